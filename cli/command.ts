@@ -1,0 +1,32 @@
+import type * as Effect from "effect/Effect"
+import type { SettingName, Settings } from "../src/config/settings/index.ts"
+import type { Host } from "../src/host/host.ts"
+import type { Reporter } from "../src/host/reporter.ts"
+import type { Failure } from "../src/model/errors.ts"
+import type { ProjectServices, ProjectSite } from "../src/project/project.ts"
+import type { Terminal } from "./render/terminal.ts"
+
+export interface Invocation {
+  /** The command's own name, whichever alias was typed. */
+  readonly command: string
+  readonly args: readonly string[]
+  readonly site: ProjectSite
+  readonly settings: Settings
+  readonly terminal: Terminal
+}
+
+/** Succeeds with the exit code. A handler provides whatever else it needs, so that no command loads another's code. */
+export type Handler = (invocation: Invocation) => Effect.Effect<number, Failure, Host | Reporter | ProjectServices>
+
+export interface Command {
+  readonly name: string
+  readonly aliases: readonly string[]
+  /** What follows the name, as in `[<spec>...]`. */
+  readonly operands: string
+  readonly summary: string
+  /** Command lines without the leading `ws-effect`, each with what it does. */
+  readonly examples: readonly (readonly [line: string, meaning: string])[]
+  /** The settings that its help lists, besides the general ones. */
+  readonly settings: readonly SettingName[]
+  readonly load: () => Promise<Handler>
+}

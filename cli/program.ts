@@ -1,0 +1,63 @@
+import process from "node:process"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { currentHost, Host } from "../src/host/host.ts"
+import { Reporter } from "../src/host/reporter.ts"
+import { asSystemError, attempt, isFailure, UsageError } from "../src/model/errors.ts"
+import { productVersion } from "../src/model/product.ts"
+import { locateProject, ProjectLive } from "../src/project/project.ts"
+import { parseArguments } from "./arguments/parse.ts"
+import { findCommand } from "./catalog/index.ts"
+import { eventRenderer } from "./render/events.ts"
+import { renderFailure } from "./render/failure.ts"
+import { openTerminal, type Terminal } from "./render/terminal.ts"
+import { tame } from "./render/text.ts"
+import { untilSignalled } from "./signals.ts"
+
+function exitCodeFor(cause: Cause.Cause<unknown>, terminal: Terminal, json: boolean): number {
+  const thrown = Cause.squash(cause)
+  const failure = isFailure(thrown) ? thrown : asSystemError(thrown)
+  if (!failure) {
+    terminal.log("error", `ws-effect has a bug. Please report it with this trace:\n${tame(Cause.pretty(cause))}`)
+    return 1
+  }
+  renderFailure(terminal, failure, json)
+  return failure._tag === "ScriptError" ? (failure.exitCode ?? 1) : 1
+}
+
+/** Runs one command line and gives its exit code. */
+export function main(argv: readonly string[], entryPoint: string): Promise<number> {
+  // Errors can come before the settings that say how to show them.
+  let terminal = openTerminal({})
+  let json = false
+  const program = Effect.gen(function* () {
+    const { words, settings: flags } = yield* attempt(() => parseArguments(argv), UsageError)
+    const [typed, ...args] = words
+    json = flags.json === "true"
+    if (flags.version === "true") {
+      terminal.print(productVersion)
+      return 0
+    }
+    const command = findCommand(typed ?? "")
+    if (!command) return yield* new UsageError({ code: "EUNKNOWNCOMMAND", message: `Unknown command "${typed}"` })
+
+    const host = Layer.succeed(Host, { ...(yield* attempt(currentHost)), entryPoint })
+    return yield* Effect.gen(function* () {
+      const site = yield* locateProject({ settings: flags })
+      const { settings } = site.config
+      terminal = openTerminal(settings)
+      json = settings.json
+      const handler = yield* Effect.promise(command.load)
+      const invocation = { command: command.name, args, site, settings, terminal }
+      return yield* Effect.provideService(handler(invocation), Reporter, { emit: eventRenderer(terminal) })
+    }).pipe(Effect.provide(Layer.provideMerge(ProjectLive, host)), untilSignalled)
+  })
+  // A reader that leaves early, like `head`, is not an error.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
+  return program.pipe(
+    Effect.catchAllCause((cause) => Effect.sync(() => exitCodeFor(cause, terminal, json))),
+    Effect.ensuring(Effect.sync(() => terminal.status(""))),
+    Effect.runPromise
+  )
+}

@@ -1,0 +1,16 @@
+import { type Dirent, readdirSync } from "node:fs"
+
+export const codeOf = (cause: unknown): string | undefined => (cause as NodeJS.ErrnoException | undefined)?.code
+
+/** The result of a file operation, or undefined where its path does not exist. */
+export function unlessAbsent<A>(operation: () => A): A | undefined {
+  try {
+    return operation()
+  } catch (cause) {
+    if (codeOf(cause) === "ENOENT" || codeOf(cause) === "ENOTDIR") return undefined
+    throw cause
+  }
+}
+
+export const entriesOf = (folder: string): Dirent[] =>
+  unlessAbsent(() => readdirSync(folder, { withFileTypes: true })) ?? []

@@ -1,0 +1,19 @@
+import { statSync } from "node:fs"
+
+/** Changes whenever the file, or the list of a folder's entries, does. Empty where there is nothing. */
+export function stampOf(path: string): string {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false })
+    return stats ? `${stats.mtimeMs} ${stats.ctimeMs} ${stats.size} ${stats.ino}` : ""
+  } catch {
+    return ""
+  }
+}
+
+/** Paths with the stamps they had just before they were read. */
+export type Stamps = ReadonlyMap<string, string>
+
+export function areCurrent(stamps: Iterable<readonly [string, string]>): boolean {
+  for (const [path, stamp] of stamps) if (stampOf(path) !== stamp) return false
+  return true
+}

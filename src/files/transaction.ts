@@ -1,0 +1,19 @@
+import { readFileSync, rmSync } from "node:fs"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
+import { attempt, type SystemError } from "../model/errors.ts"
+import { unlessAbsent } from "./absent.ts"
+import { writeAtomically } from "./write.ts"
+
+/** Writes a file now, and puts the old one back if the surrounding scope fails or is interrupted. */
+export const writeRevocably = (path: string, content: Uint8Array): Effect.Effect<void, SystemError, Scope.Scope> =>
+  Effect.acquireRelease(
+    attempt(() => {
+      const before = unlessAbsent(() => readFileSync(path))
+      if (before?.equals(content)) return () => {}
+      writeAtomically(path, content)
+      return () => (before ? writeAtomically(path, before) : rmSync(path, { force: true }))
+    }),
+    (undo, exit) => (Exit.isSuccess(exit) ? Effect.void : Effect.ignore(attempt(undo)))
+  ).pipe(Effect.asVoid)

@@ -1,0 +1,40 @@
+import { posix, relative, sep } from "node:path"
+
+/** A folder's path from the project's root with forward slashes, as in the lockfile. The root is "". */
+export type Location = string
+
+export const locationOf = (root: string, path: string): Location => relative(root, path).replaceAll(sep, "/")
+
+export const modulesOf = (location: Location): Location => (location ? `${location}/node_modules` : "node_modules")
+
+export const childOf = (location: Location, name: string): Location => `${modulesOf(location)}/${name}`
+
+const installedAt = /^(?:(.*)\/)?node_modules\/((?:@[^/]+\/)?[^/]+)$/
+
+/** For a package inside a node_modules folder, whose folder that is and the name it has there. */
+export function splitInstalled(location: Location): { readonly parent: Location; readonly name: string } | undefined {
+  const match = installedAt.exec(location)
+  return match?.[2] === undefined ? undefined : { parent: match[1] ?? "", name: match[2] }
+}
+
+/** The name that a folder implies: its own, under its parent's if that is a scope. */
+export function nameOfFolder(path: string): string {
+  const [name = "", parent] = path.split(/[\\/]/).reverse()
+  return parent?.startsWith("@") ? `${parent}/${name}` : name
+}
+
+export const isOutside = (location: Location): boolean =>
+  location === ".." || location.startsWith("../") || /^(?:\/|[a-z]:)/i.test(location)
+
+/** Whether `location` is `folder` or lies below it. */
+export const isWithin = (location: Location, folder: Location): boolean =>
+  folder === "" ? !isOutside(location) : location === folder || location.startsWith(`${folder}/`)
+
+export function joinLocation(base: Location, path: string): Location {
+  const joined = posix.join(base, path.replaceAll("\\", "/")).replace(/\/$/, "")
+  return joined === "." ? "" : joined
+}
+
+/** Whether a name can be a folder in node_modules without reaching anywhere else. */
+export const isSafeName = (name: string): boolean =>
+  /^(?:@[^/\\:\0]+\/)?[^./\\:\0@][^/\\:\0]*$/.test(name) && name.toLowerCase() !== "node_modules"

@@ -1,0 +1,112 @@
+import type GitHost from "hosted-git-info"
+import npa from "npm-package-arg"
+import { messageOf, ResolveError } from "./errors.ts"
+import { redact } from "./redact.ts"
+import { isPlainRange, isRange } from "./versions.ts"
+
+export interface RegistrySpec {
+  readonly kind: "range" | "tag"
+  /** The name at the registry, which for an `npm:` alias differs from the dependency's. */
+  readonly name: string
+  readonly selector: string
+}
+
+export interface GitSpec {
+  readonly kind: "git"
+  /** Addresses to try, in order. */
+  readonly remotes: readonly string[]
+  /** The repository as the lockfile writes it, without a commit. */
+  readonly repository: string
+  /** The same for every way to write this repository. */
+  readonly identity: string
+  /** As package.json gets it. */
+  readonly saved: string
+  readonly committish: string | undefined
+  readonly range: string | undefined
+}
+
+/** Where a dependency comes from. Paths are absolute. */
+export type Spec =
+  | RegistrySpec
+  | GitSpec
+  | { readonly kind: "folder" | "tarball"; readonly path: string }
+  | { readonly kind: "url"; readonly url: string }
+
+export const isRegistrySpec = (spec: Spec): spec is RegistrySpec => spec.kind === "range" || spec.kind === "tag"
+
+function gitSpec(parsed: npa.Result): GitSpec {
+  const { fetchSpec, saveSpec, gitCommittish, gitRange } = parsed
+  const hosted = parsed.hosted as GitHost | undefined
+  const pin = { kind: "git", committish: gitCommittish ?? undefined, range: gitRange ?? undefined } as const
+  if (!hosted) {
+    const [remote, saved] = [fetchSpec ?? "", saveSpec ?? ""]
+    return { ...pin, remotes: [remote], repository: saved.replace(/#.*$/, ""), identity: remote, saved }
+  }
+  const bare = { noCommittish: true, noGitPlus: true }
+  const [https, ssh] = [hosted.https(bare), hosted.sshurl(bare)]
+  const hasCredentials = Boolean(hosted.auth)
+  return {
+    ...pin,
+    remotes: hasCredentials ? [https] : [https, ssh],
+    repository: `git+${hasCredentials ? https : ssh}`,
+    identity: ssh,
+    saved: hasCredentials ? hosted.https({ noCommittish: false }) : hosted.shortcut({ noCommittish: false })
+  }
+}
+
+function fromParsed(parsed: npa.Result): Spec {
+  const target = parsed.fetchSpec ?? ""
+  switch (parsed.type) {
+    case "alias":
+      return fromParsed((parsed as npa.AliasResult).subSpec)
+    case "git":
+      return gitSpec(parsed)
+    case "directory":
+      return { kind: "folder", path: target }
+    case "file":
+      return { kind: "tarball", path: target }
+    case "remote":
+      return { kind: "url", url: target }
+    default:
+      return { kind: parsed.type === "tag" ? "tag" : "range", name: parsed.name ?? "", selector: target || "*" }
+  }
+}
+
+function guarded<A>(text: string, parse: () => A): A {
+  try {
+    return parse()
+  } catch (cause) {
+    const { code = "EINVALIDSPEC" } = cause as { code?: string }
+    throw new ResolveError({ code, message: redact(`"${text}" is not a valid dependency: ${messageOf(cause)}`) })
+  }
+}
+
+/** Reads the value of a dependency map. Relative paths start at the folder `base`. Throws a ResolveError. */
+export function parseSpec(name: string, text: string, base: string): Spec {
+  if (isPlainRange(text) || (/^[\d^~<>=* .x|]*$/.test(text) && !text.startsWith(".") && isRange(text))) {
+    return { kind: "range", name, selector: text.trim() || "*" }
+  }
+  return guarded(`${name}@${text}`, () => fromParsed(npa.resolve(name, text, base)))
+}
+
+export function tryParseSpec(name: string, text: string, base: string): Spec | undefined {
+  try {
+    return parseSpec(name, text, base)
+  } catch {
+    return undefined
+  }
+}
+
+/** A package as typed on a command line. `text` is what follows the name, and is empty for a bare name. */
+export interface Argument {
+  readonly name: string | undefined
+  readonly text: string
+  readonly spec: Spec
+}
+
+export const parseArgument = (argument: string, base: string): Argument =>
+  guarded(argument, () => {
+    const parsed = npa(argument, base)
+    const name = parsed.name ?? undefined
+    return { name, text: argument === name ? "" : parsed.rawSpec, spec: fromParsed(parsed) }
+  })

@@ -1,0 +1,77 @@
+import { ManifestError, WorkspaceError } from "../model/errors.ts"
+import { joinLocation, type Location } from "../model/location.ts"
+import type { StringMap } from "../model/manifest.ts"
+import { own } from "../model/records.ts"
+import { didYouMean } from "../model/suggest.ts"
+import { accepts } from "../model/versions.ts"
+import type { Members, Workspace } from "./workspace.ts"
+
+/** A project's packages, indexed. `byName` leaves out the root, which is nobody's sibling. */
+export interface Directory {
+  readonly byName: ReadonlyMap<string, Workspace>
+  readonly byLocation: ReadonlyMap<Location, Workspace>
+}
+
+export const directoryOf = ({ root, workspaces }: Members): Directory => ({
+  byName: new Map(workspaces.map((workspace) => [workspace.name, workspace])),
+  byLocation: new Map([root, ...workspaces].map((workspace) => [workspace.location, workspace]))
+})
+
+export const isCatalogSpec = (spec: string): boolean => spec.startsWith("catalog:")
+export const isWorkspaceSpec = (spec: string): boolean => spec.startsWith("workspace:")
+
+function catalogIn({ manifest }: Workspace, catalog: string): StringMap | undefined {
+  const named = own((manifest.catalogs ?? undefined) as Readonly<Record<string, StringMap>> | undefined, catalog)
+  return catalog === "default" ? { ...named, ...(manifest.catalog as StringMap | undefined) } : named
+}
+
+/** Replaces `catalog:` by the range that the nearest root holds for the name. Other specs pass through. */
+export function expandCatalog(directory: Directory, from: Workspace, name: string, spec: string): string {
+  if (!isCatalogSpec(spec)) return spec
+  const catalog = spec.slice("catalog:".length).trim() || "default"
+  let holder: Workspace | undefined = from
+  while (holder) {
+    const range = own(catalogIn(holder, catalog), name)
+    if (range !== undefined && !isCatalogSpec(range)) return range
+    holder = holder.listedBy === undefined ? undefined : directory.byLocation.get(holder.listedBy)
+  }
+  const field = catalog === "default" ? "catalog" : `catalogs.${catalog}`
+  throw new ManifestError({
+    code: "ECATALOG",
+    message: `${from.name} asks for ${name}@${spec}, but the root's "${field}" has no range for ${name}`,
+    file: from.file.path,
+    hint: `Add "${name}" to "${field}" in the root's package.json.`
+  })
+}
+
+/** What a `workspace:` spec means. `range` is `*`, `^`, `~` or a semver range; a path counts as `*`. */
+export interface WorkspaceReference {
+  readonly target: Workspace
+  readonly range: string
+}
+
+export function followWorkspaceSpec(
+  directory: Directory,
+  from: Workspace,
+  name: string,
+  spec: string
+): WorkspaceReference {
+  const body = spec.slice("workspace:".length).trim()
+  const isPath = /^\.\.?(?:$|[\\/])/.test(body) || (body.includes("/") && !body.startsWith("@"))
+  const [, wanted = name, range = body] = isPath ? [] : (/^(@?[^@]+)@(.*)$/.exec(body) ?? [])
+  const target = isPath ? directory.byLocation.get(joinLocation(from.location, body)) : directory.byName.get(wanted)
+  const asks = `${from.name} asks for ${name}@${spec}`
+  if (!target) {
+    const message = `${asks}, but ${isPath ? "that folder is not a workspace" : `no workspace is named ${wanted}`}`
+    const hint = didYouMean(wanted, directory.byName.keys())
+    throw new WorkspaceError({ code: "ENOWORKSPACE", message, file: from.file.path, hint })
+  }
+  if (isPath || range === "") return { target, range: "*" }
+  if (range === "^" || range === "~" || accepts(range, target.manifest.version)) return { target, range }
+  throw new WorkspaceError({
+    code: "EWORKSPACERANGE",
+    message: `${asks}, but the workspace ${target.name} is at ${target.manifest.version ?? "no version"}`,
+    file: from.file.path,
+    hint: "Change the range or the version, or use workspace:^ to follow it."
+  })
+}

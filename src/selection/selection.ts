@@ -1,0 +1,32 @@
+import * as Effect from "effect/Effect"
+import type { Host } from "../host/host.ts"
+import { attempt, ManifestError, type SystemError, WorkspaceError } from "../model/errors.ts"
+import type { Location } from "../model/location.ts"
+import type { Project } from "../project/project.ts"
+import { changedFiles } from "./changes.ts"
+import { parseFilter } from "./filter.ts"
+import { type Selection, selectFrom } from "./select.ts"
+
+/** The packages that a project's settings and current folder select. */
+export const selectionOf = (
+  project: Project
+): Effect.Effect<Selection, WorkspaceError | ManifestError | SystemError, Host> =>
+  Effect.gen(function* () {
+    const { settings } = project.config
+    const filters = yield* attempt(() => settings.filter.map(parseFilter), WorkspaceError)
+    const changes = new Map<string, Location[]>()
+    for (const { changedSince: ref } of filters) {
+      if (ref !== undefined && !changes.has(ref)) changes.set(ref, yield* changedFiles(project, ref))
+    }
+    const criteria = {
+      cwd: project.cwd,
+      current: project.current,
+      all: settings.workspaces,
+      includeRoot: settings["include-workspace-root"],
+      named: settings.workspace,
+      groups: settings.group,
+      filters,
+      changes
+    }
+    return yield* attempt(() => selectFrom(project, criteria), WorkspaceError, ManifestError)
+  })

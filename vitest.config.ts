@@ -1,0 +1,16 @@
+import { defineConfig } from "vitest/config"
+
+const endToEnd = ["test/**/*.e2e.test.ts"]
+const shared = { testTimeout: 90_000, hookTimeout: 90_000 }
+
+export default defineConfig({
+  test: {
+    globalSetup: ["test/support/build-once.ts"],
+    maxWorkers: 3,
+    projects: [
+      { test: { ...shared, name: "unit", include: ["test/**/*.test.ts"], exclude: endToEnd, isolate: false } },
+      { test: { ...shared, name: "node", include: endToEnd, env: { TEST_RUNTIME: "node" }, isolate: false } },
+      { test: { ...shared, name: "deno", include: endToEnd, env: { TEST_RUNTIME: "deno" }, isolate: false } }
+    ]
+  }
+})
