@@ -48,4 +48,4 @@ export const idleSwitches: ReadonlySet<string> = words(`
 /** Likewise, those that take a value. */
 export const idleOptions: ReadonlySet<string> = words(`
   also auth-type cache-max cache-min editor heading local-address logs-dir logs-max shell umask user-agent viewer
-  allow-file allow-directory node-options node-gyp nodedir python`)
+  allow-file allow-directory nodedir python`)

@@ -1,0 +1,92 @@
+import * as Effect from "effect/Effect"
+import type * as Either from "effect/Either"
+import * as Fiber from "effect/Fiber"
+import * as Queue from "effect/Queue"
+import { type Dag, readyQueue } from "./ready-queue.ts"
+
+/**
+ * What a failure does to the rest: skip what depends on it, change nothing, interrupt everything, or let
+ * what is running end and start no more.
+ */
+export type FailurePolicy = "skip-dependents" | "continue" | "bail" | "drain"
+
+export interface Plan<N> extends Dag<N> {
+  readonly concurrency: number
+  /** Default: `skip-dependents`. */
+  readonly onFailure?: FailurePolicy | undefined
+}
+
+export type Outcome<N, A, E> =
+  | { readonly _tag: "Done"; readonly value: A }
+  | { readonly _tag: "Failed"; readonly error: E }
+  /** Never started, because `after` failed. */
+  | { readonly _tag: "Skipped"; readonly after: N }
+  /** Interrupted while it ran, because `after` failed. */
+  | { readonly _tag: "Stopped"; readonly after: N }
+
+/**
+ * Starts each node as soon as its own dependencies are done and a slot is free, the first declared first.
+ * Gives every node that is not idle an outcome, in the order in which they came about.
+ */
+export const schedule = <N, A, E, R>(
+  plan: Plan<N>,
+  run: (node: N) => Effect.Effect<A, E, R>
+): Effect.Effect<ReadonlyMap<N, Outcome<N, A, E>>, never, R> =>
+  Effect.gen(function* () {
+    const { onFailure = "skip-dependents" } = plan
+    const ready = readyQueue(plan)
+    const outcomes = new Map<N, Outcome<N, A, E>>()
+    const running = new Map<N, Fiber.RuntimeFiber<Either.Either<A, E>>>()
+    const ended = yield* Queue.unbounded<readonly [N, Fiber.RuntimeFiber<Either.Either<A, E>>]>()
+    const stopRunning = Effect.suspend(() => Fiber.interruptAll([...running.values()]))
+    let halted: { readonly after: N } | undefined
+
+    const settle = (node: N, result: Either.Either<A, E>): void => {
+      running.delete(node)
+      const failed = result._tag === "Left"
+      outcomes.set(node, failed ? { _tag: "Failed", error: result.left } : { _tag: "Done", value: result.right })
+      if (!failed || onFailure === "continue") ready.finish(node)
+      else if (onFailure !== "skip-dependents") halted ??= { after: node }
+      else
+        for (const dependent of ready.abandonDependents(node)) outcomes.set(dependent, { _tag: "Skipped", after: node })
+    }
+
+    yield* Effect.gen(function* () {
+      while (!(halted && onFailure === "bail")) {
+        const node = !halted && running.size < Math.max(1, plan.concurrency) ? ready.take() : undefined
+        if (node !== undefined) {
+          const fiber = yield* Effect.fork(Effect.either(Effect.suspend(() => run(node))))
+          running.set(node, fiber)
+          fiber.addObserver(() => ended.unsafeOffer([node, fiber]))
+        } else if (running.size > 0) {
+          const [done, fiber] = yield* Queue.take(ended)
+          settle(done, yield* Fiber.join(fiber))
+        } else break
+      }
+    }).pipe(Effect.ensuring(stopRunning))
+
+    if (!halted) return outcomes
+    for (const [node, fiber] of running) {
+      const exit = fiber.unsafePoll()
+      if (exit?._tag === "Success") settle(node, exit.value)
+      else outcomes.set(node, { _tag: "Stopped", ...halted })
+    }
+    for (const node of plan.nodes) {
+      if (!outcomes.has(node) && !plan.isIdle?.(node)) outcomes.set(node, { _tag: "Skipped", ...halted })
+    }
+    return outcomes
+  })
+
+/** As `schedule`, for work that stands or falls as a whole: it fails with the first failure. Default policy: `bail`. */
+export const scheduleAll = <N, A, E, R>(
+  plan: Plan<N>,
+  run: (node: N) => Effect.Effect<A, E, R>
+): Effect.Effect<ReadonlyMap<N, A>, E, R> =>
+  Effect.flatMap(schedule({ ...plan, onFailure: plan.onFailure ?? "bail" }, run), (outcomes) => {
+    const values = new Map<N, A>()
+    for (const [node, outcome] of outcomes) {
+      if (outcome._tag === "Failed") return Effect.fail(outcome.error)
+      if (outcome._tag === "Done") values.set(node, outcome.value)
+    }
+    return Effect.succeed(values)
+  })

@@ -1,0 +1,104 @@
+import { Buffer } from "node:buffer"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Layer from "effect/Layer"
+import type { Config } from "../config/config.ts"
+import { type Environment, Host, type HostFacts } from "../host/host.ts"
+import { asSystemError, messageOf, SystemError } from "../model/errors.ts"
+import { remember } from "../model/records.ts"
+import type { Project } from "../project/project.ts"
+import { projectEnvironment, type ScriptIdentity, scriptEnvironment } from "./environment.ts"
+import { type OutputListener, type ProcessExit, type ScriptProcess, startProcess } from "./script-process.ts"
+import { shellCall, shellOf } from "./shell.ts"
+import { Shutdown } from "./shutdown.ts"
+import { type ProcessTree, sendSignal, stopTree } from "./stop-tree.ts"
+import { prepareTools } from "./tools.ts"
+
+/**
+ * `inherit` gives the script our terminal, stdin too. `stderr` does the same but keeps our stdout clean, as for
+ * `--json`. `capture` keeps the end of its output for an error, and a listener gets all of it as it comes.
+ */
+export type ScriptOutput = "inherit" | "stderr" | "capture" | OutputListener
+
+export interface ScriptRequest extends ScriptIdentity {
+  readonly project: Pick<Project, "root" | "cwd" | "config">
+  readonly args?: readonly string[] | undefined
+  /** Beats npm's variables. An undefined value removes one. */
+  readonly env?: Environment | undefined
+  /** Where it runs. Default: the package's folder. */
+  readonly cwd?: string | undefined
+  readonly output: ScriptOutput
+}
+
+export interface ScriptResult extends ProcessExit {
+  /** The end of both streams, under `capture`. */
+  readonly captured: string
+}
+
+export class ScriptRunner extends Context.Tag("ws-effect/ScriptRunner")<
+  ScriptRunner,
+  {
+    /** Fails only if the shell cannot start. Interrupting it stops all that the script started, and waits for that. */
+    readonly run: (request: ScriptRequest) => Effect.Effect<ScriptResult, SystemError>
+  }
+>() {}
+
+const capturedBytes = 64 * 1024
+
+function cannotStart({ project, event, path }: ScriptRequest, host: HostFacts, cause: unknown): SystemError {
+  const configured = project.config.settings["script-shell"]
+  return new SystemError({
+    code: asSystemError(cause)?.code ?? "ESPAWN",
+    message: `Cannot start ${shellOf(configured, host.os, host.env)} for "${event}": ${messageOf(cause)}`,
+    file: path,
+    hint: configured ? "Check the script-shell setting." : undefined,
+    cause
+  })
+}
+
+export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.scoped(
+  ScriptRunner,
+  Effect.gen(function* () {
+    const host = yield* Host
+    const environments = new Map<Config, Environment>()
+    const stop = (trees: readonly ProcessTree[]): Effect.Effect<unknown> =>
+      Effect.flatMap(Shutdown, (shutdown) =>
+        Effect.promise(() => Promise.all(trees.map((tree) => stopTree(tree, shutdown, host.os))))
+      )
+    // What a finished script left in the background may stay, as under npm, unless we are interrupted.
+    const lingering: ProcessTree[] = []
+    yield* Effect.addFinalizer((exit) => (Exit.isInterrupted(exit) ? stop(lingering) : Effect.void))
+
+    const start = (request: ScriptRequest, capture: OutputListener): ScriptProcess => {
+      const { project, command, args = [], path, cwd = path, output } = request
+      const { config, root } = project
+      const base = remember(environments, config, () =>
+        projectEnvironment(host, { ...project, root: root.path }, prepareTools(host, root.path, config))
+      )
+      const place = { cwd, env: { ...scriptEnvironment(base, request), PWD: cwd, ...request.env } }
+      const call = shellCall(shellOf(config.settings["script-shell"], host.os, host.env), command, args, place)
+      return startProcess(call, { ...place, os: host.os, output: output === "capture" ? capture : output })
+    }
+
+    const run = (request: ScriptRequest): Effect.Effect<ScriptResult, SystemError> =>
+      Effect.suspend(() => {
+        let tail = Buffer.alloc(0)
+        const capture: OutputListener = (_, chunk) => {
+          tail = Buffer.concat([tail, chunk]).subarray(-capturedBytes)
+        }
+        const fail = (cause: unknown): SystemError => cannotStart(request, host, cause)
+        return Effect.acquireUseRelease(
+          Effect.try({ try: () => start(request, capture), catch: fail }),
+          ({ ended }) => Effect.tryPromise({ try: () => ended, catch: fail }),
+          ({ tree, ended }, exit): Effect.Effect<unknown> => {
+            const settled = Effect.promise(() => ended.catch(() => undefined))
+            if (Exit.isInterrupted(exit)) return Effect.andThen(stop(tree ? [tree] : []), settled)
+            if (tree?.leadsGroup && sendSignal(-tree.pid, 0)) lingering.push(tree)
+            return Effect.void
+          }
+        ).pipe(Effect.map((exit) => ({ ...exit, captured: tail.toString() })))
+      })
+    return { run }
+  })
+)

@@ -1,0 +1,15 @@
+import * as Context from "effect/Context"
+
+export type StopSignal = "SIGINT" | "SIGTERM" | "SIGHUP"
+
+export interface ShutdownState {
+  /** The signal that interrupted the program, to be passed on to its scripts. */
+  readonly signal: () => StopSignal | undefined
+  /** Whether a second signal has asked not to wait for them. */
+  readonly isForced: () => boolean
+}
+
+/** Tells interrupted scripts why. Where nobody provides it, they get SIGTERM. */
+export class Shutdown extends Context.Reference<Shutdown>()("ws-effect/Shutdown", {
+  defaultValue: (): ShutdownState => ({ signal: () => undefined, isForced: () => false })
+}) {}
