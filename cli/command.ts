@@ -18,7 +18,8 @@ export interface Invocation {
 /** Succeeds with the exit code. A handler provides whatever else it needs, so that no command loads another's code. */
 export type Handler = (invocation: Invocation) => Effect.Effect<number, Failure, Host | Reporter | ProjectServices>
 
-export interface Command {
+/** What help, completions and the manual know of a command. */
+export interface CommandInfo {
   readonly name: string
   readonly aliases: readonly string[]
   /** What follows the name, as in `[<spec>...]`. */
@@ -28,5 +29,8 @@ export interface Command {
   readonly examples: readonly (readonly [line: string, meaning: string])[]
   /** The settings that its help lists, besides the general ones. */
   readonly settings: readonly SettingName[]
+}
+
+export interface Command extends CommandInfo {
   readonly load: () => Promise<Handler>
 }

@@ -7,7 +7,9 @@ import { Reporter } from "../src/host/reporter.ts"
 import { asSystemError, attempt, isFailure, UsageError } from "../src/model/errors.ts"
 import { productVersion } from "../src/model/product.ts"
 import { locateProject, ProjectLive } from "../src/project/project.ts"
+import { refuseGlobal } from "./arguments/npm-commands.ts"
 import { parseArguments } from "./arguments/parse.ts"
+import { needsGlobalFolder, unsupportedSettings } from "./arguments/unsupported.ts"
 import { findCommand } from "./catalog/index.ts"
 import { eventRenderer } from "./render/events.ts"
 import { renderFailure } from "./render/failure.ts"
@@ -40,18 +42,26 @@ export function main(argv: readonly string[], entryPoint: string): Promise<numbe
       return 0
     }
     const command = findCommand(typed ?? "")
-    if (!command) return yield* new UsageError({ code: "EUNKNOWNCOMMAND", message: `Unknown command "${typed}"` })
-
     const host = Layer.succeed(Host, { ...(yield* attempt(currentHost)), entryPoint })
+    const services = Layer.provideMerge(ProjectLive, host)
+    if (!command || flags.usage === "true") {
+      const { guide } = yield* Effect.promise(() => import("./help/guide.ts"))
+      if (flags.color !== undefined) terminal = openTerminal({ color: flags.color !== "false" })
+      return yield* Effect.provide(guide({ argv, words, flags, terminal }), services)
+    }
+
     return yield* Effect.gen(function* () {
       const site = yield* locateProject({ settings: flags })
       const { settings } = site.config
       terminal = openTerminal(settings)
       json = settings.json
+      if (needsGlobalFolder(command.name, site.config)) return yield* refuseGlobal(argv)
+      const emit = eventRenderer(terminal)
+      for (const event of unsupportedSettings(command.name, site.config)) emit(event)
       const handler = yield* Effect.promise(command.load)
       const invocation = { command: command.name, args, site, settings, terminal }
-      return yield* Effect.provideService(handler(invocation), Reporter, { emit: eventRenderer(terminal) })
-    }).pipe(Effect.provide(Layer.provideMerge(ProjectLive, host)), untilSignalled)
+      return yield* Effect.provideService(handler(invocation), Reporter, { emit })
+    }).pipe(Effect.provide(services), untilSignalled)
   })
   // A reader that leaves early, like `head`, is not an error.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})

@@ -11,23 +11,42 @@ export interface ParsedArguments {
   readonly settings: Readonly<Record<string, string | readonly string[]>>
 }
 
-function arityOf(name: string): Definition<unknown>["arity"] | undefined {
+type Meaning = readonly [setting: string, value?: string]
+
+/** Undefined for a name that is neither our setting nor npm's. */
+export function arityOf(name: string): Definition<unknown>["arity"] | undefined {
+  const defined = definitionOf(name)
+  if (defined) return defined.arity
   if (idleSwitches.has(name)) return "switch"
-  const isScoped = /^(?:@[^:]+:registry$|\/\/.+:\w+$)/.test(name)
-  return definitionOf(name)?.arity ?? (isScoped || idleOptions.has(name) ? "value" : undefined)
+  return idleOptions.has(name) || /^(?:@[^:]+:registry$|\/\/.+:\w+$)/.test(name) ? "value" : undefined
+}
+
+const known = (word: string): Meaning | undefined => own(shorthands, word) ?? (arityOf(word) ? [word] : undefined)
+
+/** npm takes any start of a name that fits only one, as in `--dry`. */
+function abbreviated(word: string): Meaning | undefined {
+  const names = new Set([...Object.keys(definitions), ...idleSwitches, ...idleOptions])
+  const [only, another] = [...names].filter((name) => name.startsWith(word))
+  return only !== undefined && another === undefined && word.length > 2 ? [only] : undefined
+}
+
+/** "null" stands for a setting's default. */
+function negationOf([name, implied]: Meaning): Meaning {
+  if (implied === undefined) return [name, "false"]
+  return [name, implied === "false" ? "true" : "null"]
 }
 
 /** The settings that one flag stands for, with the value that its spelling implies. */
-function meaningsOf(flag: string): (readonly [string, string?])[] {
+function meaningsOf(flag: string): Meaning[] {
   const name = flag.replace(/^-+/, "")
-  const known = (word: string): readonly [string, string?] | undefined =>
-    own(shorthands, word) ?? (arityOf(word) ? [word] : undefined)
   const plain = known(name)
   if (plain) return [plain]
   const negated = name.startsWith("no-") ? known(name.slice("no-".length)) : undefined
-  if (negated) return [[negated[0], "false"]]
+  if (negated) return [negationOf(negated)]
   const letters = flag.startsWith("--") ? [] : [...name].map((letter) => own(shorthands, letter))
   if (letters.length > 0 && letters.every((meaning) => meaning !== undefined)) return letters
+  const longer = abbreviated(name.replace(/^no-/, ""))
+  if (longer) return [name.startsWith("no-") ? negationOf(longer) : longer]
   const suggestion = didYouMean(
     `--${name}`,
     Object.keys(definitions).map((setting) => `--${setting}`)
@@ -48,7 +67,9 @@ export function parseArguments(argv: readonly string[]): ParsedArguments {
       const [, flag = word, attached] = /^([^=]+)=(.*)$/s.exec(word) ?? []
       const meanings = meaningsOf(flag)
       for (const [index, [name, implied]] of meanings.entries()) {
-        const given = implied ?? (index === meanings.length - 1 ? attached : undefined)
+        const spelled = index === meanings.length - 1 ? attached : undefined
+        const given =
+          implied !== undefined && spelled === "false" ? negationOf([name, implied])[1] : (implied ?? spelled)
         const value = given ?? takeValue(flag, name, pending)
         settings[name] = arityOf(name) === "list" ? [settings[name] ?? [], value].flat() : value
       }
@@ -59,7 +80,10 @@ export function parseArguments(argv: readonly string[]): ParsedArguments {
 
 function takeValue(flag: string, name: string, pending: string[]): string {
   const [next] = pending
-  if (arityOf(name) === "switch") return next === "true" || next === "false" ? (pending.shift() ?? "") : "true"
+  if (arityOf(name) === "switch") {
+    const isValue = next === "true" || next === "false" || (name === "color" && next === "always")
+    return isValue ? (pending.shift() ?? "") : "true"
+  }
   if (next === undefined || next.startsWith("--")) {
     throw new UsageError({ code: "EUSAGE", message: `The flag ${flag} needs a value` })
   }

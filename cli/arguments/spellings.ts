@@ -8,28 +8,38 @@ export const shorthands: Readonly<Record<string, readonly [setting: string, valu
   dd: ["loglevel", "verbose"],
   ddd: ["loglevel", "silly"],
   D: ["save-dev"],
+  desc: ["description"],
+  dev: ["include", "dev"],
+  "enjoy-by": ["before"],
   E: ["save-exact"],
   f: ["force"],
   F: ["filter"],
   g: ["global"],
+  "global-style": ["install-strategy", "shallow"],
   h: ["usage"],
+  H: ["usage"],
   "?": ["usage"],
   help: ["usage"],
   iwr: ["include-workspace-root"],
   l: ["long"],
   L: ["location"],
+  "legacy-bundling": ["install-strategy", "nested"],
+  local: ["global", "false"],
   m: ["message"],
   n: ["yes", "false"],
   no: ["yes", "false"],
   O: ["save-optional"],
   p: ["parseable"],
   P: ["save-prod"],
+  porcelain: ["parseable"],
   prod: ["production"],
   q: ["loglevel", "warn"],
   quiet: ["loglevel", "warn"],
+  readonly: ["read-only"],
   reg: ["registry"],
   s: ["loglevel", "silent"],
   S: ["save"],
+  shrinkwrap: ["package-lock"],
   silent: ["loglevel", "silent"],
   v: ["version"],
   verbose: ["loglevel", "verbose"],
@@ -40,12 +50,20 @@ export const shorthands: Readonly<Record<string, readonly [setting: string, valu
 
 const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/))
 
-/** npm's switches that change nothing here. They pass, so that existing command lines keep working. */
+/**
+ * npm's switches that change nothing here. They pass, so that existing command lines keep working; unsupported.ts
+ * speaks up where that would mislead.
+ */
 export const idleSwitches: ReadonlySet<string> = words(`
-  audit fund update-notifier timing unicode format-package-lock rebuild-bundle shrinkwrap dev description
-  workspaces-update include-staged versions browser link install-links`)
+  allow-scripts-pending allow-scripts-pin audit browser bypass-2fa description diff-ignore-all-space diff-name-only
+  diff-no-prefix diff-text expect-results format-package-lock fund include-attestations include-staged install-links
+  link packages-all parseable provenance read-only rebuild-bundle timing unicode update-notifier versions`)
 
 /** Likewise, those that take a value. */
 export const idleOptions: ReadonlySet<string> = words(`
-  also auth-type cache-max cache-min editor heading local-address logs-dir logs-max shell umask user-agent viewer
-  allow-file allow-directory nodedir python`)
+  _auth allow-directory allow-file also audit-level auth-type cache-max cache-min call cidr depth diff diff-dst-prefix
+  diff-src-prefix diff-unified editor expect-result-count expires heading init-module init.author.email init.author.name
+  init.author.url init.license init.module init.version local-address logs-dir logs-max name node-gyp node-options
+  nodedir orgs orgs-permission package packages packages-and-scopes-permission password provenance-file python
+  sbom-format sbom-type scopes searchexclude searchlimit searchopts searchstaleness shell token-description umask
+  user-agent viewer which`)

@@ -1,3 +1,70 @@
-import type { Command } from "../command.ts"
+import { selectionSettings } from "../../src/config/settings/general.ts"
+import { namesOf } from "../../src/config/settings/index.ts"
+import type { Command, Handler } from "../command.ts"
 
-export const projectCommands: readonly Command[] = []
+const loadConfig = async (): Promise<Handler> => (await import("../commands/config.ts")).config
+
+export const projectCommands: readonly Command[] = [
+  {
+    name: "workspaces",
+    aliases: [],
+    operands: "[info]",
+    summary: "List the workspaces with their versions, groups and sibling dependencies.",
+    examples: [
+      ["workspaces info", "Show a table of all of them."],
+      ["workspaces info --filter ...[main] --json", "List what changed since main, and what depends on it."]
+    ],
+    settings: namesOf(selectionSettings),
+    load: async () => (await import("../commands/workspaces.ts")).workspaces
+  },
+  {
+    name: "config",
+    aliases: ["c"],
+    operands: "get [<key>...] | set <key>=<value>... | delete <key>... | list",
+    summary: "Show or change settings in the .npmrc files. Secrets are masked.",
+    examples: [
+      ["config list", "Show what is set, and where."],
+      ["config get registry", "Print one value."],
+      ["config set save-exact=true -L project", "Change the project's .npmrc."],
+      ["config delete proxy", "Remove a key from the user's .npmrc."]
+    ],
+    settings: ["location", "long"],
+    load: loadConfig
+  },
+  {
+    name: "get",
+    aliases: [],
+    operands: "[<key>...]",
+    summary: "The same as config get.",
+    examples: [["get cache", "Print the cache folder."]],
+    settings: ["long"],
+    load: loadConfig
+  },
+  {
+    name: "set",
+    aliases: [],
+    operands: "<key>=<value>...",
+    summary: "The same as config set.",
+    examples: [["set install-strategy=linked -L project", "Choose the project's layout."]],
+    settings: ["location"],
+    load: loadConfig
+  },
+  {
+    name: "prefix",
+    aliases: [],
+    operands: "",
+    summary: "Print the project's root folder.",
+    examples: [["prefix", "Find the root from inside a workspace."]],
+    settings: [],
+    load: async () => (await import("../commands/folders.ts")).prefix
+  },
+  {
+    name: "root",
+    aliases: [],
+    operands: "",
+    summary: "Print the path of the root's node_modules.",
+    examples: [["root", "Find where hoisted packages are."]],
+    settings: [],
+    load: async () => (await import("../commands/folders.ts")).root
+  }
+]

@@ -4,7 +4,8 @@ import { generalSettings, selectionSettings } from "./general.ts"
 import { inspectSettings } from "./inspect.ts"
 import { installScriptSettings, layoutSettings, resolveSettings, saveSettings } from "./install.ts"
 import { networkSettings } from "./network.ts"
-import { releaseSettings } from "./release.ts"
+import { configSettings, initSettings } from "./project.ts"
+import { releaseSettings, versionSettings } from "./release.ts"
 import { runSettings } from "./run.ts"
 
 /** The one table behind flags, environment variables, .npmrc files, help and the manual. */
@@ -17,7 +18,10 @@ export const definitions = {
   ...layoutSettings,
   ...installScriptSettings,
   ...runSettings,
+  ...versionSettings,
   ...releaseSettings,
+  ...initSettings,
+  ...configSettings,
   ...inspectSettings
 }
 

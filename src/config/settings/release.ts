@@ -1,5 +1,19 @@
-import { text } from "../definition.ts"
+import { choice, path, text, toggle } from "../definition.ts"
+
+export const versionSettings = {
+  preid: text("What names a prerelease, as rc does in 1.2.0-rc.0."),
+  "allow-same-version": toggle("Accept a new version that equals the old one.", false),
+  "git-tag-version": toggle("Commit and tag. Default: only when the root's own version changes."),
+  message: text("The message of the commit and the tag; %s stands for the version.", "%s"),
+  "tag-version-prefix": text("What goes before the version in the root's tag.", "v"),
+  "commit-hooks": toggle("Run git's commit hooks.", true),
+  "sign-git-commit": toggle("Sign the commit.", false),
+  "sign-git-tag": toggle("Sign the tag.", false),
+  "workspaces-update": toggle("Bring the lockfile and node_modules up to date after version and init -w.", true)
+}
 
 export const releaseSettings = {
+  "pack-destination": path("The folder that pack writes to. Default: the current one."),
+  access: choice("Who may see a scoped package. Default: the registry decides.", ["public", "restricted", "private"]),
   otp: text("A one-time password for the registry.")
 }

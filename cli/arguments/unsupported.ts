@@ -1,0 +1,45 @@
+import { type Config, rawValue, sourceOf } from "../../src/config/config.ts"
+import { definitionOf } from "../../src/config/settings/index.ts"
+import { type Warning, warning } from "../../src/model/events.ts"
+
+type Gap = readonly [setting: string, harmless: string, commands: readonly string[], instead: string]
+
+const installing = ["install", "ci", "uninstall", "update", "dedupe", "prune", "deploy"]
+const running = ["run", "test", "start", "stop", "restart", "exec"]
+const fetching = [...installing, "publish", "view", "outdated", "audit", "exec"]
+
+/** npm's settings that would change the outcome if we had them, each with the value at which they would not. */
+const gaps: readonly Gap[] = [
+  ["install-links", "false", installing, "file: folders are linked, not copied"],
+  ["allow-file", "all", installing, "local tarballs are installed whoever asks for them"],
+  ["allow-directory", "all", installing, "local folders are linked whoever asks for them"],
+  ["format-package-lock", "true", installing, "the lockfile is indented like package.json"],
+  ["global-style", "false", installing, "set install-strategy=shallow instead"],
+  ["legacy-bundling", "false", installing, "set install-strategy=nested instead"],
+  ["shrinkwrap", "true", installing, "set package-lock=false instead"],
+  ["also", "null", installing, "set include=dev instead"],
+  ["umask", "0", installing, "files get the umask of the process"],
+  ["rebuild-bundle", "true", ["rebuild"], "bundled packages follow the rules of allowScripts"],
+  ["local-address", "null", fetching, "the system picks the network interface"],
+  ["node-options", "null", [...installing, ...running], "set NODE_OPTIONS instead"],
+  ["link", "false", ["ls"], "every package is listed"],
+  ["allow-scripts-pin", "true", ["install-scripts"], "approvals name the installed version"],
+  ["allow-scripts-pending", "false", ["install-scripts", "approve-scripts"], "use install-scripts ls"],
+  ["init-module", "", ["init"], "the init-* settings fill in a new package.json"]
+]
+
+export function unsupportedSettings(command: string, config: Pick<Config, "sources">): Warning[] {
+  return gaps.flatMap(([setting, harmless, commands, instead]) => {
+    const source = sourceOf(config.sources, setting)
+    if (!source || !commands.includes(command) || definitionOf(setting)) return []
+    if (rawValue(config, setting) === harmless) return []
+    const named = source.level === "cli" ? `--${setting}` : `${setting} in ${source.file ?? "the environment"}`
+    return [warning("WUNSUPPORTED", `${named} is not supported: ${instead}`)]
+  })
+}
+
+/** Commands that mean the same with `--global`, or for which it names the machine's config file. */
+const indifferent = ["config", "get", "set", "view", "cache"]
+
+export const needsGlobalFolder = (command: string, { settings }: Config): boolean =>
+  (settings.global || settings.location === "global") && !indifferent.includes(command)

@@ -1,0 +1,51 @@
+import { dirname } from "node:path"
+import { type Config, sourceOf } from "../../src/config/config.ts"
+import { isSecretKey, maskedValue } from "../../src/config/secrets.ts"
+import { definitionOf, definitions, type SettingName } from "../../src/config/settings/index.ts"
+import { compareText } from "../../src/model/order.ts"
+import { redact } from "../../src/model/redact.ts"
+
+function masked(key: string, value: unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => masked(key, item))
+  if (value instanceof Date) return value.toISOString()
+  return typeof value === "string" ? maskedValue(key, value) : value
+}
+
+/** What a key comes to, with secrets masked: null for a setting without a value, undefined for an unknown key. */
+export function shownValue(config: Config, key: string): unknown {
+  const { settings, sources, cacheFolder } = config
+  if (key === "cache") return dirname(cacheFolder)
+  const file = sources.find(({ level }) => key === `${level}config`)?.file
+  if (file !== undefined) return file
+  if (definitionOf(key)) return masked(key, settings[key as SettingName] ?? null)
+  const texts = sourceOf(sources, key)?.values.get(key)
+  const [only] = texts ?? []
+  if (texts?.length !== 1) return masked(key, texts)
+  return (only === "true" || only === "false") && !isSecretKey(key) ? only === "true" : masked(key, only)
+}
+
+export function configJson(config: Config): Record<string, unknown> {
+  const keys = [...Object.keys(definitions), ...config.sources.flatMap(({ values }) => [...values.keys()])]
+  return Object.fromEntries(keys.sort(compareText).map((key) => [redact(key), shownValue(config, key)]))
+}
+
+const line = (key: string, value: unknown): string =>
+  `${key} = ${isSecretKey(key) && value ? value : JSON.stringify(value)}`
+
+/** Every source with what it sets, weakest first, in the syntax of an .npmrc. */
+export function configListing(config: Config): string {
+  const { sources, settings } = config
+  const unset = Object.keys(definitions).filter((key) => !sourceOf(sources, key))
+  const defaults = ['; "default" config', ...unset.sort(compareText).map((key) => line(key, shownValue(config, key)))]
+  const blocks = sources.toReversed().map((source) => {
+    const lines = [...source.values.keys()].sort(compareText).map((key) => {
+      const winner = sourceOf(sources, key)
+      if (winner === source) return line(key, shownValue(config, key))
+      const texts = source.values.get(key) ?? []
+      return `; ${line(key, masked(key, texts.length === 1 ? texts[0] : texts))} ; overridden by ${winner?.level}`
+    })
+    return [`; "${source.level}" config${source.file ? ` from ${source.file}` : ""}`, ...lines]
+  })
+  const shown = [...(settings.long ? [defaults] : []), ...blocks.filter((block) => block.length > 1)]
+  return shown.map((block) => block.join("\n")).join("\n\n") || "; Nothing is set. --long shows the defaults."
+}

@@ -1,0 +1,26 @@
+import { execFileSync } from "node:child_process"
+import { createRequire } from "node:module"
+import { expect, test } from "vitest"
+import { npmAliases } from "../../../cli/arguments/npm-commands.ts"
+import { parseArguments } from "../../../cli/arguments/parse.ts"
+
+const npmCli =
+  process.env.npm_execpath ?? execFileSync("sh", ["-c", 'readlink -f "$(command -v npm)"']).toString().trim()
+const fromNpm = createRequire(npmCli)
+const isNpm11 = fromNpm("../package.json").version.startsWith("11.")
+
+test.runIf(isNpm11)("every flag of npm 11 is read with its value", () => {
+  const { definitions, shorthands } = fromNpm("@npmcli/config/lib/definitions")
+  for (const [name, { type }] of Object.entries(definitions)) {
+    const value = [type].flat().includes(Boolean) ? [] : ["value"]
+    expect(parseArguments([`--${name}`, ...value, "word"]).words, name).toEqual(["word"])
+  }
+  for (const [short, long] of Object.entries(shorthands)) {
+    expect(parseArguments([`-${short}`, "word"]), short).toEqual(parseArguments([...long, "word"]))
+  }
+})
+
+test.runIf(isNpm11)("every command and alias of npm 11 is known", () => {
+  const { commands, aliases } = fromNpm("../lib/utils/cmd-list.js")
+  expect(npmAliases).toMatchObject({ ...Object.fromEntries(commands.map((name) => [name, name])), ...aliases })
+})
