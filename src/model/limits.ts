@@ -4,9 +4,9 @@ const MiB = 1024 * 1024
 export const limits = {
   manifestBytes: 16 * MiB,
   lockfileBytes: 256 * MiB,
-  packumentBytes: 400 * MiB,
-  tarballBytes: 1024 * MiB,
-  unpackedBytes: 4096 * MiB,
+  packumentBytes: 256 * MiB,
+  tarballBytes: 512 * MiB,
+  unpackedBytes: 2048 * MiB,
   archiveEntries: 250_000,
   pathDepth: 128,
   jsonDepth: 256,

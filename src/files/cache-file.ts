@@ -1,0 +1,35 @@
+import { createHash, randomUUID } from "node:crypto"
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
+import { dirname } from "node:path"
+import { codeOf } from "./absent.ts"
+
+/** A file name that stands for any text. */
+export const hashedName = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 32)
+
+/** Runs upkeep whose failure costs only time later, as on a read-only or full disk. */
+export function bestEffort<A>(upkeep: () => A): A | undefined {
+  try {
+    return upkeep()
+  } catch {
+    return undefined
+  }
+}
+
+export const readCacheFile = (path: string): string | undefined => bestEffort(() => readFileSync(path, "utf8"))
+
+/** Writes a file that can be made again, whole or not at all. */
+export function writeCacheFile(path: string, content: string | Uint8Array): void {
+  const draft = `${path}.${randomUUID().slice(0, 8)}.tmp`
+  try {
+    try {
+      writeFileSync(draft, content)
+    } catch (cause) {
+      if (codeOf(cause) !== "ENOENT") throw cause
+      mkdirSync(dirname(path), { recursive: true })
+      writeFileSync(draft, content)
+    }
+    renameSync(draft, path)
+  } catch {
+    bestEffort(() => rmSync(draft, { force: true }))
+  }
+}

@@ -1,0 +1,84 @@
+import { type Location, nameOfFolder, splitInstalled } from "../model/location.ts"
+import { hasInstallScript } from "../model/manifest.ts"
+import { isObject, type JsonObject } from "../model/records.ts"
+import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
+import { type Flags, incomingEdges, isSource, reach, type Tree, type TreeNode } from "../model/tree.ts"
+import type { LockEntry } from "./lockfile.ts"
+
+const manifestFields = [
+  ...["version", "dependencies", "peerDependencies", "peerDependenciesMeta", "optionalDependencies"],
+  ...["bundleDependencies", "acceptDependencies", "funding", "engines", "os", "cpu", "libc", "license", "bin"],
+  ...["deprecated", "workspaces"]
+]
+const knownFields = new Set([
+  ...manifestFields,
+  ...["name", "devDependencies", "resolved", "integrity", "link", "inBundle", "hasInstallScript"],
+  ...["dev", "optional", "devOptional", "peer", "extraneous", "catalog", "catalogs"]
+])
+
+export function flagFields({ dev, optional, devOptional, peer, extraneous }: Flags): JsonObject {
+  if (extraneous) return { extraneous }
+  return {
+    ...(dev && { dev }),
+    ...(optional && { optional }),
+    ...(devOptional && !dev && !optional && { devOptional }),
+    ...(peer && { peer })
+  }
+}
+
+/** What the root or a workspace will bundle when it is packed, as far as it is in its own node_modules. */
+function bundledBySources(tree: Tree): Set<Location> {
+  const bundled = new Set<Location>()
+  for (const { location, manifest, edges } of [...tree.values()].filter(isSource)) {
+    const isOwn = (at: Location | undefined): at is Location => {
+      let place = at === undefined ? undefined : splitInstalled(at)
+      while (place && place.parent !== location) place = splitInstalled(place.parent)
+      return place !== undefined
+    }
+    const starts = edges.filter(({ name }) => manifest.bundleDependencies?.includes(name)).map(({ to }) => to)
+    for (const found of reach(tree, starts.filter(isOwn), ({ to }) => isOwn(to))) if (isOwn(found)) bundled.add(found)
+  }
+  return bundled
+}
+
+function entryOf(node: TreeNode, inBundle: boolean, keepsResolved: boolean): LockEntry {
+  const entry: Record<string, unknown> = {}
+  for (const field in node.locked) if (!knownFields.has(field)) entry[field] = node.locked[field]
+  if (node.target !== undefined) return { ...entry, resolved: node.target, link: true }
+  const { manifest } = node
+  for (const field of manifestFields) {
+    const value = manifest[field]
+    if (field === "license" && isObject(value) && value.type) entry.license = value.type
+    else if (value && (typeof value !== "object" || Object.keys(value).length > 0)) entry[field] = value
+  }
+  const isImplied = manifest.name === node.name && manifest.name === nameOfFolder(node.location)
+  if (manifest.name && (node.kind === "root" || !isImplied)) entry.name = manifest.name
+  if (isSource(node) && manifest.devDependencies) entry.devDependencies = manifest.devDependencies
+  if (node.resolved && keepsResolved) entry.resolved = node.resolved
+  if (node.integrity) entry.integrity = node.integrity
+  if (inBundle) entry.inBundle = true
+  if (hasInstallScript(manifest)) entry.hasInstallScript = true
+  return Object.assign(entry, flagFields(node.flags))
+}
+
+/** The `packages` map of a tree, in no particular order. */
+export function entriesOfTree(tree: Tree, omitRegistryUrls: boolean): Map<Location, LockEntry> {
+  const bundled = bundledBySources(tree)
+  const incoming = omitRegistryUrls ? incomingEdges(tree) : undefined
+  const isFromRegistry = ({ location }: TreeNode): boolean =>
+    incoming?.get(location)?.every(({ edge }) => {
+      const spec = tryParseSpec(edge.name, edge.spec, "/")
+      return spec !== undefined && isRegistrySpec(spec)
+    }) ?? false
+  const usesCatalogs = [...tree.values()].some(
+    (node) => isSource(node) && node.edges.some(({ declared }) => declared.startsWith("catalog:"))
+  )
+  const entries = new Map<Location, LockEntry>()
+  for (const node of tree.values()) {
+    const entry = entryOf(node, node.bundled || bundled.has(node.location), !isFromRegistry(node))
+    // With the catalogs on record, `ci` can tell that one has changed.
+    const { catalog, catalogs } = usesCatalogs && isSource(node) ? node.manifest : ({} as JsonObject)
+    entries.set(node.location, catalog || catalogs ? { ...entry, catalog, catalogs } : entry)
+  }
+  return entries
+}

@@ -1,0 +1,72 @@
+import { parseJsonObject } from "../files/json.ts"
+import type { TextFile } from "../files/text.ts"
+import { LockfileError } from "../model/errors.ts"
+import { limits } from "../model/limits.ts"
+import { isOutside, isSafeName, splitInstalled } from "../model/location.ts"
+import { isObject, type JsonObject } from "../model/records.ts"
+import { hasConflictMarkers, mergeEntries, sidesOf } from "./conflict.ts"
+import type { LockEntries, Lockfile } from "./lockfile.ts"
+import { fromVersion1 } from "./version-1.ts"
+
+/** `..` may only lead a path: anywhere else it would let a package's place be outside node_modules. */
+function isSoundLocation(location: string): boolean {
+  if (location === "") return true
+  const segments = location.replace(/^(?:\.\.(?:\/|$))+/, "").split("/")
+  if (/[\\\0]/.test(location) || (isOutside(location) && !location.startsWith(".."))) return false
+  if (segments.length > 3 * limits.treeDepth) return false
+  if (segments.join("") !== "" && segments.some((segment) => /^\.{0,2}$/.test(segment))) return false
+  const installed = splitInstalled(location)
+  return installed === undefined || isSafeName(installed.name)
+}
+
+function checkEntries(packages: JsonObject, file: string): LockEntries {
+  const invalid = (location: string, problem: string): LockfileError =>
+    new LockfileError({
+      code: "ELOCKFILE",
+      message: `The entry "${location}" ${problem}`,
+      file,
+      hint: "Restore the file from version control, or remove the entry and install again."
+    })
+  for (const [location, entry] of Object.entries(packages)) {
+    if (!isSoundLocation(location)) throw invalid(location, "is not a place where a package can go")
+    if (!isObject(entry)) throw invalid(location, "is not an object")
+    for (const field of ["name", "version", "resolved", "integrity"]) {
+      if (entry[field] && typeof entry[field] !== "string") throw invalid(location, `has a "${field}" that is not text`)
+    }
+    if (entry.link && (typeof entry.resolved !== "string" || !splitInstalled(location))) {
+      throw invalid(location, "is a link that has no target, or is not in a node_modules folder")
+    }
+  }
+  return packages as LockEntries
+}
+
+function parseSide(text: string, path: string): Pick<Lockfile, "version" | "packages" | "unknown"> {
+  const top = parseJsonObject(text, path, LockfileError)
+  const { name: _name, version: _version, requires: _requires, dependencies: _nested, ...rest } = top
+  const { lockfileVersion: version = 1, packages, ...unknown } = rest
+  if (version !== 1 && version !== 2 && version !== 3) {
+    const what =
+      version === 4 ? "version 4, which records npm's patches and package extensions" : `version ${String(version)}`
+    const message = `The lockfile is ${what}; ws-effect reads versions 1 to 3`
+    throw new LockfileError({ code: "ELOCKFILEVERSION", message, file: path, hint: "Use npm for this project." })
+  }
+  if (isObject(packages))
+    return { version: version === 1 ? 3 : version, unknown, packages: checkEntries(packages, path) }
+  if (packages !== undefined)
+    throw new LockfileError({ code: "ELOCKFILE", message: '"packages" is not an object', file: path })
+  return { version: 1, unknown, packages: checkEntries(fromVersion1(top), path) }
+}
+
+/** Throws a LockfileError. */
+export function parseLockfile(file: TextFile, path: string): Lockfile {
+  if (!hasConflictMarkers(file.text)) return { ...parseSide(file.text, path), conflict: undefined, file }
+  const [ourText, theirText] = sidesOf(file.text)
+  const [ours, theirs] = [parseSide(ourText, path), parseSide(theirText, path)]
+  return {
+    version: Math.min(ours.version, theirs.version) as Lockfile["version"],
+    packages: mergeEntries(ours.packages, theirs.packages),
+    unknown: { ...theirs.unknown, ...ours.unknown },
+    conflict: [...Object.entries(ours.packages), ...Object.entries(theirs.packages)],
+    file
+  }
+}

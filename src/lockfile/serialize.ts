@@ -1,0 +1,57 @@
+import type { JsonStyle } from "../files/json.ts"
+import { compareText } from "../model/order.ts"
+import { isEmpty, isObject, type JsonObject } from "../model/records.ts"
+import type { Tree } from "../model/tree.ts"
+import { entriesOfTree } from "./entries.ts"
+import { nestedDependencies } from "./version-2.ts"
+
+export interface LockfileFormat {
+  readonly version: 2 | 3
+  /** That of the root's package.json. */
+  readonly style: JsonStyle
+  readonly omitRegistryUrls: boolean
+  readonly unknown: JsonObject
+}
+
+const leadingKeys = [
+  "name",
+  "version",
+  "lockfileVersion",
+  "resolved",
+  "integrity",
+  "requires",
+  "packages",
+  "dependencies"
+]
+const ranks = new Map(leadingKeys.map((key, rank) => [key, rank]))
+
+/** npm's order at every depth: plain values before objects, and in each part the leading keys before the rest. */
+function inLockOrder(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(inLockOrder)
+  if (!isObject(value)) return value
+  const rankOf = (key: string): number => (isObject(value[key]) ? 100 : 0) + (ranks.get(key) ?? 50)
+  const keys = Object.keys(value).sort((left, right) => rankOf(left) - rankOf(right) || compareText(left, right))
+  return Object.fromEntries(keys.map((key) => [key, inLockOrder(value[key])]))
+}
+
+export function printLock(document: JsonObject, { indent, newline }: JsonStyle): string {
+  const text = `${JSON.stringify(inLockOrder(document), null, indent || "  ")}\n`
+  return newline === "\n" ? text : text.replaceAll("\n", newline)
+}
+
+/** The text that npm would write for this tree. */
+export function serializeLockfile(tree: Tree, format: LockfileFormat): string {
+  const root = tree.get("")
+  const entries = entriesOfTree(tree, format.omitRegistryUrls)
+  if (isEmpty(entries.get("") ?? {})) entries.delete("")
+  const document = {
+    ...format.unknown,
+    name: root?.name,
+    version: root?.manifest.version || undefined,
+    lockfileVersion: format.version,
+    requires: true,
+    packages: Object.fromEntries(entries),
+    dependencies: format.version === 2 ? nestedDependencies(tree, format.omitRegistryUrls) : undefined
+  }
+  return printLock(document, format.style)
+}

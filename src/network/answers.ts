@@ -1,0 +1,73 @@
+import { Buffer } from "node:buffer"
+import { gunzipSync } from "node:zlib"
+import * as Effect from "effect/Effect"
+import type { Config } from "../config/config.ts"
+import { FetchError } from "../model/errors.ts"
+import { limits } from "../model/limits.ts"
+import { isObject, type JsonObject } from "../model/records.ts"
+import { credentialsFor } from "./credentials.ts"
+import type { HttpResponse } from "./exchange.ts"
+
+export const isSuccess = ({ status }: HttpResponse): boolean => status >= 200 && status < 300
+
+/** The body as a JSON object; undefined where it is anything else. */
+export function tryJson({ headers, body }: HttpResponse): JsonObject | undefined {
+  try {
+    const bytes =
+      headers["content-encoding"] === "gzip" ? gunzipSync(body, { maxOutputLength: limits.packumentBytes }) : body
+    const value: unknown = JSON.parse(new TextDecoder().decode(bytes))
+    return isObject(value) ? value : undefined
+  } catch {
+    return undefined
+  }
+}
+
+export const notJson = ({ url, headers }: Pick<HttpResponse, "url" | "headers">): FetchError =>
+  new FetchError({
+    code: "EBADRESPONSE",
+    message: `Expected JSON, but got ${headers["content-type"]?.includes("html") ? "an HTML page" : "something else"}`,
+    url,
+    hint: "Check the registry setting. A proxy or a login page may have answered in its place."
+  })
+
+export const expectJson = (response: HttpResponse): Effect.Effect<JsonObject, FetchError> => {
+  const json = tryJson(response)
+  return json ? Effect.succeed(json) : notJson(response)
+}
+
+function authenticationHint(config: Config, url: URL, registry: string | undefined): string {
+  const sent = credentialsFor(config, url, registry)
+  const home = registry !== undefined && new URL(registry).origin === url.origin ? new URL(registry).pathname : "/"
+  if (!sent) return `No credentials were sent. Set //${url.host}${home}:_authToken in .npmrc.`
+  const unset = /\$\{([^}]+)\}/.exec(sent.authorization ?? "")?.[1]
+  if (unset) return `${sent.prefix}:_authToken refers to the environment variable ${unset}, which is not set.`
+  return `Check ${sent.prefix}:${sent.authorization?.startsWith("Basic") ? "_auth (or username and _password)" : "_authToken"} in .npmrc: it may have expired, or lack access.`
+}
+
+/** Servers sometimes quote the credentials that they refuse. */
+function withoutSecrets(text: string, { sources }: Config): string {
+  const secrets = sources.flatMap(({ values }) =>
+    [...values].filter(([key]) => /:_(?:authToken|auth|password)$/.test(key)).flatMap(([, texts]) => texts)
+  )
+  return secrets
+    .flatMap((secret) => [secret, Buffer.from(secret, "base64").toString()])
+    .reduce((clean, secret) => (secret.length > 3 ? clean.replaceAll(secret, "***") : clean), text)
+    .replace(/\b(Bearer|Basic) [\w+/=.~-]{8,}/g, "$1 ***")
+}
+
+/** The error for an answer that is not a success. `subject` says what was asked for. */
+export function refusal(config: Config, response: HttpResponse, subject: string, registry?: string): FetchError {
+  const { status, url } = response
+  const json = tryJson(response)
+  const reason = [json?.error, json?.message].find((text) => typeof text === "string")
+  const message = `${subject}: the server answered ${status}${reason ? ` (${withoutSecrets(reason, config).slice(0, 300)})` : ""}`
+  const hint =
+    status === 401 || status === 403
+      ? authenticationHint(config, new URL(url.replace("//***@", "//")), registry)
+      : status === 407
+        ? "The proxy wants credentials. Put them in the https-proxy setting."
+        : status === 404
+          ? "Check the spelling. A private package needs its scope's registry and a token in .npmrc."
+          : undefined
+  return new FetchError({ code: `E${status}`, message, url, hint })
+}

@@ -1,0 +1,104 @@
+import { Buffer } from "node:buffer"
+import type { ClientRequest, IncomingHttpHeaders, IncomingMessage } from "node:http"
+import * as Effect from "effect/Effect"
+import { asSystemError, FetchError, messageOf } from "../model/errors.ts"
+import { inMiB } from "../model/limits.ts"
+import { redact } from "../model/redact.ts"
+import type { Transport } from "./transport.ts"
+
+export interface HttpResponse {
+  readonly url: string
+  readonly status: number
+  readonly headers: IncomingHttpHeaders
+  /** As it was sent, so perhaps gzipped. It owns its memory and can be moved to a worker. */
+  readonly body: Uint8Array
+}
+
+export interface Exchange {
+  readonly url: URL
+  readonly method: string
+  readonly headers: Readonly<Record<string, string>>
+  readonly body: Uint8Array | undefined
+  readonly maxBytes: number
+  /** How long the server may stay silent, in milliseconds. */
+  readonly patience: number
+}
+
+const certificateHint =
+  "If the server uses a private certificate authority, name its certificate in the cafile setting."
+
+export function networkError(url: URL, cause: unknown): FetchError {
+  const code = (cause as { code?: unknown }).code
+  const known = typeof code === "string" ? code : (asSystemError(cause)?.code ?? "ENETWORK")
+  const hint = /CERT|SIGNATURE/.test(known)
+    ? certificateHint
+    : "Check the network, and the registry and proxy settings."
+  const message = redact(`The request failed: ${messageOf(cause) || known}`)
+  return new FetchError({ code: known, message, url: redact(url.href), hint, cause })
+}
+
+function joined(chunks: readonly Buffer[], size: number): Uint8Array {
+  const body = Buffer.allocUnsafeSlow(size)
+  let at = 0
+  for (const chunk of chunks) at += chunk.copy(body, at)
+  return body
+}
+
+/** One request and its whole answer, with no redirect and no retry. */
+export const exchange = (transport: Transport, request: Exchange): Effect.Effect<HttpResponse, FetchError> =>
+  Effect.async((resume) => {
+    const { url, method, headers, body, maxBytes, patience } = request
+    let outgoing: ClientRequest | undefined
+    let settled = false
+    const settle = (outcome: Effect.Effect<HttpResponse, FetchError>): void => {
+      settled = true
+      clearTimeout(silence)
+      resume(outcome)
+    }
+    const abort = (error: FetchError): void => {
+      if (settled) return
+      settle(Effect.fail(error))
+      outgoing?.destroy()
+    }
+    const fail = (cause: unknown): void => abort(networkError(url, cause))
+    const refuse = (code: string, message: string): void =>
+      abort(new FetchError({ code, message, url: redact(url.href) }))
+    const tooLarge = (): void => refuse("ETOOLARGE", `The answer is larger than ${inMiB(maxBytes)}`)
+    const stalled = (): void => refuse("ETIMEDOUT", `The server sent nothing for ${patience} ms (fetch-timeout)`)
+    const silence = patience > 0 ? setTimeout(stalled, patience) : undefined
+
+    const receive = (incoming: IncomingMessage): void => {
+      const chunks: Buffer[] = []
+      const announced = Number(incoming.headers["content-length"] ?? 0)
+      let size = 0
+      incoming.on("error", fail)
+      if (announced > maxBytes) tooLarge()
+      incoming.on("data", (chunk: Buffer) => {
+        if (settled) return
+        silence?.refresh()
+        size += chunk.length
+        if (size > maxBytes) tooLarge()
+        else chunks.push(chunk)
+      })
+      incoming.on("end", () => {
+        const status = incoming.statusCode ?? 0
+        if (status === 200 && size < announced) refuse("ECONNRESET", "The download was cut short")
+        if (settled) return
+        settle(Effect.succeed({ url: redact(url.href), status, headers: incoming.headers, body: joined(chunks, size) }))
+        chunks.length = 0
+      })
+    }
+    try {
+      // Credentials travel in the headers that we chose, never by way of the URL.
+      const bare = url.username || url.password ? Object.assign(new URL(url), { username: "", password: "" }) : url
+      outgoing = transport.open(bare, { method, headers })
+      outgoing.on("error", fail).on("response", receive).end(body)
+    } catch (cause) {
+      fail(cause)
+    }
+    return Effect.sync(() => {
+      settled = true
+      clearTimeout(silence)
+      outgoing?.destroy()
+    })
+  })

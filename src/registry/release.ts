@@ -1,0 +1,36 @@
+import { Buffer } from "node:buffer"
+import * as Effect from "effect/Effect"
+import * as Schema from "effect/Schema"
+import { FetchError } from "../model/errors.ts"
+import { type Manifest, normalizeManifest } from "../model/manifest.ts"
+import type { Packument } from "./packument.ts"
+
+/** One version of a package, and where its files come from. */
+export interface Release {
+  readonly manifest: Manifest
+  readonly resolved: string | undefined
+  readonly integrity: string | undefined
+}
+
+const hash = Schema.optional(Schema.NullOr(Schema.String))
+const isPublished = Schema.is(
+  Schema.Struct({
+    version: Schema.String,
+    dist: Schema.Struct({ tarball: Schema.String.pipe(Schema.pattern(/^https?:\/\//)), integrity: hash, shasum: hash })
+  })
+)
+
+export function releaseOf(packument: Packument, name: string, version: string): Effect.Effect<Release, FetchError> {
+  const published = packument.release(version)
+  if (!isPublished(published)) {
+    const message = `The registry's entry for ${name}@${version} lacks a version or a tarball URL`
+    return new FetchError({ code: "EINCOMPLETEMANIFEST", message })
+  }
+  const { tarball, integrity, shasum } = published.dist
+  return Effect.succeed({
+    // The name is the one that was asked for: a release cannot claim another's, and with it that one's trust.
+    manifest: normalizeManifest({ ...published, name }),
+    resolved: tarball,
+    integrity: integrity || (shasum ? `sha1-${Buffer.from(shasum, "hex").toString("base64")}` : undefined)
+  })
+}

@@ -1,0 +1,42 @@
+// Hard links share edits, so an entry is checked before each use. Runs in workers.
+import { lstatSync, readFileSync } from "node:fs"
+import { sep } from "node:path"
+import { crc32 } from "node:zlib"
+import { describeEntry, filesOf, indexFileOf, isContained, modeOf, readIndex, type StoredPackage } from "./entry.ts"
+import { folderNameOf, strongestHashes } from "./integrity.ts"
+
+const hasModes = sep === "/"
+
+/** Undefined where the entry is missing or damaged. Only a file whose time is off is read, unless `thorough`. */
+export function checkEntry(entry: string, hash: string | undefined, thorough: boolean): StoredPackage | undefined {
+  try {
+    if (!lstatSync(indexFileOf(entry), { throwIfNoEntry: false })) return undefined
+    const index = readIndex(entry)
+    if ((hash !== undefined && index.hash !== hash) || !index.folders.every(isContained)) return undefined
+    const [from, until] = index.written
+    const base = `${filesOf(entry)}/`
+    let linkable = true
+    for (const [path, size, checksum, executable] of index.files) {
+      const stats = lstatSync(base + path)
+      if (stats.size !== size || !stats.isFile() || !isContained(path)) return undefined
+      const isSuspect = thorough || stats.mtimeMs < from || stats.mtimeMs > until
+      if (isSuspect && crc32(readFileSync(base + path)) !== checksum) return undefined
+      if (hasModes && (stats.mode & 0o777) !== modeOf(executable)) linkable = false
+    }
+    return describeEntry(entry, index, linkable)
+  } catch {
+    return undefined
+  }
+}
+
+export interface CheckJob {
+  readonly store: string
+  readonly integrities: readonly string[]
+}
+
+export const checkEntries = ({ store, integrities }: CheckJob): (StoredPackage | undefined)[] =>
+  integrities.map((integrity) =>
+    strongestHashes(integrity)
+      .map((hash) => checkEntry(store + sep + folderNameOf(hash), hash, false))
+      .find(Boolean)
+  )

@@ -1,0 +1,64 @@
+// Brings packages from the store into node_modules. Runs in workers.
+import { chmodSync, constants, copyFileSync, linkSync, mkdirSync } from "node:fs"
+import { codeOf } from "../files/absent.ts"
+import { filesOf, modeOf, readIndex } from "./entry.ts"
+
+export type ImportMethod = "clone" | "hardlink" | "copy"
+
+export interface PackageImport {
+  readonly entry: string
+  readonly destination: string
+  /** Whether the files will be changed, and so must not be shared. */
+  readonly isPrivate: boolean
+  /** Folders of the tarball to leave out, because another package goes there. */
+  readonly without: readonly string[]
+}
+
+export interface ImportJob {
+  readonly packages: readonly PackageImport[]
+  /** To be tried in this order; copying is always the last resort. */
+  readonly methods: readonly ImportMethod[]
+}
+
+/** Failures that would meet every method alike. */
+const isFatal = (cause: unknown): boolean => ["ENOSPC", "EDQUOT", "ENOENT"].includes(codeOf(cause) ?? "")
+
+function importFile(methods: ImportMethod[], from: string, to: string, mode: number, isPrivate: boolean): void {
+  if (methods[0] === "clone") {
+    try {
+      copyFileSync(from, to, constants.COPYFILE_FICLONE_FORCE)
+      chmodSync(to, mode)
+      return
+    } catch (cause) {
+      if (isFatal(cause)) throw cause
+      methods.shift()
+    }
+  }
+  if (methods[0] === "hardlink" && !isPrivate) {
+    try {
+      linkSync(from, to)
+      return
+    } catch (cause) {
+      if (isFatal(cause)) throw cause
+      // Two names that differ by case are one file on some systems, and the store has it only once too.
+      if (codeOf(cause) === "EEXIST") return
+      if (codeOf(cause) !== "EMLINK") methods.shift()
+    }
+  }
+  copyFileSync(from, to)
+  chmodSync(to, mode)
+}
+
+export function importPackages(job: ImportJob): void {
+  const methods = [...job.methods]
+  for (const { entry, destination, isPrivate, without } of job.packages) {
+    const { folders, files } = readIndex(entry)
+    const [from, to] = [`${filesOf(entry)}/`, `${destination}/`]
+    const isWanted = (path: string): boolean => !without.some((folder) => `${path}/`.startsWith(`${folder}/`))
+    mkdirSync(destination, { recursive: true })
+    for (const folder of folders) if (isWanted(folder)) mkdirSync(to + folder, { recursive: true })
+    for (const [path, , , executable] of files) {
+      if (isWanted(path)) importFile(methods, from + path, to + path, modeOf(executable), isPrivate)
+    }
+  }
+}

@@ -1,0 +1,167 @@
+// Verifies a tarball and unpacks it into a draft folder, which one rename makes visible. Runs in workers.
+import { randomUUID } from "node:crypto"
+import {
+  closeSync,
+  fchmodSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync
+} from "node:fs"
+import { join, sep } from "node:path"
+import { crc32 } from "node:zlib"
+import { codeOf, unlessAbsent } from "../files/absent.ts"
+import { bestEffort } from "../files/cache-file.ts"
+import { decodeText } from "../files/text-encoding.ts"
+import { inMiB, limits } from "../model/limits.ts"
+import type { Manifest } from "../model/manifest.ts"
+import { JobError } from "../workers/job-error.ts"
+import { type FileSink, readArchive } from "./archive.ts"
+import { checkEntry } from "./check.ts"
+import {
+  describeEntry,
+  type EntryIndex,
+  filesOf,
+  type IndexedFile,
+  indexFileOf,
+  isContained,
+  modeOf,
+  type StoredPackage
+} from "./entry.ts"
+import { algorithmOf, folderNameOf, hashOf, strongestHashes } from "./integrity.ts"
+
+export interface UnpackJob {
+  readonly store: string
+  readonly tarball: Uint8Array
+  /** Undefined where nothing says what the hash should be. */
+  readonly integrity: string | undefined
+}
+
+export const draftPrefix = "draft-"
+
+function verifiedHash({ tarball, integrity }: UnpackJob): string {
+  if (integrity === undefined) return hashOf(tarball)
+  const wanted = strongestHashes(integrity)
+  if (wanted[0] === undefined) throw new JobError("EINTEGRITY", `"${integrity}" holds no hash that can be checked`)
+  const actual = hashOf(tarball, algorithmOf(wanted[0]))
+  if (wanted.includes(actual)) return actual
+  throw new JobError(
+    "EINTEGRITY",
+    `The tarball fails its integrity check\nwanted ${wanted.join(" ")}\n   got ${actual}`
+  )
+}
+
+/** The path inside the package, without the archive's top folder; undefined for one that would leave it. */
+function pathInPackage(name: string): string | undefined {
+  const segments = (sep === "/" ? name : name.replaceAll("\\", "/").replaceAll(":", "_")).split("/").slice(1)
+  if (segments.length > limits.pathDepth) {
+    throw new JobError("ETOOLARGE", `The archive nests deeper than ${limits.pathDepth} folders`)
+  }
+  const path = segments.filter((segment) => segment !== "" && segment !== ".").join("/")
+  return path === "" || name.endsWith("/") || !isContained(path) ? undefined : path
+}
+
+async function writeFiles(
+  tarball: Uint8Array,
+  base: string
+): Promise<Pick<EntryIndex, "files" | "folders" | "written">> {
+  const files = new Map<string, IndexedFile>()
+  const folders = new Set<string>()
+  const npmignores = new Set<string>()
+  let startedAt: number | undefined
+  let umaskInterferes = false
+  let open: number | undefined
+  const makeParents = (path: string): void => {
+    const parent = path.slice(0, Math.max(path.lastIndexOf("/"), 0))
+    if (parent === "" || folders.has(parent)) return
+    makeParents(parent)
+    mkdirSync(base + parent, { recursive: true })
+    folders.add(parent)
+  }
+  const receive = (name: string, mode: number): FileSink | undefined => {
+    const given = pathInPackage(name)
+    const path = given?.replace(/(^|\/)\.gitignore$/, "$1.npmignore")
+    if (path === undefined || (path !== given && npmignores.has(path))) return undefined
+    if (given?.endsWith(".npmignore")) npmignores.add(given)
+    const executable = mode & 0o100 ? 1 : 0
+    makeParents(path)
+    const descriptor = openSync(base + path, "w", modeOf(executable))
+    open = descriptor
+    if (startedAt === undefined) {
+      const stats = fstatSync(descriptor)
+      startedAt = stats.mtimeMs
+      umaskInterferes = (stats.mode & 0o777) !== modeOf(executable)
+    }
+    if (umaskInterferes || executable || files.has(path)) fchmodSync(descriptor, modeOf(executable))
+    let [size, checksum] = [0, 0]
+    return {
+      write: (chunk) => {
+        writeFileSync(descriptor, chunk)
+        size += chunk.length
+        checksum = crc32(chunk, checksum)
+      },
+      close: () => {
+        open = undefined
+        closeSync(descriptor)
+        files.set(path, [path, size, checksum, executable])
+      }
+    }
+  }
+  try {
+    await readArchive(tarball, receive)
+  } finally {
+    if (open !== undefined) closeSync(open)
+  }
+  const manifest = files.get("package.json")
+  if (manifest && files.delete("package.json")) files.set("package.json", manifest)
+  return { files: [...files.values()], folders: [...folders], written: [startedAt ?? 0, Date.now() + 1] }
+}
+
+function factsOf(base: string, files: readonly IndexedFile[]): Pick<EntryIndex, "name" | "version" | "builds"> {
+  if (files.length === 0) throw new JobError("TAR_BAD_ARCHIVE", "The archive holds no files")
+  if ((files.find(([path]) => path === "package.json")?.[1] ?? 0) > limits.manifestBytes) {
+    throw new JobError("ETOOLARGE", `The archive's package.json is larger than ${inMiB(limits.manifestBytes)}`)
+  }
+  const manifest = bestEffort(() => JSON.parse(decodeText(readFileSync(`${base}package.json`)).text) as Manifest | null)
+  const { name, version, scripts, gypfile } = manifest ?? {}
+  const hasGyp = gypfile !== false && files.some(([path]) => path === "binding.gyp")
+  return { name, version, builds: hasGyp || Boolean(scripts?.preinstall || scripts?.install || scripts?.postinstall) }
+}
+
+/** Another process may have got there first, or left an entry that has been damaged since. */
+function publish(draft: string, entry: string, index: EntryIndex): StoredPackage {
+  for (let tries = 1; ; tries++) {
+    try {
+      renameSync(draft, entry)
+      return describeEntry(entry, index, true)
+    } catch (cause) {
+      if (tries > 3 || !["ENOTEMPTY", "EEXIST", "EPERM", "ENOTDIR"].includes(codeOf(cause) ?? "")) throw cause
+    }
+    const rival = checkEntry(entry, index.hash, false)
+    if (rival) {
+      rmSync(draft, { recursive: true, force: true })
+      return rival
+    }
+    unlessAbsent(() => renameSync(entry, `${draft}-damaged`))
+    rmSync(`${draft}-damaged`, { recursive: true, force: true })
+  }
+}
+
+export async function unpackIntoStore(job: UnpackJob): Promise<StoredPackage> {
+  const hash = verifiedHash(job)
+  const draft = join(job.store, draftPrefix + randomUUID())
+  const base = `${filesOf(draft)}/`
+  try {
+    mkdirSync(base, { recursive: true })
+    const content = await writeFiles(job.tarball, base)
+    const index: EntryIndex = { hash, ...factsOf(base, content.files), ...content }
+    writeFileSync(indexFileOf(draft), JSON.stringify(index))
+    return publish(draft, join(job.store, folderNameOf(hash)), index)
+  } catch (cause) {
+    bestEffort(() => rmSync(draft, { recursive: true, force: true }))
+    throw cause
+  }
+}

@@ -1,0 +1,26 @@
+/** A job's verdict on its input. It is plain so that workers need not load Effect. */
+export class JobError extends Error {
+  readonly _tag = "JobError"
+  readonly code: string
+
+  constructor(code: string, message: string) {
+    super(message)
+    this.code = code
+  }
+}
+
+/** An error as it crosses between threads, which would otherwise drop its fields. */
+export interface SentError {
+  readonly isVerdict: boolean
+  readonly fields: { readonly name: string; readonly message: string; readonly code?: string; readonly path?: string }
+  readonly stack: string | undefined
+}
+
+export function sendError(cause: unknown): SentError {
+  const error: NodeJS.ErrnoException = cause instanceof Error ? cause : new Error(String(cause))
+  const { name, message, code, path, stack } = error
+  return { isVerdict: cause instanceof JobError, fields: { name, message, code, path }, stack }
+}
+
+export const receiveError = ({ isVerdict, fields, stack }: SentError): Error =>
+  isVerdict ? new JobError(fields.code ?? "", fields.message) : Object.assign(new Error(), fields, { stack })
