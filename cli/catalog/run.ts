@@ -1,3 +1,79 @@
+import { selectionSettings } from "../../src/config/settings/general.ts"
+import { namesOf, type SettingName } from "../../src/config/settings/index.ts"
+import { scheduleSettings, sortSettings } from "../../src/config/settings/run.ts"
 import type { Command } from "../command.ts"
 
-export const runCommands: readonly Command[] = []
+const taskSettings: readonly SettingName[] = [
+  ...namesOf(selectionSettings),
+  "if-present",
+  ...namesOf(scheduleSettings),
+  ...namesOf(sortSettings),
+  "script-shell",
+  "node-options",
+  "dry-run"
+]
+
+const scriptRunner: Pick<Command, "settings" | "load"> = {
+  settings: [...taskSettings, "ignore-scripts", "force"],
+  load: async () => (await import("../commands/run.ts")).run
+}
+
+const shortcut = (name: string, aliases: readonly string[], summary: string): Command => ({
+  ...scriptRunner,
+  name,
+  aliases,
+  operands: "[-- <argument>...]",
+  summary,
+  examples: [
+    [name, `${name[0]?.toUpperCase()}${name.slice(1)} the current package`],
+    [`${name} --ws --if-present`, "The same in every workspace that has the script"]
+  ]
+})
+
+export const runCommands: readonly Command[] = [
+  {
+    ...scriptRunner,
+    name: "run",
+    aliases: ["run-script", "rum", "urn"],
+    operands: "[<script> [-- <argument>...]]",
+    summary: "Run a script in the selected workspaces, dependencies first, or list the scripts",
+    examples: [
+      ["run build --ws", "Build every workspace, each as soon as its dependencies are built"],
+      ["run test -w api -- --watch", "Pass arguments to one workspace's script"],
+      ["run dev --ws --parallel", "Start every watcher at once"],
+      ["run build --ws --dry-run", "Show the plan, and why each task misses the cache"],
+      ["run", "List the scripts"]
+    ]
+  },
+  shortcut("test", ["t", "tst"], "Run the test script"),
+  shortcut("start", [], "Run the start script"),
+  shortcut("stop", [], "Run the stop script"),
+  shortcut("restart", [], "Run the restart script, or else stop and then start"),
+  {
+    name: "exec",
+    aliases: ["x"],
+    operands: "-- <bin> [<argument>...]",
+    summary: "Run an installed bin with a script's environment",
+    examples: [
+      ["exec -- eslint --fix .", "Run a bin in the current folder"],
+      ["exec --ws -- tsc --noEmit", "Run each workspace's own tsc, dependencies first"],
+      ["exec --ws -c 'rm -rf dist'", "Run a shell command line in every workspace"]
+    ],
+    settings: ["call", ...taskSettings],
+    load: async () => (await import("../commands/exec.ts")).exec
+  },
+  {
+    name: "graph",
+    aliases: [],
+    operands: "",
+    summary: "Print the workspaces in dependency order, or draw how they depend on each other",
+    examples: [
+      ["graph", "Print a valid order as JSON"],
+      ["graph --format svg > graph.svg", "Draw a picture that opens in a browser"],
+      ["graph --format mermaid --filter web...", "Draw web and what it depends on"],
+      ["graph --update-package-json", "Write the order to the workspaces field, where npm follows it too"]
+    ],
+    settings: ["format", "update-package-json", ...namesOf(selectionSettings), "workspaces-sort-include", "dry-run"],
+    load: async () => (await import("../commands/graph.ts")).graph
+  }
+]

@@ -24,6 +24,8 @@ export interface Terminal {
   readonly printJson: (value: unknown) => void
   /** Writes a line to stderr if the log level allows it. */
   readonly log: (level: LogLevel, line: string) => void
+  /** Writes a script's output as it is. */
+  readonly passOn: (stream: "stdout" | "stderr", bytes: Uint8Array) => void
   readonly shows: (level: LogLevel) => boolean
   /** Replaces the status line; an empty one removes it. Does nothing unless `interactive`. */
   readonly status: (line: string) => void
@@ -55,6 +57,10 @@ export function openTerminal(settings: Partial<Pick<Settings, "loglevel" | "colo
     printJson: (value) => write(stdout, JSON.stringify(value, null, 2)),
     log: (level, line) => {
       if (shows(level)) write(stderr, line)
+    },
+    passOn: (stream, bytes) => {
+      status("")
+      process[stream].write(bytes)
     },
     shows,
     status,

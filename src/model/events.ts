@@ -1,7 +1,10 @@
+import type { TaskEvent } from "./task-events.ts"
+
 export type InstallStage = "resolve" | "fetch" | "link" | "scripts"
 
 /** What the library has to say while it works. */
 export type ProgressEvent =
+  | TaskEvent
   | { readonly _tag: "Warning"; readonly code: string; readonly message: string }
   | { readonly _tag: "Notice"; readonly message: string }
   | { readonly _tag: "Debug"; readonly message: string }

@@ -48,28 +48,39 @@ function exportedSettings({ sources, settings }: Config): Map<string, string> {
   return exported
 }
 
-/** What every script of a project gets. Its PATH is still the inherited one, behind our shims. */
+/** The inherited variables, with what the settings add and remove. */
+export function configuredEnvironment(host: HostFacts, config: Config): Environment {
+  const exported = exportedSettings(config)
+  const isKept = (name: string): boolean => {
+    const key = keyOf(name)
+    return key === undefined || !(commandOnly.has(key) || exported.has(key))
+  }
+  return {
+    ...Object.fromEntries(Object.entries(host.env).filter(([name]) => isKept(name))),
+    npm_config_user_agent: `ws-effect/${productVersion} npm/? node/${host.nodeVersion} ${host.os} ${host.cpu}`,
+    ...Object.fromEntries([...exported].map(([key, value]) => [variableOf(key), value])),
+    ...(omittedKinds(config.settings, host.env).has("dev") && { NODE_ENV: "production" }),
+    ...(config.settings["node-options"] && { NODE_OPTIONS: config.settings["node-options"] })
+  }
+}
+
+const isPathVariable = (name: string, os: string): boolean => (os === "win32" ? name.toUpperCase() : name) === "PATH"
+
+export function inheritedPath({ env, os }: HostFacts): string[] {
+  const values = Object.entries(env).flatMap(([name, value]) => (value && isPathVariable(name, os) ? [value] : []))
+  return values.length > 0 ? values.flatMap((value) => value.split(delimiter)) : ["/usr/bin", "/bin"]
+}
+
+/** What every script of a project gets. */
 export function projectEnvironment(
   host: HostFacts,
   { root, cwd, config }: { readonly root: string; readonly cwd: string; readonly config: Config },
   tools: Tools
 ): Environment {
-  const exported = exportedSettings(config)
-  const isPath = (name: string): boolean => (host.os === "win32" ? name.toUpperCase() : name) === "PATH"
-  const isKept = (name: string): boolean => {
-    const key = keyOf(name)
-    return key === undefined ? !isPath(name) : !commandOnly.has(key) && !exported.has(key)
-  }
-  const inherited = Object.entries(host.env)
-  const paths = inherited.filter(([name]) => isPath(name)).map(([, value]) => value)
-  const agent = `ws-effect/${productVersion} npm/? node/${host.nodeVersion} ${host.os} ${host.cpu}`
+  const configured = Object.entries(configuredEnvironment(host, config))
   return {
-    ...Object.fromEntries(inherited.filter(([name]) => isKept(name))),
-    npm_config_user_agent: agent,
-    ...Object.fromEntries([...exported].map(([key, value]) => [variableOf(key), value])),
-    ...(omittedKinds(config.settings, host.env).has("dev") && { NODE_ENV: "production" }),
-    ...(config.settings["node-options"] && { NODE_OPTIONS: config.settings["node-options"] }),
-    PATH: [tools.shimFolder, ...(paths.length > 0 ? paths : ["/usr/bin", "/bin"])].filter(Boolean).join(delimiter),
+    ...Object.fromEntries(configured.filter(([name]) => !isPathVariable(name, host.os))),
+    PATH: [...(tools.shimFolder ? [tools.shimFolder] : []), ...inheritedPath(host)].join(delimiter),
     INIT_CWD: cwd,
     NODE: tools.node,
     npm_node_execpath: tools.node,

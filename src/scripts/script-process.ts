@@ -26,6 +26,7 @@ export interface Launch {
   readonly env: Environment
   readonly os: string
   readonly output: "inherit" | "stderr" | OutputListener
+  readonly readsInput: boolean
 }
 
 /** A server that a script leaves running holds its pipes open, so we wait only this long for them to close. */
@@ -40,15 +41,15 @@ function hasTerminal(): boolean {
   }
 }
 
-export function startProcess({ program, args, verbatim }: ShellCall, { cwd, env, os, output }: Launch): ScriptProcess {
+export function startProcess({ program, args, verbatim }: ShellCall, launch: Launch): ScriptProcess {
+  const { cwd, env, os, output } = launch
   const isPiped = typeof output === "function"
+  const stdin = isPiped && !launch.readsInput ? "ignore" : "inherit"
   const stdio: StdioOptions = isPiped
-    ? ["ignore", "pipe", "pipe"]
-    : output === "stderr"
-      ? ["inherit", 2, "inherit"]
-      : "inherit"
+    ? [stdin, "pipe", "pipe"]
+    : [stdin, output === "stderr" ? 2 : "inherit", "inherit"]
   // A group of its own can be signalled as one and keeps its orphans, but costs the script our terminal.
-  const leadsGroup = os !== "win32" && (isPiped || !hasTerminal())
+  const leadsGroup = os !== "win32" && (stdin === "ignore" || !hasTerminal())
   const defined = Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined))
   const child = spawn(program, args, {
     cwd,

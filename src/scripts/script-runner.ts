@@ -29,6 +29,8 @@ export interface ScriptRequest extends ScriptIdentity {
   /** Where it runs. Default: the package's folder. */
   readonly cwd?: string | undefined
   readonly output: ScriptOutput
+  /** Lets it read our stdin even though its output is taken. */
+  readonly readsInput?: boolean | undefined
 }
 
 export interface ScriptResult extends ProcessExit {
@@ -78,7 +80,8 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
       )
       const place = { cwd, env: { ...scriptEnvironment(base, request), PWD: cwd, ...request.env } }
       const call = shellCall(shellOf(config.settings["script-shell"], host.os, host.env), command, args, place)
-      return startProcess(call, { ...place, os: host.os, output: output === "capture" ? capture : output })
+      const streams = { output: output === "capture" ? capture : output, readsInput: request.readsInput ?? false }
+      return startProcess(call, { ...place, ...streams, os: host.os })
     }
 
     const run = (request: ScriptRequest): Effect.Effect<ScriptResult, SystemError> =>

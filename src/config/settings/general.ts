@@ -16,6 +16,7 @@ export const generalSettings = {
   globalconfig: path("The machine's config file. Default: etc/npmrc under Node's prefix."),
   cache: path("The folder that holds the store, in _ws-effect. Default: npm's cache folder."),
   json: toggle("Print the result as JSON.", false),
+  parseable: toggle("Print the result as plain lines, for other programs.", false),
   loglevel: choice("How much to say on stderr.", logLevels, "notice"),
   color: toggle("Use colours. Default: on a terminal, unless NO_COLOR is set."),
   progress: toggle("Draw progress on a terminal.", true),

@@ -1,0 +1,45 @@
+import * as Effect from "effect/Effect"
+import { planScripts, runScripts } from "../../src/pipelines/run.ts"
+import { openProject, requireManifest } from "../../src/project/project.ts"
+import type { Workspace } from "../../src/project/workspace.ts"
+import { selectionOf } from "../../src/selection/selection.ts"
+import type { Handler } from "../command.ts"
+import type { Terminal } from "../render/terminal.ts"
+import { tame } from "../render/text.ts"
+import { presentTasks } from "./tasks.ts"
+
+function scriptLines({ paint }: Terminal, { name, manifest }: Workspace): string[] {
+  const scripts = Object.entries(manifest.scripts ?? {})
+  if (scripts.length === 0) return [`${paint("bold", tame(name))} has no scripts`]
+  const describe = ([script, command]: [string, string]): string =>
+    `  ${paint("cyan", tame(script))}\n    ${tame(command).replaceAll("\n", "\n    ")}`
+  return [`Scripts in ${paint("bold", tame(name))}:`, ...scripts.map(describe)]
+}
+
+const listScripts: Handler = ({ site, settings, terminal }) =>
+  Effect.gen(function* () {
+    const project = yield* Effect.tap(openProject(site), requireManifest)
+    const { explicit, packages } = yield* selectionOf(project)
+    const isByName = explicit && settings.workspaces !== false
+    const scripts = packages.map(({ name, manifest }) => [name, manifest.scripts ?? {}] as const)
+    if (settings.json) terminal.printJson(isByName ? Object.fromEntries(scripts) : scripts[0]?.[1])
+    else if (settings.parseable) {
+      for (const [name, ofPackage] of scripts) {
+        for (const entry of Object.entries(ofPackage)) terminal.print([...(isByName ? [name] : []), ...entry].join(":"))
+      }
+    } else terminal.print(packages.map((workspace) => scriptLines(terminal, workspace).join("\n")).join("\n\n"))
+    return 0
+  })
+
+/** Serves `test`, `start`, `stop` and `restart` too, which name their script themselves. */
+export const run: Handler = (invocation) => {
+  const [script, ...args] = invocation.command === "run" ? invocation.args : [invocation.command, ...invocation.args]
+  if (script === undefined) return listScripts(invocation)
+  return Effect.flatMap(openProject(invocation.site), (project) =>
+    presentTasks(invocation, {
+      plan: planScripts(project, { script, args }),
+      run: ({ terminal, env }) =>
+        runScripts(project, { script, args, terminal, env: { ...env, npm_command: invocation.command } })
+    })
+  )
+}

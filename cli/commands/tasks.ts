@@ -1,0 +1,69 @@
+import * as Effect from "effect/Effect"
+import { sourceOf } from "../../src/config/config.ts"
+import type { Host } from "../../src/host/host.ts"
+import { Reporter } from "../../src/host/reporter.ts"
+import type { Failure } from "../../src/model/errors.ts"
+import type { ProgressEvent } from "../../src/model/events.ts"
+import { isTaskEvent, type TaskResult } from "../../src/model/task-events.ts"
+import { type ScriptRunner, ScriptRunnerLive } from "../../src/scripts/script-runner.ts"
+import type { ExecuteOptions, RunReport } from "../../src/tasks/execute.ts"
+import type { TaskForecast } from "../../src/tasks/forecast.ts"
+import type { Invocation } from "../command.ts"
+import { renderFailure } from "../render/failure.ts"
+import { taskOutputRenderer } from "../render/task-output.ts"
+import { forecastLines, summaryLines, tally } from "../render/task-summary.ts"
+
+/** What `run` and `exec` each bring. */
+export interface Tasks {
+  readonly plan: Effect.Effect<readonly TaskForecast[], Failure, Host | Reporter>
+  readonly run: (
+    options: Pick<ExecuteOptions, "terminal" | "env">
+  ) => Effect.Effect<RunReport, Failure, Host | Reporter | ScriptRunner>
+}
+
+const mostFailuresShown = 5
+
+function conclude(
+  { terminal, settings }: Invocation,
+  tasks: readonly TaskResult[],
+  duration: number,
+  exitCode?: number
+): void {
+  const needsSummary = tasks.length > 1 || tasks[0]?.status === "cached"
+  if (settings.json) terminal.printJson({ tasks, summary: tally(tasks), duration, exitCode })
+  else if (needsSummary) {
+    const level = exitCode === 0 ? "notice" : "error"
+    terminal.log(level, ["", ...summaryLines(terminal, tasks, duration)].join("\n"))
+  }
+}
+
+/** Runs tasks, or under --dry-run prints their plan, and gives the exit code. */
+export const presentTasks = (invocation: Invocation, tasks: Tasks): Effect.Effect<number, Failure, Host | Reporter> =>
+  Effect.gen(function* () {
+    const { terminal, settings, site } = invocation
+    // `publish --dry-run` hands that setting to its scripts, and the build that they call must still happen.
+    if (settings["dry-run"] && sourceOf(site.config.sources, "dry-run")?.level === "cli") {
+      const planned = yield* tasks.plan
+      if (settings.json) terminal.printJson({ tasks: planned })
+      else terminal.print(forecastLines(terminal, planned).join("\n"))
+      return 0
+    }
+    const outer = yield* Reporter
+    const render = taskOutputRenderer(terminal, settings)
+    const ended: TaskResult[] = []
+    const emit = (event: ProgressEvent): void => {
+      if (event._tag === "TaskEnded") ended.push(event.result)
+      if (isTaskEvent(event)) render(event)
+      else outer.emit(event)
+    }
+    const startedAt = Date.now()
+    const env = settings.color ? { FORCE_COLOR: "1" } : {}
+    const report = yield* tasks.run({ terminal: settings.json ? "stderr" : "inherit", env }).pipe(
+      Effect.provideService(Reporter, { emit }),
+      Effect.provide(ScriptRunnerLive),
+      Effect.onInterrupt(() => Effect.sync(() => conclude(invocation, ended, Date.now() - startedAt)))
+    )
+    for (const failure of report.failures.slice(0, mostFailuresShown)) renderFailure(terminal, failure, false)
+    conclude(invocation, report.tasks, report.duration, report.exitCode)
+    return report.exitCode
+  })

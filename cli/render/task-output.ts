@@ -1,0 +1,106 @@
+import { Buffer } from "node:buffer"
+import type { Settings } from "../../src/config/settings/index.ts"
+import type { TaskEvent, TaskLabel, TaskResult } from "../../src/model/task-events.ts"
+import type { StreamName } from "../../src/scripts/script-process.ts"
+import { lineBuffer } from "./lines.ts"
+import { describeEnding } from "./task-summary.ts"
+import type { Style, Terminal } from "./terminal.ts"
+import { tame } from "./text.ts"
+
+/** How one task's output reaches the terminal. */
+interface TaskView {
+  readonly announce: (event: string, command: string) => void
+  readonly write: (stream: StreamName, chunk: Uint8Array) => void
+  readonly end: (result: TaskResult) => void
+}
+
+interface Screen {
+  readonly terminal: Terminal
+  readonly write: (stream: StreamName, chunks: readonly Uint8Array[]) => void
+}
+
+const colours: readonly Style[] = ["cyan", "magenta", "blue", "yellow", "green"]
+const streams = ["stdout", "stderr"] as const
+const widestPrefix = 32
+
+function loneView({ terminal, write }: Screen, { workspace }: TaskLabel): TaskView {
+  return {
+    announce: (event, command) =>
+      terminal.log("notice", terminal.paint("dim", tame(`> ${workspace} ${event}\n> ${command}`))),
+    write: (stream, chunk) => write(stream, [chunk]),
+    end: () => {}
+  }
+}
+
+function prefixedView({ terminal, write }: Screen, label: string): TaskView {
+  const prefix = Buffer.from(label)
+  const buffers = { stdout: lineBuffer(), stderr: lineBuffer() }
+  const show = (stream: StreamName, lines: readonly Uint8Array[]): void =>
+    write(
+      stream,
+      lines.flatMap((line) => [prefix, line])
+    )
+  const flush = (): void => {
+    for (const stream of streams) show(stream, buffers[stream].flush())
+  }
+  return {
+    announce: (_, command) => {
+      flush()
+      for (const line of tame(`$ ${command}`).split("\n")) terminal.log("notice", label + terminal.paint("dim", line))
+    },
+    write: (stream, chunk) => show(stream, buffers[stream].push(chunk)),
+    end: flush
+  }
+}
+
+/** The whole block goes to stdout, so that it stays in one piece where the two streams are collected apart. */
+function groupedView({ terminal, write }: Screen, label: string): TaskView {
+  const buffers = { stdout: lineBuffer(), stderr: lineBuffer() }
+  const block: Uint8Array[][] = []
+  const flush = (): number => block.push(...streams.map((stream) => buffers[stream].flush()))
+  const remark = (text: string): Uint8Array[] => (terminal.shows("notice") ? [Buffer.from(`${text}\n`)] : [])
+  return {
+    announce: (_, command) => {
+      flush()
+      block.push(remark(terminal.paint("dim", tame(`$ ${command}`))))
+    },
+    write: (stream, chunk) => block.push(buffers[stream].push(chunk)),
+    end: (result) => {
+      flush()
+      const lines = block.splice(0).flat()
+      if (lines.length > 0)
+        write("stdout", [...remark(`${label} ${describeEnding(terminal, result)}`), ...lines, ...remark("")])
+    }
+  }
+}
+
+/** Shows what scripts write. Under `json` all of it goes to stderr. */
+export function taskOutputRenderer(
+  terminal: Terminal,
+  { json, output }: Pick<Settings, "json" | "output">
+): (event: TaskEvent) => void {
+  const write: Screen["write"] = (stream, chunks) => {
+    if (chunks.length > 0) terminal.passOn(json ? "stderr" : stream, Buffer.concat(chunks))
+  }
+  const screen = { terminal, write }
+  const views = new Map<string, TaskView>()
+  const plan = (tasks: readonly TaskLabel[]): void => {
+    const isOneScript = tasks.every(({ script }) => script === tasks[0]?.script)
+    const nameOf = ({ id, workspace }: TaskLabel): string => tame(isOneScript ? workspace : id)
+    const width = Math.min(widestPrefix, Math.max(...tasks.map((task) => nameOf(task).length)))
+    for (const [at, task] of tasks.entries()) {
+      const paint = (text: string): string => terminal.paint(colours[at % colours.length] ?? "cyan", text)
+      const several = (): TaskView =>
+        output === "grouped"
+          ? groupedView(screen, paint(`── ${tame(task.id)}`))
+          : prefixedView(screen, `${paint(`${nameOf(task).padEnd(width)} |`)} `)
+      views.set(task.id, tasks.length === 1 ? loneView(screen, task) : several())
+    }
+  }
+  return (event) => {
+    if (event._tag === "TasksPlanned") plan(event.tasks)
+    else if (event._tag === "ScriptStarted") views.get(event.id)?.announce(event.event, event.command)
+    else if (event._tag === "TaskOutput") views.get(event.id)?.write(event.stream, event.chunk)
+    else views.get(event.result.id)?.end(event.result)
+  }
+}

@@ -1,0 +1,56 @@
+import { statSync } from "node:fs"
+import { dirname, join, resolve } from "node:path"
+import { parseJsonObject } from "../files/json.ts"
+import { readText } from "../files/text.ts"
+import type { HostFacts } from "../host/host.ts"
+import { ManifestError } from "../model/errors.ts"
+import { limits } from "../model/limits.ts"
+import { isSafeName } from "../model/location.ts"
+import { normalizeManifest } from "../model/manifest.ts"
+import { own } from "../model/records.ts"
+import type { Workspace } from "../project/workspace.ts"
+import { binFolders, inheritedPath } from "./environment.ts"
+
+const shimmed = ["ws-effect", "node-gyp"]
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile()
+  } catch {
+    return false
+  }
+}
+
+/** The bin that a package's name stands for: its only one, or the one named like it. */
+function binOfPackage(folders: readonly string[], name: string): string | undefined {
+  const file = folders.map((folder) => join(dirname(folder), name, "package.json")).find(isFile)
+  const text = file && readText(file, limits.manifestBytes)?.text
+  if (!text) return undefined
+  const commands = Object.keys(normalizeManifest(parseJsonObject(text, file, ManifestError)).bin ?? {})
+  return commands.length === 1 ? commands[0] : commands.find((command) => command === name.split("/").at(-1))
+}
+
+/**
+ * The words that start `name` for a workspace: its own bin, an installed one, an installed package's, or a
+ * program on the PATH. Undefined where there is none.
+ */
+export function findBin(
+  { path, manifest }: Workspace,
+  cwd: string,
+  name: string,
+  host: HostFacts
+): string[] | undefined {
+  const extensions = host.os === "win32" ? ["", ...(host.env.PATHEXT ?? ".EXE;.CMD").split(";")] : [""]
+  const isIn = (folder: string): boolean => extensions.some((extension) => isFile(resolve(folder, name + extension)))
+  const declared = own(manifest.bin, name)
+  if (declared !== undefined && isFile(join(path, declared))) {
+    // Nothing makes a package's own bin executable until something depends on it.
+    return /\.[cm]?js$/.test(declared) ? ["node", join(path, declared)] : [join(path, declared)]
+  }
+  const folders = binFolders(path)
+  const isPath = /[\\/]/.test(name)
+  if (isPath ? isIn(cwd) : folders.some(isIn)) return [name]
+  const ofPackage = isSafeName(name) ? binOfPackage(folders, name) : undefined
+  if (ofPackage !== undefined) return [ofPackage]
+  return !isPath && (shimmed.includes(name) || inheritedPath(host).some(isIn)) ? [name] : undefined
+}

@@ -1,0 +1,113 @@
+import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { Host } from "../host/host.ts"
+import { attempt, type Failure, ManifestError, type SystemError, WorkspaceError } from "../model/errors.ts"
+import type { Project } from "../project/project.ts"
+import type { Verdict } from "./forecast.ts"
+import { openGitView } from "./git-view.ts"
+import { abridge, differences } from "./key-parts.ts"
+import { type Keys, makeKeys, type TaskKey } from "./keys.ts"
+import { openLocalCache } from "./local-cache.ts"
+import { listOutputs } from "./outputs.ts"
+import { readTrees } from "./package-graph.ts"
+import type { TaskDefinition } from "./pipeline.ts"
+import type { PipelinePlan } from "./plan-pipeline.ts"
+import { openNotes, type ProjectNotes } from "./project-notes.ts"
+import { type Destination, outOfPlace, removeStale, restoreOutputs } from "./restore.ts"
+import type { Task } from "./task.ts"
+import { type CacheEntry, TaskCache, type TaskStore } from "./task-cache.ts"
+
+/** The cache as one run of one project sees it. */
+export interface CacheSession {
+  readonly project: Project
+  readonly store: TaskStore
+  readonly notes: ProjectNotes
+  readonly keys: Keys
+}
+
+export interface KeyedTask extends TaskKey {
+  readonly task: Task
+  readonly definition: TaskDefinition
+}
+
+export const openSession = (project: Project, plan: PipelinePlan): Effect.Effect<CacheSession, Failure, Host> =>
+  Effect.gen(function* () {
+    const host = yield* Host
+    const { config } = project
+    const [git, trees] = yield* Effect.all([openGitView(project), readTrees(project.root.path)], { concurrency: 2 })
+    const open = Option.getOrUndefined(yield* Effect.serviceOption(TaskCache))?.open ?? openLocalCache
+    const notes = openNotes(project)
+    const sources = { git, digestFile: notes.digestFile, cacheFolder: config.cacheFolder }
+    const keys = yield* attempt(() => makeKeys(project, plan, host, trees, sources), ManifestError, WorkspaceError)
+    return { project, store: open(config), notes, keys }
+  })
+
+const destinationOf = ({ project, notes }: CacheSession, { task, definition }: KeyedTask): Destination => ({
+  root: project.root,
+  workspace: task.workspace,
+  globs: definition.outputs,
+  digestFile: notes.digestFile
+})
+
+/** The result that the task last had here, if that is another than the wanted one. */
+function earlierEntry(
+  { notes, store }: CacheSession,
+  { task, key }: KeyedTask
+): Effect.Effect<CacheEntry | undefined, SystemError> {
+  const lastKey = notes.lastKey(task.id)
+  return lastKey === undefined || lastKey === key ? Effect.succeed(undefined) : store.get(lastKey)
+}
+
+/** Makes the disk as the task would leave it, and gives the entry; undefined on a miss. */
+export const restore = (session: CacheSession, keyed: KeyedTask): Effect.Effect<CacheEntry | undefined, SystemError> =>
+  Effect.gen(function* () {
+    const { store, keys, notes } = session
+    const { task, key } = keyed
+    const entry = yield* store.get(key)
+    if (!entry) return undefined
+    const destination = destinationOf(session, keyed)
+    const earlier = yield* earlierEntry(session, keyed)
+    if (earlier) {
+      const shared = keys.otherOutputs(task.workspace, task.script)
+      const ownOnly = earlier.outputs.filter(({ path }) => !shared.some((globs) => globs.verdict(path)))
+      yield* attempt(() => removeStale(destination, ownOnly, entry.outputs))
+    }
+    const needed = yield* attempt(() => outOfPlace(destination, entry.outputs))
+    if (earlier || needed.length > 0) keys.forgetFiles()
+    if (needed.length > 0) yield* restoreOutputs(store, destination, needed)
+    notes.noteKey(task.id, key)
+    return entry
+  })
+
+export const save = (
+  { store, notes }: CacheSession,
+  { task, definition, key, parts }: KeyedTask,
+  log: CacheEntry["log"]
+): Effect.Effect<void, SystemError> =>
+  Effect.gen(function* () {
+    const folder = task.workspace.path
+    const outputs = yield* attempt(() => listOutputs(folder, definition.outputs, notes.digestFile))
+    const files = outputs.flatMap((one) =>
+      one.kind === "file" ? { digest: one.digest, path: join(folder, one.path) } : []
+    )
+    yield* store.put({ key, parts: abridge(parts), outputs, log }, files)
+    notes.noteKey(task.id, key)
+  })
+
+/** Whether `restore` would succeed, and if not, why. */
+export const examine = (session: CacheSession, keyed: KeyedTask): Effect.Effect<Verdict, SystemError> =>
+  Effect.gen(function* () {
+    const { task, key, parts } = keyed
+    const miss = (...reasons: string[]): Verdict => ({ cache: "miss", key, reasons })
+    if (session.project.config.settings.force) return miss("--force was given")
+    const entry = yield* session.store.get(key)
+    if (entry) {
+      const needed = yield* attempt(() => outOfPlace(destinationOf(session, keyed), entry.outputs))
+      const isWhole = yield* session.store.holds(needed.flatMap((one) => (one.kind === "file" ? one.digest : [])))
+      return isWhole ? { cache: "hit", key, reasons: [] } : miss("its cached outputs are damaged")
+    }
+    const earlier = yield* earlierEntry(session, keyed)
+    if (earlier) return miss(...differences(earlier.parts, parts))
+    return miss(session.notes.lastKey(task.id) ? "its cached result is gone or damaged" : "it has no cached result yet")
+  })

@@ -1,0 +1,127 @@
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type { Environment } from "../host/host.ts"
+import { Reporter } from "../host/reporter.ts"
+import type { ScriptError, SystemError } from "../model/errors.ts"
+import type { TaskResult } from "../model/task-events.ts"
+import type { Project } from "../project/project.ts"
+import { serialOrder } from "../schedule/ready-queue.ts"
+import { type FailurePolicy, schedule } from "../schedule/scheduler.ts"
+import { runScript } from "../scripts/lifecycle.ts"
+import type { OutputListener } from "../scripts/script-process.ts"
+import type { ScriptRunner } from "../scripts/script-runner.ts"
+import { quoteForSh } from "../scripts/shell.ts"
+import type { TaskPlan } from "./plan.ts"
+import { labelOfTask, type Task } from "./task.ts"
+
+export type TaskError = ScriptError | SystemError
+
+/** A task's scripts, ready to start. */
+export interface Work {
+  /** `record` hears all their output, which takes the terminal from them. */
+  readonly run: (record?: OutputListener) => Effect.Effect<void, TaskError, ScriptRunner>
+  /** Reports output as the task's. */
+  readonly show: OutputListener
+}
+
+/** Decides whether a task's work needs doing, and sees to it. */
+export type Performer = (task: Task, work: Work) => Effect.Effect<"passed" | "cached", TaskError, ScriptRunner>
+
+export interface ExecuteOptions {
+  /** Lets a lone script have the terminal, or all of it but stdout. Without this, all output comes as events. */
+  readonly terminal?: "inherit" | "stderr" | undefined
+  readonly env?: Environment | undefined
+  readonly perform?: Performer | undefined
+}
+
+export interface RunReport {
+  /** In the order in which they ended. */
+  readonly tasks: readonly TaskResult[]
+  /** In the order in which they happened. */
+  readonly failures: readonly TaskError[]
+  /** The first failure's, or 0. */
+  readonly exitCode: number
+  /** In milliseconds. */
+  readonly duration: number
+}
+
+const exitCodeOf = (error: TaskError): number => (error._tag === "ScriptError" ? (error.exitCode ?? 1) : 1)
+
+export const failedResult = (task: Task, error: TaskError, duration: number): TaskResult => ({
+  ...labelOfTask(task),
+  status: "failed",
+  duration,
+  exitCode: exitCodeOf(error),
+  reason: error.message
+})
+
+const policyOf = (bail: boolean | undefined): FailurePolicy =>
+  bail === undefined ? "skip-dependents" : bail ? "bail" : "continue"
+
+const performAlways: Performer = (_, work) => Effect.as(work.run(), "passed")
+
+/** Runs a plan to its end. A script's failure is part of the report, not an error. */
+export const executeTasks = (
+  project: Project,
+  plan: TaskPlan,
+  { terminal, env, perform = performAlways }: ExecuteOptions
+): Effect.Effect<RunReport, never, Reporter | ScriptRunner> =>
+  Effect.gen(function* () {
+    const { emit } = yield* Reporter
+    const { settings } = project.config
+    const planned = serialOrder(plan)
+    const lone = planned.length === 1 ? terminal : undefined
+    const results = new Map<Task, TaskResult>()
+    const failures: TaskError[] = []
+    const end = (task: Task, result: TaskResult): void => {
+      results.set(task, result)
+      emit({ _tag: "TaskEnded", result })
+    }
+
+    const workOf = ({ id, workspace: { path, manifest }, steps, cwd }: Task): Work => {
+      const show: OutputListener = (stream, chunk) => emit({ _tag: "TaskOutput", id, stream, chunk })
+      const run: Work["run"] = Effect.fnUntraced(function* (record) {
+        const listener: OutputListener = (stream, chunk) => {
+          record?.(stream, chunk)
+          show(stream, chunk)
+        }
+        const streams = { output: lone && !record ? lone : listener, readsInput: lone !== undefined }
+        for (const step of steps) {
+          const command = [step.command, ...step.args.map(quoteForSh)].join(" ")
+          emit({ _tag: "ScriptStarted", id, event: step.event, command })
+          yield* runScript({ project, path, manifest, cwd, env, ...step, ...streams })
+        }
+      })
+      return { run, show }
+    }
+
+    const runTask = (task: Task): Effect.Effect<unknown, TaskError, ScriptRunner> => {
+      const startedAt = performance.now()
+      const record = (exit: Exit.Exit<"passed" | "cached", TaskError>): void => {
+        const duration = Math.round(performance.now() - startedAt)
+        if (Exit.isSuccess(exit)) end(task, { ...labelOfTask(task), status: exit.value, duration, exitCode: 0 })
+        else if (exit.cause._tag !== "Fail") end(task, { ...labelOfTask(task), status: "stopped", duration })
+        else {
+          failures.push(exit.cause.error)
+          end(task, failedResult(task, exit.cause.error, duration))
+        }
+      }
+      return Effect.onExit(perform(task, workOf(task)), (exit) => Effect.sync(() => record(exit)))
+    }
+
+    const skip = (task: Task, reason: string): void => {
+      if (!results.has(task)) end(task, { ...labelOfTask(task), status: "skipped", duration: 0, reason })
+    }
+    const skipAll = Effect.sync(() => {
+      for (const task of planned) skip(task, "interrupted")
+    })
+    const startedAt = performance.now()
+    for (const warning of plan.warnings) emit(warning)
+    emit({ _tag: "TasksPlanned", tasks: planned.map(labelOfTask) })
+    const scheduled = schedule({ ...plan, onFailure: policyOf(settings.bail) }, runTask)
+    for (const [task, outcome] of yield* Effect.onInterrupt(scheduled, () => skipAll)) {
+      if ("after" in outcome) skip(task, `${outcome.after.id} failed`)
+    }
+    const exitCode = failures[0] ? exitCodeOf(failures[0]) : 0
+    return { tasks: [...results.values()], failures, exitCode, duration: Math.round(performance.now() - startedAt) }
+  })

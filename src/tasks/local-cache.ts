@@ -1,0 +1,105 @@
+import { randomUUID } from "node:crypto"
+import {
+  constants,
+  copyFileSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  utimesSync,
+  writeFileSync
+} from "node:fs"
+import { dirname, join } from "node:path"
+import * as Layer from "effect/Layer"
+import type { Config } from "../config/config.ts"
+import { attempt, SystemError } from "../model/errors.ts"
+import { digestOfFile, seal, unseal } from "./digests.ts"
+import { type CacheEntry, TaskCache, type TaskStore, type Transfer } from "./task-cache.ts"
+
+/** Entries by key, contents by digest, and notes by project. The folder's name carries the format's version. */
+export function taskCacheLayout({
+  cacheFolder
+}: Pick<Config, "cacheFolder">): Record<"top" | "entries" | "files" | "projects", string> {
+  const top = join(cacheFolder, "tasks-v1")
+  return { top, entries: join(top, "entries"), files: join(top, "files"), projects: join(top, "projects") }
+}
+
+/** What `seal` wrote to a file; undefined if it is absent, unreadable or damaged. */
+export function readSealed(file: string): unknown {
+  try {
+    return unseal(readFileSync(file, "utf8"))
+  } catch {
+    return undefined
+  }
+}
+
+export function readEntry(folder: string, key: string): CacheEntry | undefined {
+  const entry = readSealed(join(folder, key)) as CacheEntry | undefined
+  return entry?.key === key ? entry : undefined
+}
+
+export function isWhole(folder: string, digest: string): boolean {
+  try {
+    return digestOfFile(join(folder, digest)) === digest
+  } catch {
+    return false
+  }
+}
+
+/** Makes a file appear in one step, in place of whatever is there. */
+export function publish(path: string, write: (draft: string) => void): void {
+  const draft = `${path}.${randomUUID().slice(0, 8)}.tmp`
+  mkdirSync(dirname(path), { recursive: true })
+  try {
+    write(draft)
+    renameSync(draft, path)
+  } catch (cause) {
+    rmSync(draft, { force: true })
+    throw cause
+  }
+}
+
+// Never a hard link: the next build would write through it into the cache.
+const copy = (from: string, to: string): void => copyFileSync(from, to, constants.COPYFILE_FICLONE)
+
+function storeFile(folder: string, { digest, path }: Transfer): void {
+  if (isWhole(folder, digest)) return
+  publish(join(folder, digest), (draft) => {
+    copy(path, draft)
+    if (digestOfFile(draft) === digest) return
+    throw new SystemError({ code: "ECHANGED", message: `${path} changed while it was being stored`, file: path })
+  })
+}
+
+/** Pruning goes by when an entry was last used. */
+function markUsed(file: string): void {
+  try {
+    utimesSync(file, new Date(), new Date())
+  } catch {
+    // A read-only cache still serves.
+  }
+}
+
+export function openLocalCache(config: Pick<Config, "cacheFolder">): TaskStore {
+  const { entries, files } = taskCacheLayout(config)
+  return {
+    get: (key) =>
+      attempt(() => {
+        const entry = readEntry(entries, key)
+        if (entry) markUsed(join(entries, key))
+        return entry
+      }),
+    put: (entry, contents) =>
+      attempt(() => {
+        for (const content of contents) storeFile(files, content)
+        publish(join(entries, entry.key), (draft) => writeFileSync(draft, seal(entry)))
+      }),
+    holds: (digests) => attempt(() => digests.every((digest) => isWhole(files, digest))),
+    fetch: (wanted) =>
+      attempt(() => {
+        for (const { digest, path } of wanted) copy(join(files, digest), path)
+      })
+  }
+}
+
+export const TaskCacheLive: Layer.Layer<TaskCache> = Layer.succeed(TaskCache, { open: openLocalCache })
