@@ -18,6 +18,18 @@ export const projectCommands: readonly Command[] = [
     load: async () => (await import("../commands/workspaces.ts")).workspaces
   },
   {
+    name: "check",
+    aliases: [],
+    operands: "",
+    summary: "Fail on undeclared imports and siblings out of range; warn of cycles and differing ranges.",
+    examples: [
+      ["check", "Check the root and every workspace."],
+      ["check --filter [main] --json", "Check what changed since main, for a tool to read."]
+    ],
+    settings: namesOf(selectionSettings),
+    load: async () => (await import("../commands/check.ts")).check
+  },
+  {
     name: "config",
     aliases: ["c"],
     operands: "get [<key>...] | set <key>=<value>... | delete <key>... | list",
