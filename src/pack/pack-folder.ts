@@ -12,6 +12,8 @@ export interface PackOptions {
   readonly around?: Surroundings
   /** What to pack in place of the package.json of a folder, be it the package's own or a bundled one. */
   readonly manifestFor?: (folder: string) => Uint8Array | undefined
+  /** Absolute paths of files to leave out. */
+  readonly without?: readonly string[]
 }
 
 export interface PackedFolder {
@@ -29,7 +31,7 @@ function packingOrder({ path: left }: PackedFile, { path: right }: PackedFile): 
 }
 
 /** Reads files of a package. Of their modes only "executable" is kept, so that the umask leaves no trace. */
-export function readFiles(
+function readFiles(
   { path: folder, manifest }: PackageFolder,
   paths: readonly string[],
   { manifestFor }: PackOptions,
@@ -50,13 +52,13 @@ export const packFolder = (
   options: PackOptions = {}
 ): Effect.Effect<PackedFolder, ManifestError | SystemError> =>
   Effect.gen(function* () {
-    const { around } = options
-    const own = yield* packageFiles(folder, around)
+    const { around, without = [] } = options
+    const own = (yield* packageFiles(folder, around)).filter((path) => !without.includes(join(folder.path, path)))
     const parts = [yield* attempt(() => readFiles(folder, own, options))]
     const bundle = yield* attempt(() => bundleOf(folder, around?.root ?? folder.path), ManifestError)
     for (const bundled of bundle.packages) {
       const paths = yield* bundled.isInstalled ? installedFiles(bundled) : packageFiles(bundled, around)
-      parts.push(yield* attempt(() => readFiles(bundled, paths, options, bundled.location)))
+      parts.push(yield* attempt(() => readFiles(bundled, paths, options, bundled.location), ManifestError))
     }
     const files = parts.flat().sort(packingOrder)
     return { bytes: yield* archiveOf(files), files, bundle }

@@ -1,0 +1,80 @@
+import { statSync } from "node:fs"
+import { resolve } from "node:path"
+import process from "node:process"
+import { createInterface } from "node:readline"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { attempt, UsageError } from "../../src/model/errors.ts"
+import { HttpLive } from "../../src/network/http.ts"
+import {
+  type Publication,
+  type PublishOptions,
+  publish as publishProject,
+  publishTarball
+} from "../../src/pipelines/publish.ts"
+import { openProject } from "../../src/project/project.ts"
+import { ScriptRunnerLive } from "../../src/scripts/script-runner.ts"
+import type { Handler } from "../command.ts"
+import { renderFailure } from "../render/failure.ts"
+import { logTarball } from "../render/tarball.ts"
+import type { Terminal } from "../render/terminal.ts"
+import { tame } from "../render/text.ts"
+
+const askOtp: Effect.Effect<string | undefined> = Effect.async((resume) => {
+  const prompt = createInterface({ input: process.stdin, terminal: false })
+  process.stderr.write("One-time password: ")
+  prompt.once("close", () => resume(Effect.succeed(undefined)))
+  prompt.once("line", (answer) => {
+    resume(Effect.succeed(answer.replace(/\s/g, "")))
+    prompt.close()
+  })
+  return Effect.sync(() => prompt.close())
+})
+
+function logOutcome(terminal: Terminal, publication: Publication): void {
+  const label = tame([publication.name, publication.version].filter(Boolean).join("@"))
+  if (publication.status === "private") terminal.log("notice", `Skipped ${label}: it is private`)
+  else if (publication.status === "already-published") terminal.log("notice", `Skipped ${label}: already published`)
+  else if (publication.status === "held-back")
+    terminal.log("error", `Held back ${label}: it depends on ${tame(publication.after)}, which failed`)
+  else if ("error" in publication && publication.error) renderFailure(terminal, publication.error, false)
+}
+
+/** npm's shapes: the tarball of a lone package, or the tarballs of workspaces by name, and `error` for a failure. */
+function jsonOf(publications: readonly Publication[], byName: boolean): object {
+  const tarballs = publications.flatMap((one) => (one.status === "published" ? [one.tarball] : []))
+  const [error] = publications.flatMap((one) => ("error" in one && one.error) || [])
+  return {
+    ...(byName ? Object.fromEntries(tarballs.map((tarball) => [tarball.name, tarball])) : tarballs[0]),
+    ...(error && { error: { code: error.code, summary: tame(error.message), detail: tame(error.hint ?? "") } })
+  }
+}
+
+export const publish: Handler = ({ args, site, settings, terminal }) =>
+  Effect.gen(function* () {
+    if (args.length > 1)
+      return yield* new UsageError({ code: "EUSAGE", message: "publish takes one folder or tarball" })
+    const [path] = args
+    const project = yield* openProject(site)
+    const options: PublishOptions = {
+      output: "stderr",
+      askOtp: process.stdin.isTTY && process.stderr.isTTY ? askOtp : undefined,
+      onPublished: (tarball) => {
+        if (settings.json) return
+        logTarball(terminal, tarball)
+        if (terminal.shows("error")) terminal.print(`+ ${tarball.id}`)
+      }
+    }
+    const isTarball = path !== undefined && (yield* attempt(() => statSync(resolve(site.cwd, path)).isFile()))
+    const publications = isTarball
+      ? [yield* publishTarball(project, path, options)]
+      : yield* publishProject(project, { ...options, folder: path })
+    for (const publication of publications) logOutcome(terminal, publication)
+    if (settings.json) {
+      const names = new Set(project.workspaces.map(({ name }) => name))
+      const isSelection = (path ?? ".") === "." && publications.some(({ name }) => names.has(name))
+      terminal.printJson(jsonOf(publications, isSelection))
+    }
+    const [error] = publications.flatMap((one) => ("error" in one && one.error) || [])
+    return !error ? 0 : error._tag === "ScriptError" ? (error.exitCode ?? 1) : 1
+  }).pipe(Effect.provide(Layer.merge(ScriptRunnerLive, HttpLive)))

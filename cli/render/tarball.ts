@@ -1,0 +1,18 @@
+import type { TarballSummary } from "../../src/release/tarball.ts"
+import type { Terminal } from "./terminal.ts"
+import { count, table, tame } from "./text.ts"
+
+const size = (bytes: number): string =>
+  bytes < 1e3 ? `${bytes} B` : bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`
+
+/** Lists a tarball's content on stderr. Bundled packages get one line, not one for each file. */
+export function logTarball({ log, paint }: Terminal, tarball: TarballSummary): void {
+  const own = tarball.files.filter(({ path }) => !path.startsWith("node_modules/"))
+  const lines = [
+    ...table(own.map((file) => [paint("dim", size(file.size).padStart(8)), tame(file.path)])),
+    ...(tarball.bundled.length > 0 ? [`bundled: ${tame(tarball.bundled.join(", "))}`] : []),
+    `${count(tarball.entryCount, "file")}, ${size(tarball.unpackedSize)}, packed to ${size(tarball.size)}`,
+    paint("dim", tarball.integrity)
+  ]
+  log("notice", [paint("bold", tarball.id), ...lines].join("\n  "))
+}

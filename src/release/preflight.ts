@@ -1,0 +1,90 @@
+import * as Effect from "effect/Effect"
+import type { Config } from "../config/config.ts"
+import { type Reporter, report } from "../host/reporter.ts"
+import { attempt, ConfigError, ManifestError, type SystemError, UsageError, WorkspaceError } from "../model/errors.ts"
+import { warning } from "../model/events.ts"
+import type { JsonObject } from "../model/records.ts"
+import { redact } from "../model/redact.ts"
+import { credentialsFor } from "../network/credentials.ts"
+import type { Http } from "../network/http.ts"
+import { directoryOf } from "../project/protocols.ts"
+import { siblingGraph } from "../project/siblings.ts"
+import type { Members, Workspace } from "../project/workspace.ts"
+import { packumentUrl } from "../registry/addresses.ts"
+import { checkImpliedTag, type Destination, destinationFor } from "./destination.ts"
+import { isPrivate } from "./privacy.ts"
+import { publishedManifest } from "./published-manifest.ts"
+import { type Identity, identityOf } from "./tarball.ts"
+import { publishedSoFar } from "./upload.ts"
+
+export function privateError(name: string, json: JsonObject, file: string): ManifestError {
+  const [message, hint] = json.private
+    ? [`${name} is marked as private`, 'Remove "private" to publish it.']
+    : [`${name} has workspaces, which makes it private`, 'Set "private": false to publish it.']
+  return new ManifestError({
+    code: "EPRIVATE",
+    message,
+    file,
+    hint: json.workspaces ? `${hint} For its workspaces, pass --ws.` : hint
+  })
+}
+
+/** Throws where a package, once published, could not be installed because of a sibling. */
+export function checkSiblings(members: Members, packages: readonly Workspace[]): void {
+  // A folder that is no workspace may name siblings all the same, so the graph is that of both.
+  const known = new Set([members.root, ...members.workspaces])
+  const outsiders = packages.filter((workspace) => !known.has(workspace))
+  const widened = { root: members.root, workspaces: [...outsiders, ...members.workspaces] }
+  const { edges } = siblingGraph(widened)
+  const directory = directoryOf(members)
+  const needed = packages
+    .flatMap(({ location }) => edges.get(location) ?? [])
+    .filter(
+      ({ from, name, type }) =>
+        type !== "dev" && type !== "peerOptional" && !from.manifest.bundleDependencies?.includes(name)
+    )
+  const [first, ...more] = needed.filter(({ to }) => isPrivate(to))
+  if (first) {
+    throw new WorkspaceError({
+      code: "EPRIVATEDEP",
+      message: [first, ...more]
+        .map(({ from, to }) => `${from.name} needs ${to.name} at run time, which is private`)
+        .join("\n"),
+      file: first.from.file.path,
+      hint: "Publish it too, list it in bundleDependencies, or move it to devDependencies."
+    })
+  }
+  for (const workspace of packages) publishedManifest(directory, workspace)
+}
+
+export interface Verdict extends Identity {
+  readonly destination: Destination
+  readonly isPublished: boolean
+}
+
+export type PreflightError = ConfigError | ManifestError | UsageError | SystemError
+
+/** Everything about a release that can be known to fail before it is built. */
+export const preflight = (
+  config: Config,
+  json: JsonObject,
+  file: string
+): Effect.Effect<Verdict, PreflightError, Http | Reporter> =>
+  Effect.gen(function* () {
+    const identity = yield* attempt(() => identityOf(json, file), ManifestError)
+    const destination = yield* attempt(() => destinationFor(config, json, identity, file), ConfigError)
+    const { registry } = destination
+    const url = new URL(packumentUrl(registry, identity.name))
+    const credentials = yield* attempt(() => credentialsFor(config, url, registry), ConfigError)
+    const known = yield* publishedSoFar(config, registry, identity.name)
+    if (known?.release(identity.version)) return { ...identity, destination, isPublished: true }
+
+    if (!credentials) {
+      const message = `Publishing ${identity.name} needs a login to ${redact(registry)}`
+      const hint = `Run npm login, or set //${url.host}${new URL(registry).pathname}:_authToken in .npmrc.`
+      if (!config.settings["dry-run"]) return yield* new ConfigError({ code: "ENEEDAUTH", message, hint })
+      yield* report(warning("WNEEDAUTH", message))
+    }
+    if (!config.settings.force) yield* attempt(() => checkImpliedTag(identity, destination, known), UsageError)
+    return { ...identity, destination, isPublished: false }
+  })
