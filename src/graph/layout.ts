@@ -31,7 +31,7 @@ export interface Layout {
 export const boxHeight = 28
 const sweeps = 24
 
-const heightOf = ({ workspace }: Slot): number => (workspace ? boxHeight + 14 : 9)
+const heightOf = ({ workspace }: Slot): number => (workspace ? boxHeight + 26 : 13)
 
 function impliedEdges(graph: WorkspaceGraph): Set<GraphEdge> {
   const bits = new Map(graph.order.map((workspace, at) => [workspace, 1n << BigInt(at)]))

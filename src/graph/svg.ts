@@ -4,7 +4,7 @@ import { edgesByDependent, remarkOn, type WorkspaceGraph } from "./workspace-gra
 
 const margin = 32
 const headerHeight = 112
-const gap = 96
+const gap = 110
 const characterWidth = 7.3
 const leastWidth = 760
 
@@ -24,9 +24,9 @@ const styles = `
 text { font: 12px ui-monospace, "DejaVu Sans Mono", Menlo, Consolas, monospace; fill: #0f172a }
 .title { font: bold 20px system-ui, "DejaVu Sans", sans-serif }
 .note { font: 12px system-ui, "DejaVu Sans", sans-serif; fill: #475569 }
-.edge { fill: none; stroke: #94a3b8; stroke-width: 1.2; marker-end: url(#arrow); pointer-events: none }
+.edge { fill: none; stroke-opacity: .55; stroke-width: 1.3; marker-end: url(#arrow); pointer-events: none }
 .weak { stroke-dasharray: 5 4 }
-.cut { stroke: #dc2626; stroke-width: 1.6 }
+.cut { stroke: #dc2626; stroke-opacity: 1; stroke-width: 1.6 }
 .implied { visibility: hidden }
 .workspace:hover rect { stroke-width: 3 }`
 
@@ -117,7 +117,7 @@ export function asSvg(graph: WorkspaceGraph): string {
   }
   const drawEdge = ({ from, to, type, isCut }: Route["edge"], through: readonly Box[], extra = ""): string => {
     const classes = ["edge", type !== "prod" && "weak", isCut && "cut", extra, ids.get(from), ids.get(to)]
-    return `<path class="${classes.filter(Boolean).join(" ")}" d="${pathThrough(through)}"/>`
+    return `<path class="${classes.filter(Boolean).join(" ")}" ${paint(folderOf(to))} d="${pathThrough(through)}"/>`
   }
   const drawWorkspaces = [...edgesByDependent(graph)].map(([workspace, edges]) => {
     const { x = 0, y = 0, width: boxWidth = 0 } = boxes.get(workspace) ?? {}
@@ -134,7 +134,7 @@ export function asSvg(graph: WorkspaceGraph): string {
     `<title>${xml(graph.name)}</title>`,
     `<style>${styles}</style>`,
     `<style>svg:has(.workspace:hover) .edge { opacity: .15 }`,
-    `${highlights} { opacity: 1; visibility: visible; stroke: #0f172a; stroke-width: 1.8 }</style>`,
+    `${highlights} { opacity: 1; visibility: visible; stroke-opacity: 1; stroke-width: 1.8 }</style>`,
     '<marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="#64748b"/></marker>',
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
     `<text class="title" x="${margin}" y="${margin + 12}">${xml(graph.name)}</text>`,

@@ -30,7 +30,7 @@ export interface Launch {
 }
 
 /** A server that a script leaves running holds its pipes open, so we wait only this long for them to close. */
-const drainMilliseconds = 500
+export const drainMilliseconds = 500
 
 function hasTerminal(): boolean {
   try {

@@ -9,6 +9,7 @@ import { asSystemError, messageOf, SystemError } from "../model/errors.ts"
 import { remember } from "../model/records.ts"
 import type { Project } from "../project/project.ts"
 import { projectEnvironment, type ScriptIdentity, scriptEnvironment } from "./environment.ts"
+import { type Launchers, openLaunchers } from "./launchers.ts"
 import { type OutputListener, type ProcessExit, type ScriptProcess, startProcess } from "./script-process.ts"
 import { shellCall, shellOf } from "./shell.ts"
 import { Shutdown } from "./shutdown.ts"
@@ -59,29 +60,45 @@ function cannotStart({ project, event, path }: ScriptRequest, host: HostFacts, c
   })
 }
 
+/** What the scripts of one project share. */
+interface Session {
+  readonly base: Environment
+  readonly launchers: Launchers | undefined
+}
+
+function openSession(host: HostFacts, { root, cwd, config }: ScriptRequest["project"]): Session {
+  const base = projectEnvironment(host, { root: root.path, cwd, config }, prepareTools(host, root.path, config))
+  return { base, launchers: host.os === "linux" && host.runtime === "node" ? openLaunchers(base) : undefined }
+}
+
 export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.scoped(
   ScriptRunner,
   Effect.gen(function* () {
     const host = yield* Host
-    const environments = new Map<Config, Environment>()
+    const sessions = new Map<Config, Session>()
     const stop = (trees: readonly ProcessTree[]): Effect.Effect<unknown> =>
       Effect.flatMap(Shutdown, (shutdown) =>
         Effect.promise(() => Promise.all(trees.map((tree) => stopTree(tree, shutdown, host.os))))
       )
     // What a finished script left in the background may stay, as under npm, unless we are interrupted.
     const lingering: ProcessTree[] = []
-    yield* Effect.addFinalizer((exit) => (Exit.isInterrupted(exit) ? stop(lingering) : Effect.void))
+    yield* Effect.addFinalizer((exit) => {
+      const launched = [...sessions.values()].flatMap(({ launchers }) => launchers?.close() ?? [])
+      return Exit.isInterrupted(exit) ? stop([...lingering, ...launched]) : Effect.void
+    })
 
     const start = (request: ScriptRequest, capture: OutputListener): ScriptProcess => {
-      const { project, command, args = [], path, cwd = path, output } = request
-      const { config, root } = project
-      const base = remember(environments, config, () =>
-        projectEnvironment(host, { ...project, root: root.path }, prepareTools(host, root.path, config))
+      const { project, command, args = [], path, cwd = path, output, readsInput = false } = request
+      const { base, launchers } = remember(sessions, project.config, () => openSession(host, project))
+      const env = { ...scriptEnvironment(base, request), PWD: cwd, ...request.env }
+      const shell = shellOf(project.config.settings["script-shell"], host.os, host.env)
+      const call = shellCall(shell, command, args, { cwd, env })
+      const launched =
+        typeof output === "function" && !readsInput ? launchers?.start(call, cwd, env, output) : undefined
+      return (
+        launched ??
+        startProcess(call, { cwd, env, readsInput, os: host.os, output: output === "capture" ? capture : output })
       )
-      const place = { cwd, env: { ...scriptEnvironment(base, request), PWD: cwd, ...request.env } }
-      const call = shellCall(shellOf(config.settings["script-shell"], host.os, host.env), command, args, place)
-      const streams = { output: output === "capture" ? capture : output, readsInput: request.readsInput ?? false }
-      return startProcess(call, { ...place, ...streams, os: host.os })
     }
 
     const run = (request: ScriptRequest): Effect.Effect<ScriptResult, SystemError> =>
@@ -97,7 +114,7 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
           ({ tree, ended }, exit): Effect.Effect<unknown> => {
             const settled = Effect.promise(() => ended.catch(() => undefined))
             if (Exit.isInterrupted(exit)) return Effect.andThen(stop(tree ? [tree] : []), settled)
-            if (tree?.leadsGroup && sendSignal(-tree.pid, 0)) lingering.push(tree)
+            if (tree?.leadsGroup && !tree.release && sendSignal(-tree.pid, 0)) lingering.push(tree)
             return Effect.void
           }
         ).pipe(Effect.map((exit) => ({ ...exit, captured: tail.toString() })))

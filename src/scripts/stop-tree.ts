@@ -11,6 +11,8 @@ export interface ProcessTree {
   /** False where it shares our process group, and so our terminal. */
   readonly leadsGroup: boolean
   readonly hasExited: () => boolean
+  /** Where a launcher heads the tree, tells it to end after the script. */
+  readonly release?: () => void
 }
 
 const pollEvery = 25
@@ -54,6 +56,7 @@ function blindMembers({ pid, leadsGroup, hasExited }: ProcessTree): ProcessEntry
 async function stopOnPosix(tree: ProcessTree, shutdown: ShutdownState, os: string): Promise<void> {
   const signal = shutdown.signal() ?? "SIGTERM"
   const startedAt = performance.now()
+  tree.release?.()
   const known = new Set(tree.hasExited() ? [] : [tree.pid])
   const sent = new Set<string>()
   const sendOnce = (pid: number, which: NodeJS.Signals): void => {
@@ -74,7 +77,7 @@ async function stopOnPosix(tree: ProcessTree, shutdown: ShutdownState, os: strin
       for (const { pid } of atHome) sent.add(`${pid} ${signal}`)
     }
     // What a script starts after the signal is its way of cleaning up, and is left to work while a cleaner lives.
-    cleaners ??= new Set(members.map(({ pid }) => pid))
+    cleaners ??= new Set(members.map(({ pid }) => pid).filter((pid) => !tree.release || pid !== tree.pid))
     const first = atHome.filter(({ pid }) => cleaners?.has(pid))
     // A process that made a group of its own is its parent's to stop, and ours once that is gone.
     const targets = first.length > 0 ? first : waited > keyboardGrace || atHome.length === 0 ? members : []

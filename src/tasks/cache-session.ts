@@ -35,10 +35,10 @@ export const openSession = (project: Project, plan: PipelinePlan): Effect.Effect
   Effect.gen(function* () {
     const host = yield* Host
     const { config } = project
-    const [git, trees] = yield* Effect.all([openGitView(project), readTrees(project.root.path)], { concurrency: 2 })
+    const trees = yield* readTrees(project.root.path)
     const open = Option.getOrUndefined(yield* Effect.serviceOption(TaskCache))?.open ?? openLocalCache
     const notes = openNotes(project)
-    const sources = { git, digestFile: notes.digestFile, cacheFolder: config.cacheFolder }
+    const sources = { git: yield* openGitView(project), digestFile: notes.digestFile, cacheFolder: config.cacheFolder }
     const keys = yield* attempt(() => makeKeys(project, plan, host, trees, sources), ManifestError, WorkspaceError)
     return { project, store: open(config), notes, keys }
   })

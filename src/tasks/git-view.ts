@@ -1,10 +1,10 @@
+import { spawnSync } from "node:child_process"
 import { existsSync, readFileSync } from "node:fs"
-import { dirname, join, relative, sep } from "node:path"
+import { dirname, join, sep } from "node:path"
 import * as Effect from "effect/Effect"
 import ignore, { type Ignore } from "ignore"
-import { Host } from "../host/host.ts"
+import { Host, type HostFacts } from "../host/host.ts"
 import { remember } from "../model/records.ts"
-import { capture } from "../process/capture.ts"
 import type { Project } from "../project/project.ts"
 
 interface IgnoreFile {
@@ -23,15 +23,20 @@ export interface GitView {
   readonly isTracked: (path: string) => boolean
 }
 
-function readIgnoreFile(folder: string, file: string): IgnoreFile[] {
+function textOf(file: string): string {
   try {
-    return [
-      { folder, matcher: ignore({ ignorecase: false, allowRelativePaths: true }).add(readFileSync(file, "utf8")) }
-    ]
+    return readFileSync(file, "utf8")
   } catch {
     // With fewer rules more files count, which can only cause a miss.
-    return []
+    return ""
   }
+}
+
+function readIgnoreFile(folder: string, file: string): IgnoreFile[] {
+  const text = textOf(file)
+  return /^[^#\s]/m.test(text)
+    ? [{ folder, matcher: ignore({ ignorecase: false, allowRelativePaths: true }).add(text) }]
+    : []
 }
 
 export const withIgnoreFile = (rules: IgnoreRules, folder: string): IgnoreRules => [
@@ -75,37 +80,47 @@ function withAncestors(root: string, listing: string): Set<string> {
   return paths
 }
 
-/** Starts git twice for the whole project, and does without it where it is absent. */
-export const openGitView = ({ root, config }: Project): Effect.Effect<GitView, never, Host> =>
-  Effect.gen(function* () {
-    const { env, home = "" } = yield* Host
-    const repository = repositoryAround(root.path)
-    const top = repository ?? root.path
-    const git = (...args: string[]): Effect.Effect<string> =>
-      capture(config.settings.git, args, { cwd: root.path, env }).pipe(
-        Effect.match({ onSuccess: ({ stdout }) => stdout, onFailure: () => "" })
-      )
-    const questions = [git("ls-files", "-z"), git("config", "--path", "core.excludesFile")]
-    const [listing = "", personal = ""] = repository ? yield* Effect.all(questions, { concurrency: 2 }) : []
-    const personalFile = personal.trim() || join(env.XDG_CONFIG_HOME || join(home, ".config"), "git", "ignore")
-    const excludes = repository ? [join(top, ".git", "info", "exclude"), personalFile] : []
-    const outermost = excludes.flatMap((file) => readIgnoreFile(top, file))
+/** The user's own ignore file. Asking git for it would cost a process on every run. */
+function personalIgnoreFile({ env, home = "" }: HostFacts): string {
+  const folder = join(env.XDG_CONFIG_HOME || join(home, ".config"), "git")
+  const named = [join(home, ".gitconfig"), join(folder, "config")].flatMap(
+    (file) => /^\s*excludesfile\s*=\s*"?([^"\r\n]*[^"\s])/im.exec(textOf(file))?.[1] ?? []
+  )
+  return named[0]?.replace(/^~(?=\/)/, () => home) ?? join(folder, "ignore")
+}
 
-    const known = new Map<string, IgnoreRules>()
-    const above = (folder: string): IgnoreRules => {
-      const parent = dirname(folder)
-      return folder === top ? outermost : remember(known, parent, () => withIgnoreFile(above(parent), parent))
+function gitView({ root, config }: Project, host: HostFacts): GitView {
+  const repository = repositoryAround(root.path)
+  const top = repository ?? root.path
+  const excludes = repository ? [join(top, ".git", "info", "exclude"), personalIgnoreFile(host)] : []
+  const outermost = excludes.flatMap((file) => readIgnoreFile(top, file))
+  const listTracked = (): string =>
+    spawnSync(config.settings.git, ["ls-files", "-z"], {
+      cwd: root.path,
+      env: host.env,
+      encoding: "utf8",
+      maxBuffer: Infinity
+    }).stdout ?? ""
+
+  const known = new Map<string, IgnoreRules>()
+  const above = (folder: string): IgnoreRules => {
+    const parent = dirname(folder)
+    return folder === top ? outermost : remember(known, parent, () => withIgnoreFile(above(parent), parent))
+  }
+  let tracked: Set<string> | undefined
+  return {
+    // Rules that ignore the package itself, as a repository of dotfiles does, would leave it without inputs.
+    rulesAbove: (folder) =>
+      `${folder}${sep}`.startsWith(join(top, sep))
+        ? above(folder).filter((file) => !ask(file, `${folder}${sep}package.json`, false).ignored)
+        : [],
+    isTracked: (path) => {
+      tracked ??= withAncestors(root.path, repository ? listTracked() : "")
+      return tracked.has(path)
     }
-    let tracked: Set<string> | undefined
-    return {
-      // Rules that ignore the package itself, as a repository of dotfiles does, would leave it without inputs.
-      rulesAbove: (folder) =>
-        /^\.\.(?:$|[\\/])|:/.test(relative(top, folder))
-          ? []
-          : above(folder).filter((file) => !ask(file, join(folder, "package.json"), false).ignored),
-      isTracked: (path) => {
-        tracked ??= withAncestors(root.path, listing)
-        return tracked.has(path)
-      }
-    }
-  })
+  }
+}
+
+/** Starts git at most once, when it first matters what is tracked, and does without it where it is absent. */
+export const openGitView = (project: Project): Effect.Effect<GitView, never, Host> =>
+  Effect.map(Host, (host) => gitView(project, host))
