@@ -3,6 +3,7 @@ import type { SettingName, Settings } from "../src/config/settings/index.ts"
 import type { Host } from "../src/host/host.ts"
 import type { Reporter } from "../src/host/reporter.ts"
 import type { Failure } from "../src/model/errors.ts"
+import type { Warning } from "../src/model/events.ts"
 import type { ProjectServices, ProjectSite } from "../src/project/project.ts"
 import type { Terminal } from "./render/terminal.ts"
 
@@ -13,6 +14,8 @@ export interface Invocation {
   readonly site: ProjectSite
   readonly settings: Settings
   readonly terminal: Terminal
+  /** Those shown so far. */
+  readonly warnings: readonly Warning[]
 }
 
 /** Succeeds with the exit code. A handler provides whatever else it needs, so that no command loads another's code. */

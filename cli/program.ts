@@ -5,6 +5,7 @@ import * as Layer from "effect/Layer"
 import { currentHost, Host } from "../src/host/host.ts"
 import { Reporter } from "../src/host/reporter.ts"
 import { asSystemError, attempt, isFailure, UsageError } from "../src/model/errors.ts"
+import type { ProgressEvent, Warning } from "../src/model/events.ts"
 import { productVersion } from "../src/model/product.ts"
 import { locateProject, ProjectLive } from "../src/project/project.ts"
 import { refuseGlobal } from "./arguments/npm-commands.ts"
@@ -56,10 +57,15 @@ export function main(argv: readonly string[], entryPoint: string): Promise<numbe
       terminal = openTerminal(settings)
       json = settings.json
       if (needsGlobalFolder(command.name, site.config)) return yield* refuseGlobal(argv)
-      const emit = eventRenderer(terminal)
+      const render = eventRenderer(terminal)
+      const warnings: Warning[] = []
+      const emit = (event: ProgressEvent): void => {
+        if (event._tag === "Warning") warnings.push(event)
+        render(event)
+      }
       for (const event of unsupportedSettings(command.name, site.config)) emit(event)
       const handler = yield* Effect.promise(command.load)
-      const invocation = { command: command.name, args, site, settings, terminal }
+      const invocation = { command: command.name, args, site, settings, terminal, warnings }
       return yield* Effect.provideService(handler(invocation), Reporter, { emit })
     }).pipe(Effect.provide(services), untilSignalled)
   })

@@ -1,3 +1,62 @@
+import { selectionSettings } from "../../src/config/settings/general.ts"
+import { namesOf, type SettingName } from "../../src/config/settings/index.ts"
+import {
+  installScriptSettings,
+  layoutSettings,
+  resolveSettings,
+  saveSettings
+} from "../../src/config/settings/install.ts"
 import type { Command } from "../command.ts"
 
-export const installCommands: readonly Command[] = []
+const oldSpellings: readonly SettingName[] = ["production", "optional", "only"]
+
+/** What every command that changes node_modules reads. */
+export const reifySettings: readonly SettingName[] = [
+  ...namesOf(selectionSettings),
+  ...namesOf(layoutSettings).filter((name) => !oldSpellings.includes(name)),
+  ...namesOf(installScriptSettings),
+  ...(["registry", "offline", "prefer-offline", "dry-run", "force"] as const)
+]
+
+const load = () => import("../commands/install.ts")
+
+export const installCommands: readonly Command[] = [
+  {
+    name: "install",
+    aliases: ["i", "add", "in", "ins", "inst", "insta", "instal", "isnt", "isnta", "isntal", "isntall"],
+    operands: "[<spec>...]",
+    summary: "Install the project's dependencies, or add some",
+    examples: [
+      ["install", "Make the lockfile and node_modules match the manifests"],
+      ["install -D vitest -w web", "Add a dev dependency to the workspace web"],
+      ["install react@19 --save-catalog -w web", "Keep the range in the root's catalog"],
+      ["install --install-strategy=linked", "Let each package see only what it declares"]
+    ],
+    settings: [...namesOf(saveSettings), ...namesOf(resolveSettings), ...reifySettings],
+    load: async () => (await load()).install
+  },
+  {
+    name: "ci",
+    aliases: ["clean-install", "ic", "install-clean", "isntall-clean"],
+    operands: "",
+    summary: "Install exactly what the lockfile says, into empty node_modules folders",
+    examples: [
+      ["ci", "Fail if the lockfile is out of date, and never write it"],
+      ["ci -w api --omit=dev", "Only what api needs in production"]
+    ],
+    settings: ["legacy-peer-deps", "strict-workspace-ranges", "engine-strict", ...reifySettings],
+    load: async () => (await load()).ci
+  },
+  {
+    name: "uninstall",
+    aliases: ["remove", "rm", "r", "un", "unlink"],
+    operands: "<name>...",
+    summary: "Remove dependencies",
+    examples: [
+      ["uninstall lodash -w web", "Remove it from one workspace"],
+      ["uninstall lodash --ws", "Remove it from all of them"]
+    ],
+    settings: ["save", "package-lock", "package-lock-only", ...reifySettings],
+    load: async () => (await load()).uninstall
+  }
+]

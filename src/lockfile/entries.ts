@@ -1,5 +1,5 @@
 import { type Location, nameOfFolder, splitInstalled } from "../model/location.ts"
-import { hasInstallScript } from "../model/manifest.ts"
+import { hasInstallScript, type Manifest } from "../model/manifest.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
 import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
 import { type Flags, incomingEdges, isSource, reach, type Tree, type TreeNode } from "../model/tree.ts"
@@ -41,23 +41,30 @@ function bundledBySources(tree: Tree): Set<Location> {
   return bundled
 }
 
-function entryOf(node: TreeNode, inBundle: boolean, keepsResolved: boolean): LockEntry {
+/** The part of a manifest that the lockfile repeats. */
+export function manifestEntry(manifest: Manifest): LockEntry {
   const entry: Record<string, unknown> = {}
-  for (const field in node.locked) if (!knownFields.has(field)) entry[field] = node.locked[field]
-  if (node.target !== undefined) return { ...entry, resolved: node.target, link: true }
-  const { manifest } = node
   for (const field of manifestFields) {
     const value = manifest[field]
     if (field === "license" && isObject(value) && value.type) entry.license = value.type
     else if (value && (typeof value !== "object" || Object.keys(value).length > 0)) entry[field] = value
   }
+  if (hasInstallScript(manifest)) entry.hasInstallScript = true
+  return entry
+}
+
+function entryOf(node: TreeNode, inBundle: boolean, keepsResolved: boolean): LockEntry {
+  const entry: Record<string, unknown> = {}
+  for (const field in node.locked) if (!knownFields.has(field)) entry[field] = node.locked[field]
+  if (node.target !== undefined) return { ...entry, resolved: node.target, link: true }
+  const { manifest } = node
+  Object.assign(entry, manifestEntry(manifest))
   const isImplied = manifest.name === node.name && manifest.name === nameOfFolder(node.location)
   if (manifest.name && (node.kind === "root" || !isImplied)) entry.name = manifest.name
   if (isSource(node) && manifest.devDependencies) entry.devDependencies = manifest.devDependencies
   if (node.resolved && keepsResolved) entry.resolved = node.resolved
   if (node.integrity) entry.integrity = node.integrity
   if (inBundle) entry.inBundle = true
-  if (hasInstallScript(manifest)) entry.hasInstallScript = true
   return Object.assign(entry, flagFields(node.flags))
 }
 

@@ -4,6 +4,7 @@ import { fitsEngines } from "../model/platform.ts"
 import { own } from "../model/records.ts"
 import type { RegistrySpec } from "../model/spec.ts"
 import { compareVersions, satisfies } from "../model/versions.ts"
+import { matchesWildcard } from "../model/wildcard.ts"
 import type { Packument } from "./packument.ts"
 
 export interface PickRules {
@@ -18,21 +19,11 @@ const day = 24 * 60 * 60 * 1000
 export function pickRules(settings: Settings, nodeVersion: string, now: number): PickRules {
   const age = settings["min-release-age"]
   const cutoff = Math.min(settings.before?.getTime() ?? Infinity, age ? now - age * day : Infinity)
-  const exempt = settings["min-release-age-exclude"]
-    .flatMap((list) => list.split(","))
-    .map(
-      (glob) =>
-        new RegExp(
-          `^${glob
-            .trim()
-            .replace(/[^\w*]/g, "\\$&")
-            .replace(/\*+/g, ".*")}$`
-        )
-    )
+  const exempt = settings["min-release-age-exclude"].flatMap((list) => list.split(/\s*,\s*/))
   return {
     defaultTag: settings.tag,
     nodeVersion,
-    cutoff: (name) => (cutoff === Infinity || exempt.some((glob) => glob.test(name)) ? undefined : cutoff)
+    cutoff: (name) => (cutoff === Infinity || exempt.some((glob) => matchesWildcard(name, glob)) ? undefined : cutoff)
   }
 }
 

@@ -1,9 +1,12 @@
 import { Buffer } from "node:buffer"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
+import type { Config } from "../config/config.ts"
 import { FetchError } from "../model/errors.ts"
 import { type Manifest, normalizeManifest } from "../model/manifest.ts"
+import type { HttpError } from "../network/http.ts"
 import type { Packument } from "./packument.ts"
+import type { PackumentRequest, Registry } from "./registry.ts"
 
 /** One version of a package, and where its files come from. */
 export interface Release {
@@ -34,3 +37,19 @@ export function releaseOf(packument: Packument, name: string, version: string): 
     integrity: integrity || (shasum ? `sha1-${Buffer.from(shasum, "hex").toString("base64")}` : undefined)
   })
 }
+
+/** A version that is known to exist. Releases never change, so a cached packument of any age that has it will do. */
+export const exactRelease = (
+  registry: Registry["Type"],
+  config: Config,
+  request: PackumentRequest,
+  version: string
+): Effect.Effect<Release, HttpError> =>
+  Effect.gen(function* () {
+    let packument = yield* registry.packument(config, { ...request, freshness: "any" })
+    if (packument.cached && !packument.release(version)) {
+      packument = yield* registry.packument(config, { ...request, freshness: "current" })
+    }
+    if (packument.release(version)) return yield* releaseOf(packument, request.name, version)
+    return yield* new FetchError({ code: "ETARGET", message: `The registry has no ${request.name}@${version}` })
+  })

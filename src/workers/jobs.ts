@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs"
 import { digestPackument } from "../registry/digest.ts"
 import { checkEntries } from "../store/check.ts"
 import { importPackages } from "../store/import.ts"
@@ -9,7 +10,8 @@ export const jobs = {
   digest: digestPackument,
   unpack: unpackIntoStore,
   check: checkEntries,
-  import: importPackages
+  import: importPackages,
+  remove: (path: string): void => rmSync(path, { recursive: true, force: true })
 }
 
 export type JobName = keyof typeof jobs

@@ -1,0 +1,35 @@
+import * as Effect from "effect/Effect"
+import { UsageError } from "../../src/model/errors.ts"
+import { type InstallRequest, runInstall } from "../../src/pipelines/install.ts"
+import { InstallLive } from "../../src/pipelines/install-layers.ts"
+import { openProject } from "../../src/project/project.ts"
+import type { Handler } from "../command.ts"
+import { renderInstall } from "../render/install.ts"
+import { leaveShortcut } from "../shortcut/leave.ts"
+
+/** A handler for a command that is an install with some request. */
+export const installing =
+  (requestFor: (args: readonly string[]) => InstallRequest | UsageError): Handler =>
+  ({ command, args, site, settings, terminal, warnings }) =>
+    Effect.gen(function* () {
+      const request = requestFor(args)
+      if (request instanceof UsageError) return yield* request
+      const outcome = yield* runInstall(yield* openProject(site), request)
+      if (command === "install" && args.length === 0) leaveShortcut(outcome, warnings, terminal)
+      renderInstall(terminal, settings, outcome)
+      return 0
+    }).pipe(Effect.provide(InstallLive))
+
+const misuse = (message: string, hint: string): UsageError => new UsageError({ code: "EUSAGE", message, hint })
+
+export const install: Handler = installing((add) => ({ add }))
+
+export const ci: Handler = installing((args) =>
+  args.length === 0 ? { frozen: true } : misuse("ci takes no packages", "To add one, use ws-effect install.")
+)
+
+export const uninstall: Handler = installing((names) =>
+  names.length > 0
+    ? { remove: names.map((name) => name.replace(/(?<=.)@.*$/, "")) }
+    : misuse("uninstall needs the name of a package", "For example: ws-effect uninstall lodash -w web")
+)

@@ -1,0 +1,35 @@
+import { join } from "node:path"
+import { shortcutFile } from "../../src/disk/places.ts"
+import { writeCacheFile } from "../../src/files/cache-file.ts"
+import { stampOf } from "../../src/files/stamp.ts"
+import type { Warning } from "../../src/model/events.ts"
+import type { InstallOutcome } from "../../src/pipelines/install.ts"
+import type { Terminal } from "../render/terminal.ts"
+import { tame } from "../render/text.ts"
+import { invocation, type Shortcut } from "./shortcut.ts"
+
+/** Warnings about the work itself, which a repeat with no work would not give. */
+const passing = new Set(["WDEPRECATED", "WSTALE", "WOPTIONAL", "WCONFLICT", "WOLDLOCKFILE", "ERESOLVE"])
+
+export function leaveShortcut(
+  { project, watched }: InstallOutcome,
+  warnings: readonly Warning[],
+  terminal: Terminal
+): void {
+  const { settings, sources } = project.config
+  // What git has changed, and what is old enough, can differ with no file of ours changing.
+  if (!watched || settings.json || settings.filter.some((filter) => filter.includes("["))) return
+  const variables = sources.flatMap((source) => source.variables)
+  const shortcut: Shortcut = {
+    format: 1,
+    invocation: invocation(variables),
+    variables,
+    // The inputs keep the stamps that they had when they were read, so an edit during the install is noticed.
+    stamps: [...new Map([...watched().map((path) => [path, stampOf(path)] as const), ...project.stamps])],
+    warnings: terminal.shows("warn")
+      ? warnings.filter(({ code }) => !passing.has(code)).map(({ message }) => tame(message))
+      : [],
+    summarizes: terminal.shows("error")
+  }
+  writeCacheFile(join(project.root.path, shortcutFile), JSON.stringify(shortcut))
+}

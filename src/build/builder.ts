@@ -1,0 +1,151 @@
+import { join } from "node:path"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { type Environment, Host } from "../host/host.ts"
+import { Reporter } from "../host/reporter.ts"
+import { withDependents } from "../layout/usable.ts"
+import { amend, attempt, ManifestError, type ScriptError, type SystemError, WorkspaceError } from "../model/errors.ts"
+import { notice, warning } from "../model/events.ts"
+import type { Location } from "../model/location.ts"
+import { chainTo, follow, type Tree, type TreeNode } from "../model/tree.ts"
+import type { Project } from "../project/project.ts"
+import type { Workspace } from "../project/workspace.ts"
+import { cutCycles, strengthOf } from "../schedule/cycles.ts"
+import { scheduleAll } from "../schedule/scheduler.ts"
+import { concurrencyOf, planWorkspaces } from "../schedule/workspace-order.ts"
+import { runLifecycle } from "../scripts/lifecycle.ts"
+import type { ScriptOutput, ScriptRunner } from "../scripts/script-runner.ts"
+import { folderEvents, packageEvents, type Review, withImpliedScript } from "./review.ts"
+
+export interface BuildSetting {
+  readonly project: Project
+  /** Added to every script's environment. */
+  readonly env: Environment
+}
+
+export interface BuildOutcome {
+  readonly built: ReadonlySet<Location>
+  /** Optional packages whose scripts failed, and what cannot do without them. */
+  readonly failed: ReadonlySet<Location>
+}
+
+type BuildError = ScriptError | SystemError | ManifestError | WorkspaceError
+
+/** Runs lifecycle scripts. What may run has been decided before. */
+export class Builder extends Context.Tag("ws-effect/Builder")<
+  Builder,
+  {
+    readonly dependencies: (
+      setting: BuildSetting,
+      tree: Tree,
+      allowed: readonly Review[]
+    ) => Effect.Effect<BuildOutcome, BuildError>
+    readonly workspaces: (
+      setting: BuildSetting,
+      command: string,
+      selected: readonly Workspace[]
+    ) => Effect.Effect<void, BuildError>
+    readonly root: (setting: BuildSetting, events: readonly string[]) => Effect.Effect<void, BuildError>
+  }
+>() {}
+
+/** Our stdout is the result's alone under `--json`. */
+const shown = ({ config }: Project): ScriptOutput => (config.settings.json ? "stderr" : "inherit")
+const shownOnRequest = (project: Project): ScriptOutput =>
+  project.config.settings["foreground-scripts"] ? shown(project) : "capture"
+
+const dependencies = Effect.fnUntraced(function* (
+  { project, env }: BuildSetting,
+  tree: Tree,
+  allowed: readonly Review[]
+) {
+  const { emit } = yield* Reporter
+  const reviews = new Map(allowed.map((review) => [review.node, review]))
+  const nodes = allowed.length > 1 ? [...tree.values()] : [...reviews.keys()]
+  const { dependenciesOf } = cutCycles(nodes, ({ edges }) =>
+    edges.flatMap(({ to, type }) => {
+      const dependency = follow(tree, to)
+      return dependency && type !== "workspace" ? [{ to: dependency, strength: strengthOf[type] }] : []
+    })
+  )
+  const built = new Set<Location>()
+  let failed = new Set<Location>()
+  const build = (node: TreeNode) => {
+    const { location, flags } = node
+    const review = reviews.get(node)
+    if (!review || failed.has(location)) return Effect.void
+    emit({ _tag: "Progress", stage: "scripts", done: built.size, total: allowed.length })
+    const events = node.kind === "folder" ? folderEvents : packageEvents
+    return runLifecycle({
+      project,
+      env,
+      events,
+      path: join(project.root.path, location),
+      manifest: review.manifest,
+      output: shownOnRequest(project)
+    }).pipe(
+      Effect.andThen(() => void built.add(location)),
+      Effect.catchTag("ScriptError", (error) => {
+        if (!flags.optional || node.kind === "folder") return amend(error, { chain: chainTo(tree, location) })
+        failed = withDependents(tree, [...failed, location])
+        return Effect.sync(() =>
+          emit(warning("WOPTIONAL", `The optional dependency ${node.name} is left out. ${error.message}`))
+        )
+      })
+    )
+  }
+  const concurrency = project.config.settings["foreground-scripts"]
+    ? 1
+    : concurrencyOf(project.config.settings, (yield* Host).cores)
+  yield* scheduleAll({ nodes, dependenciesOf, concurrency, isIdle: (node) => !reviews.has(node) }, build)
+  if (allowed.length > 0) emit({ _tag: "Progress", stage: "scripts", done: allowed.length, total: allowed.length })
+  return { built, failed }
+})
+
+const workspaces = Effect.fnUntraced(function* (
+  { project, env }: BuildSetting,
+  command: string,
+  selected: readonly Workspace[]
+) {
+  const { emit } = yield* Reporter
+  const { settings } = project.config
+  const { cores } = yield* Host
+  const plan = yield* attempt(
+    () => planWorkspaces(project, { command, selected, settings, cores }),
+    ManifestError,
+    WorkspaceError
+  )
+  for (const cycle of plan.warnings) emit(cycle)
+  yield* scheduleAll(settings["foreground-scripts"] ? { ...plan, concurrency: 1 } : plan, ({ name, path, manifest }) =>
+    runLifecycle({
+      ...{
+        project,
+        env,
+        path,
+        events: folderEvents,
+        manifest: withImpliedScript(manifest, path),
+        output: shownOnRequest(project)
+      },
+      onStart: (event, script) => emit(notice(`${name} ${event}: ${script}`))
+    })
+  )
+})
+
+const root = Effect.fnUntraced(function* ({ project, env }: BuildSetting, events: readonly string[]) {
+  const { emit } = yield* Reporter
+  const { name, path, manifest } = project.root
+  yield* runLifecycle({
+    ...{ project, env, path, events, manifest: withImpliedScript(manifest, path), output: shown(project) },
+    onStart: (event, script) => emit(notice(`${name} ${event}: ${script}`))
+  })
+})
+
+export const BuilderLive: Layer.Layer<Builder, never, ScriptRunner | Host | Reporter> = Layer.effect(
+  Builder,
+  Effect.map(Effect.context<ScriptRunner | Host | Reporter>(), (services) => ({
+    dependencies: (...request) => Effect.provide(dependencies(...request), services),
+    workspaces: (...request) => Effect.provide(workspaces(...request), services),
+    root: (...request) => Effect.provide(root(...request), services)
+  }))
+)

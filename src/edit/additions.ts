@@ -1,0 +1,61 @@
+// Turns what the user typed after `install` into names and specs.
+import { realpathSync } from "node:fs"
+import * as Effect from "effect/Effect"
+import type { Downloads } from "../fetch/downloads.ts"
+import { unlessAbsent } from "../files/absent.ts"
+import type { Host } from "../host/host.ts"
+import { attempt, type Failure, ResolveError } from "../model/errors.ts"
+import { isSafeName, locationOf, nameOfFolder } from "../model/location.ts"
+import { redact } from "../model/redact.ts"
+import { isRegistrySpec, parseArgument } from "../model/spec.ts"
+import { Manifests } from "../project/manifests.ts"
+import type { Project } from "../project/project.ts"
+import type { Workspace } from "../project/workspace.ts"
+import type { Registry } from "../registry/registry.ts"
+import { makeChooser } from "../resolve/choose.ts"
+
+export interface Addition {
+  readonly name: string
+  /** The spec to declare in a package; undefined for a bare name, which keeps the spec that it has. */
+  readonly specFor: (dependent: Workspace) => string | undefined
+}
+
+export const parseAddition = (
+  project: Project,
+  downloads: Downloads,
+  argument: string
+): Effect.Effect<Addition, Failure, Manifests | Registry | Host> =>
+  Effect.gen(function* () {
+    const fixed = (name: string, spec: string | undefined): Addition => ({ name, specFor: () => spec })
+    const [, protocolName, protocolSpec] = /^(@?[^@]+)@((?:workspace|catalog):.*)$/.exec(argument) ?? []
+    if (protocolName !== undefined) return fixed(protocolName, protocolSpec)
+
+    const { name: typedName, text, spec } = yield* attempt(() => parseArgument(argument, project.cwd), ResolveError)
+    if (isRegistrySpec(spec)) {
+      const name = typedName ?? spec.name
+      if (spec.kind === "range") return fixed(name, text || undefined)
+      const { manifest } = yield* Effect.scoped(
+        Effect.flatMap(
+          makeChooser(project.config, () => {}),
+          (choose) => choose(spec)
+        )
+      )
+      return fixed(name, name === spec.name ? manifest.version : `npm:${spec.name}@${manifest.version}`)
+    }
+    if (spec.kind !== "folder") {
+      const name = typedName ?? (yield* downloads.inspect("package", spec)).manifest.name
+      if (name === undefined || !isSafeName(name)) {
+        const message = redact(`The package at ${argument} has no usable name`)
+        return yield* new ResolveError({ code: "EINVALIDPACKAGENAME", message, hint: "Give it one, as in name@spec." })
+      }
+      if (spec.kind === "git" || spec.kind === "url") return fixed(name, spec.kind === "git" ? spec.saved : spec.url)
+      return { name, specFor: ({ path }) => `file:${locationOf(path, spec.path)}` }
+    }
+    const folder = yield* attempt(() => unlessAbsent(() => realpathSync.native(spec.path)) ?? spec.path)
+    const file = yield* (yield* Manifests).read(folder)
+    if (!file)
+      return yield* new ResolveError({ code: "ENOENT", message: `There is no package in ${argument}`, file: folder })
+    const name = typedName ?? (file.manifest.name || nameOfFolder(folder))
+    const isSibling = project.workspaces.some((workspace) => workspace.path === folder && workspace.name === name)
+    return isSibling ? fixed(name, "*") : { name, specFor: ({ path }) => `file:${locationOf(path, folder)}` }
+  })

@@ -1,0 +1,140 @@
+// Manifests are edited twice: before resolving with the spec as typed, and after with the range to save.
+import intersects from "semver/ranges/intersects.js"
+import subset from "semver/ranges/subset.js"
+import type { Settings } from "../config/settings/index.ts"
+import { UsageError } from "../model/errors.ts"
+import type { Location } from "../model/location.ts"
+import { type DependencyType, declaredDependencies, dependencyFields, fieldOfType } from "../model/manifest.ts"
+import type { JsonObject } from "../model/records.ts"
+import { tryParseSpec } from "../model/spec.ts"
+import { follow, type Tree, type TreeNode } from "../model/tree.ts"
+import { isRange } from "../model/versions.ts"
+import { withContent } from "../project/manifests.ts"
+import { everyPackage, type Project, withManifests } from "../project/project.ts"
+import type { Workspace } from "../project/workspace.ts"
+import type { Addition } from "./additions.ts"
+import {
+  catalogEntry,
+  saveTypeOf,
+  specIn,
+  tidied,
+  withCatalogEntry,
+  withDependency,
+  withEntry,
+  withoutDependency
+} from "./dependencies.ts"
+
+/** A declaration whose saved range depends on what gets installed for it. */
+export interface Declared {
+  readonly location: Location
+  readonly name: string
+  readonly type: DependencyType
+  /** The catalog that holds its range, where that is to be written too. */
+  readonly catalog?: string | undefined
+}
+
+function editing(project: Project): {
+  edit: (location: Location, change: (json: JsonObject) => JsonObject) => void
+  done: () => Project
+} {
+  const packages = new Map(everyPackage(project).map((workspace) => [workspace.location, workspace]))
+  const edited = new Map<Workspace, JsonObject>()
+  return {
+    edit: (location, change) => {
+      const workspace = packages.get(location)
+      const before = workspace && (edited.get(workspace) ?? workspace.file.json)
+      const after = before && change(before)
+      if (workspace && after && after !== before) edited.set(workspace, after)
+    },
+    done: () =>
+      withManifests(
+        project,
+        [...edited].map(([{ file }, json]) => withContent(file, tidied(json)))
+      )
+  }
+}
+
+export function declareChanges(
+  project: Project,
+  targets: readonly Workspace[],
+  additions: readonly Addition[],
+  removals: readonly string[]
+): { readonly project: Project; readonly declared: readonly Declared[] } {
+  const { settings } = project.config
+  const { edit, done } = editing(project)
+  const siblings = new Set(project.workspaces.map(({ name }) => name))
+  const chosenCatalog = settings["save-catalog-name"] ?? (settings["save-catalog"] ? "default" : undefined)
+  const declared: Declared[] = []
+  for (const target of targets) {
+    const { location, file } = target
+    for (const name of removals) edit(location, (json) => withoutDependency(json, name))
+    for (const { name, specFor } of additions) {
+      const typed = specFor(target)
+      if (name === target.name && siblings.has(name) && (typed ?? "*") === "*") {
+        if (targets.length > 1) continue
+        throw new UsageError({ code: "EUSAGE", message: `${name} cannot depend on itself`, file: file.path })
+      }
+      const type = saveTypeOf(file.json, name, settings)
+      const present = [fieldOfType[type], ...dependencyFields]
+        .map((field) => specIn(file.json, field, name))
+        .find(Boolean)
+      const spec = typed ?? present ?? "*"
+      const catalog =
+        /^(?:workspace|catalog|file):/.test(spec) || (siblings.has(name) && !typed) ? undefined : chosenCatalog
+      if (catalog)
+        edit("", (json) => withCatalogEntry(json, catalog, name, typed ?? catalogEntry(json, catalog, name) ?? spec))
+      const written = catalog ? `catalog:${catalog === "default" ? "" : catalog}` : spec
+      edit(location, (json) => withDependency(json, type, name, written, settings["save-bundle"]))
+      const keepsCatalog =
+        catalog !== undefined && !typed && catalogEntry(project.root.file.json, catalog, name) !== undefined
+      declared.push({ location, name, type, catalog: keepsCatalog ? undefined : catalog })
+    }
+  }
+  // All who share a catalog entry must get a version that fits what it will say.
+  const recatalogued = new Set(declared.filter(({ catalog }) => catalog).map(({ name }) => name))
+  for (const { location, manifest } of recatalogued.size > 0 ? everyPackage(project) : []) {
+    for (const { name, type, spec } of declaredDependencies(manifest)) {
+      if (recatalogued.has(name) && spec.replace(/^catalog:$/, "catalog:default") === `catalog:${chosenCatalog}`)
+        declared.push({ location, name, type })
+    }
+  }
+  return { project: done(), declared }
+}
+
+/** `^version`, unless that is wider than the range that was typed. Undefined for a spec that stays as it is. */
+function rangeToSave(name: string, spec: string, installed: TreeNode, settings: Settings): string | undefined {
+  const parsed = tryParseSpec(name, spec, "/")
+  if (parsed?.kind !== "range" && parsed?.kind !== "tag") return undefined
+  const { version } = installed.manifest
+  const prefix = settings["save-exact"] ? "" : settings["save-prefix"]
+  if (installed.kind === "workspace" && settings["save-workspace-protocol"])
+    return `workspace:${/^[~^]$/.test(prefix) && version ? prefix : "*"}`
+  const pinned = version ? prefix + version : "*"
+  const isOpen = parsed.kind === "tag" || parsed.selector === "*" || /^[v=]*\d+\.\d+\.\d+\S*$/.test(parsed.selector)
+  const range =
+    isOpen || (isRange(pinned) && subset(pinned, parsed.selector, { loose: true })) ? pinned : parsed.selector
+  return parsed.name === name ? range : `npm:${parsed.name}@${range}`
+}
+
+export function saveRanges(project: Project, tree: Tree, declared: readonly Declared[]): Project {
+  const { edit, done } = editing(project)
+  for (const { location, name, type, catalog } of declared) {
+    const installed = follow(tree, tree.get(location)?.edges.find((edge) => edge.name === name)?.to)
+    const rangeFor = (spec: string | undefined): string | undefined =>
+      installed && spec !== undefined ? rangeToSave(name, spec, installed, project.config.settings) : undefined
+    edit(catalog ? "" : location, (json) => {
+      const typed = catalog ? catalogEntry(json, catalog, name) : specIn(json, fieldOfType[type], name)
+      const range = rangeFor(typed)
+      if (range === undefined) return json
+      if (catalog) return withCatalogEntry(json, catalog, name, range)
+      const follows = (other: string | undefined): boolean =>
+        other !== undefined &&
+        (type !== "dev" ? other === typed : isRange(other) && isRange(range) && !intersects(other, range))
+      const fields = dependencyFields.filter(
+        (field) => field === fieldOfType[type] || follows(specIn(json, field, name))
+      )
+      return fields.reduce((edited, field) => withEntry(edited, field, name, range), json)
+    })
+  }
+  return done()
+}

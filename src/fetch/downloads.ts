@@ -1,0 +1,113 @@
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as FiberSet from "effect/FiberSet"
+import type * as Scope from "effect/Scope"
+import { ArchiveError, type Failure } from "../model/errors.ts"
+import { locationOf } from "../model/location.ts"
+import { hasInstallScript, type Manifest } from "../model/manifest.ts"
+import { remember } from "../model/records.ts"
+import { redact } from "../model/redact.ts"
+import type { RegistrySpec, Spec } from "../model/spec.ts"
+import type { Release } from "../registry/release.ts"
+import { filesOf, type StoredPackage } from "../store/entry.ts"
+import { foreignManifest } from "../store/manifests.ts"
+import { type FetchContext, type Fetched, Fetcher } from "./fetcher.ts"
+import { isGitSource, type PackageSource } from "./source.ts"
+
+/** The fetching of one install, in which each package is fetched once however often it is asked for. */
+export interface Downloads {
+  readonly fetch: (source: PackageSource) => Effect.Effect<StoredPackage, Failure>
+  /** Starts on all of these at once, and gives a way to wait for each. */
+  readonly fetchAll: (
+    sources: readonly PackageSource[]
+  ) => Effect.Effect<Effect.Effect<StoredPackage, Failure>[], Failure>
+  /** Starts on a package that the resolver has just placed, if it is likely to be installed. */
+  readonly anticipate: (source: PackageSource, manifest: Manifest) => void
+  readonly manifestOf: (source: PackageSource) => Effect.Effect<Manifest, Failure>
+  /** What a URL, tarball or repository holds now. */
+  readonly inspect: (name: string, spec: Exclude<Spec, RegistrySpec>) => Effect.Effect<Release, Failure>
+}
+
+/** Tarballs wait in memory between the network and the store, so only this many are under way. */
+const maxUnderWay = 48
+
+function storedManifest(stored: StoredPackage, address: string | undefined): Effect.Effect<Manifest, ArchiveError> {
+  const manifest = foreignManifest(filesOf(stored.entry))
+  if (!manifest)
+    return new ArchiveError({
+      code: "ENOPACKAGEJSON",
+      message: "The package has no valid package.json",
+      url: redact(address ?? "")
+    })
+  const { devDependencies: _unused, ...rest } = manifest
+  return Effect.succeed(hasInstallScript(manifest) ? { ...rest, hasInstallScript: true } : rest)
+}
+
+export const makeDownloads = (
+  context: FetchContext,
+  isLikelyNeeded: (manifest: Manifest) => boolean
+): Effect.Effect<Downloads, never, Fetcher | Scope.Scope> =>
+  Effect.gen(function* () {
+    const fetcher = yield* Fetcher
+    const fork = yield* FiberSet.makeRuntime<never, unknown, never>()
+    const limited = Effect.unsafeMakeSemaphore(maxUnderWay).withPermits(1)
+    const started = new Map<string, Effect.Effect<Fetched, Failure>>()
+    const keyOf = ({ name, version, resolved, integrity }: PackageSource): string =>
+      isGitSource({ resolved }) ? `${resolved}` : `${name} ${version} ${integrity ?? resolved}`
+    const start = (
+      source: PackageSource,
+      work: () => Effect.Effect<Fetched, Failure>
+    ): Effect.Effect<Fetched, Failure> =>
+      remember(started, keyOf(source), () => Effect.flatten(Fiber.join(fork(Effect.exit(work())))))
+    const download = (source: PackageSource): Effect.Effect<Fetched, Failure> =>
+      limited(Effect.suspend(() => fetcher.download(context, source)))
+    const fetch = (source: PackageSource): Effect.Effect<StoredPackage, Failure> =>
+      start(source, () =>
+        Effect.flatMap(fetcher.find(context, [source]), ([stored]) =>
+          stored ? Effect.succeed(stored) : download(source)
+        )
+      )
+
+    return {
+      fetch,
+      fetchAll: (sources) => {
+        const fresh = sources.filter((source) => !started.has(keyOf(source)))
+        return Effect.map(fetcher.find(context, fresh), (found) => {
+          for (const [at, source] of fresh.entries()) {
+            const stored = found[at]
+            if (stored) started.set(keyOf(source), Effect.succeed(stored))
+            else start(source, () => download(source))
+          }
+          return sources.map(fetch)
+        })
+      },
+      anticipate: (source, manifest) => {
+        if (isLikelyNeeded(manifest)) fetch(source)
+      },
+      manifestOf: (source) => Effect.flatMap(fetch(source), (stored) => storedManifest(stored, source.resolved)),
+      inspect: Effect.fnUntraced(function* (name: string, spec: Exclude<Spec, RegistrySpec>) {
+        const address =
+          spec.kind === "git"
+            ? spec.saved
+            : spec.kind === "url"
+              ? spec.url
+              : `file:${locationOf(context.root, spec.path)}`
+        const source = { name, version: undefined, resolved: address, integrity: undefined }
+        const prefersCache = context.config.settings.offline || context.config.settings["prefer-offline"]
+        const fetched: Fetched = yield* prefersCache && spec.kind === "url"
+          ? fetch(source)
+          : start({ ...source, name: "" }, () => download(source))
+        const manifest = yield* storedManifest(fetched, address)
+        const release = {
+          manifest,
+          resolved: fetched.resolved ?? address,
+          integrity: spec.kind === "git" ? undefined : fetched.hash
+        }
+        started.set(
+          keyOf({ ...release, name: manifest.name ?? name, version: manifest.version }),
+          Effect.succeed(fetched)
+        )
+        return release
+      })
+    }
+  })

@@ -1,0 +1,145 @@
+import { rmSync } from "node:fs"
+import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { Builder } from "../build/builder.ts"
+import { rulingOn } from "../build/policy.ts"
+import { rootEvents, scriptsFor } from "../build/review.ts"
+import { omittedKinds } from "../config/omitted.ts"
+import { claimVariable, lockProject } from "../disk/project-lock.ts"
+import type { ChangeSummary } from "../disk/summary.ts"
+import { makeDownloads } from "../fetch/downloads.ts"
+import type { FetchContext } from "../fetch/fetcher.ts"
+import { areCurrent } from "../files/stamp.ts"
+import { writeRevocably } from "../files/transaction.ts"
+import { Host } from "../host/host.ts"
+import { targetPlatform } from "../layout/usable.ts"
+import { Lockfiles } from "../lockfile/lockfiles.ts"
+import { attempt, type Failure } from "../model/errors.ts"
+import { platformMismatch } from "../model/platform.ts"
+import type { Tree } from "../model/tree.ts"
+import { bytesOf } from "../project/manifests.ts"
+import { loadProject, type Project, type ProjectServices, readProject } from "../project/project.ts"
+import { foreignManifest } from "../store/manifests.ts"
+import { type InstallRun, type MaterializeServices, materialize, type UnreviewedPackage } from "./materialize.ts"
+import { layGroundwork, type PlanRequest, type PlanServices, type Resolution, resolveProject } from "./plan.ts"
+
+export type InstallRequest = PlanRequest
+
+export interface InstallResult extends ChangeSummary {
+  readonly tree: Tree
+  /** Dependencies whose install scripts did not run because `allowScripts` does not mention them. */
+  readonly unreviewed: readonly UnreviewedPackage[]
+}
+
+export type InstallServices = ProjectServices | PlanServices | MaterializeServices
+
+/** With the paths whose stamps show whether the same install would do nothing; undefined if it would always do something. */
+export type InstallOutcome = InstallResult & {
+  readonly watched: (() => readonly string[]) | undefined
+  readonly project: Project
+}
+
+const buildEvents = ["preinstall", "install", "postinstall", "build", "prepare", "prepack"]
+
+/** A git dependency's build is an install of its own, in the clone. */
+const prepareClone = ({ config }: Project, folder: string): Effect.Effect<void, Failure, InstallServices> =>
+  Effect.gen(function* () {
+    const manifest = foreignManifest(folder) ?? {}
+    if (!manifest.workspaces && Object.keys(scriptsFor(manifest, buildEvents)).length === 0) return
+    // The clone's .npmrc could send the user's tokens anywhere, so ours is the only config that counts.
+    yield* attempt(() => rmSync(join(folder, ".npmrc"), { force: true }))
+    const inherited = config.sources.toReversed().flatMap(({ values }) => [...values])
+    const isForNetwork = (key: string): boolean =>
+      /^(?:[@/]|fetch-|prefer-o|(?:https-|no)?proxy$|registry$|ca(?:file|che)?$|strict-ssl$|offline$)/.test(key)
+    const { cache, cafile } = config.settings
+    const settings = {
+      ...Object.fromEntries(inherited.filter(([key]) => isForNetwork(key))),
+      cache,
+      cafile,
+      prefix: folder,
+      include: ["dev"],
+      save: false,
+      json: true
+    }
+    yield* install(yield* loadProject({ cwd: folder, settings }))
+  })
+
+const save = (
+  { project, manifests, lockfile }: Resolution,
+  { update, frozen }: InstallRequest
+): Effect.Effect<void, Failure, Lockfiles | Scope.Scope> =>
+  Effect.gen(function* () {
+    const { settings } = project.config
+    if (frozen || settings["dry-run"] || (settings.save === false && !update)) return
+    for (const file of manifests) yield* writeRevocably(file.path, bytesOf(file))
+    if (settings["package-lock"] || settings["package-lock-only"])
+      yield* (yield* Lockfiles).write(project.root.path, lockfile())
+  })
+
+export const runInstall = (
+  given: Project,
+  request: InstallRequest
+): Effect.Effect<InstallOutcome, Failure, InstallServices> =>
+  Effect.gen(function* () {
+    const host = yield* Host
+    const builder = yield* Builder
+    const services = yield* Effect.context<InstallServices>()
+    const { config } = given
+    const { settings } = config
+    const root = given.root.path
+    const touchesModules = !settings["dry-run"] && !settings["package-lock-only"]
+    const runsScripts = touchesModules && !settings["ignore-scripts"]
+    const omitted = omittedKinds(settings, host.env)
+    const claim = settings["dry-run"] ? undefined : yield* lockProject(root)
+    const env = { [claimVariable]: claim, ...(omitted.has("dev") && { NODE_ENV: "production" }) }
+    // Another install, or our own preinstall script, may have changed the manifests since they were read.
+    const current = (project: Project) =>
+      areCurrent(project.stamps) ? Effect.succeed(project) : readProject(project.site)
+
+    let groundwork = yield* layGroundwork(yield* current(given), request)
+    const isBare = !request.add?.length && !request.remove?.length && !request.update
+    const runsRoot = runsScripts && isBare && groundwork.selection.packages.includes(groundwork.project.root)
+    if (runsRoot && groundwork.project.root.manifest.scripts?.preinstall) {
+      yield* builder.root({ project: groundwork.project, env }, ["preinstall"])
+      groundwork = yield* layGroundwork(yield* current(given), request)
+    }
+
+    const { project, selection } = groundwork
+    const fetching: FetchContext = {
+      root,
+      config,
+      preparationOf: (address) =>
+        runsScripts && rulingOn(project, { kind: "address", address }) === "allowed"
+          ? (folder) => Effect.provide(prepareClone(project, folder), services)
+          : undefined
+    }
+    const platform = targetPlatform(host, settings)
+    const installsAll = touchesModules && omitted.size === 0 && !selection.explicit
+    const downloads = yield* makeDownloads(fetching, (manifest) => installsAll && !platformMismatch(manifest, platform))
+    const resolution = yield* resolveProject(groundwork, request, downloads)
+    const run: InstallRun = {
+      ...{
+        project: resolution.project,
+        tree: resolution.tree,
+        selection,
+        omitted,
+        downloads,
+        fetching,
+        env,
+        runsScripts
+      },
+      clean: request.frozen ?? false,
+      // The project's own scripts should see the new manifests and lockfile.
+      save: save(resolution, request),
+      rootEvents: runsRoot ? rootEvents : []
+    }
+    return { ...(yield* materialize(run)), tree: resolution.tree, project: resolution.project }
+  }).pipe(Effect.scoped)
+
+/** Makes the lockfile and node_modules match the manifests. If it fails, all three are as they were. */
+export const install = (
+  project: Project,
+  request: InstallRequest = {}
+): Effect.Effect<InstallResult, Failure, InstallServices> =>
+  Effect.map(runInstall(project, request), ({ watched: _watched, project: _project, ...result }) => result)

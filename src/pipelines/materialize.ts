@@ -1,0 +1,198 @@
+// The second half of an install: from a resolved tree to packages on disk, built.
+import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { Builder } from "../build/builder.ts"
+import { patchedNames, patchFolders } from "../build/patches.ts"
+import { describeOrigin } from "../build/policy.ts"
+import { folderEvents, type Review, reviewScripts, scriptsFor, withImpliedScript } from "../build/review.ts"
+import type { Omittable } from "../config/omitted.ts"
+import { diffLayout } from "../disk/diff.ts"
+import { Disk } from "../disk/disk.ts"
+import { confined, ownersOf } from "../disk/owners.ts"
+import { type ChangeSummary, type PackageAtPath, summarize } from "../disk/summary.ts"
+import { watchedPaths } from "../disk/watched.ts"
+import type { Downloads } from "../fetch/downloads.ts"
+import { fetchNodes } from "../fetch/fetch-nodes.ts"
+import type { FetchContext } from "../fetch/fetcher.ts"
+import { isGitSource } from "../fetch/source.ts"
+import { type Environment, Host } from "../host/host.ts"
+import { type Reporter, report } from "../host/reporter.ts"
+import { type Layout, layOut } from "../layout/layout.ts"
+import { checkRequirements } from "../layout/usable.ts"
+import type { Lockfiles } from "../lockfile/lockfiles.ts"
+import { lockfilePath } from "../lockfile/lockfiles.ts"
+import { attempt, type Failure, LockfileError, ResolveError, ScriptError } from "../model/errors.ts"
+import { warning } from "../model/events.ts"
+import { type Location, locationOf } from "../model/location.ts"
+import { hasInstallScript, labelOf, type StringMap } from "../model/manifest.ts"
+import { isEmpty } from "../model/records.ts"
+import type { Tree, TreeNode } from "../model/tree.ts"
+import { isAbsent } from "../project/absent.ts"
+import type { Project } from "../project/project.ts"
+import type { Workspace } from "../project/workspace.ts"
+import { Reifier } from "../reify/reifier.ts"
+import { missingFromSharedCells, sharedCellsFolder } from "../reify/shared-cells.ts"
+import type { Selection } from "../selection/select.ts"
+
+export interface InstallRun {
+  readonly project: Project
+  readonly tree: Tree
+  readonly selection: Selection
+  readonly omitted: ReadonlySet<Omittable>
+  readonly downloads: Downloads
+  readonly fetching: FetchContext
+  readonly clean: boolean
+  readonly runsScripts: boolean
+  readonly rootEvents: readonly string[]
+  readonly env: Environment
+  readonly save: Effect.Effect<void, Failure, Lockfiles | Scope.Scope>
+}
+
+export interface UnreviewedPackage extends PackageAtPath {
+  readonly scripts: StringMap
+}
+
+export type MaterializeServices = Host | Reporter | Disk | Reifier | Builder | Lockfiles
+
+type Materialized = ChangeSummary & {
+  readonly unreviewed: readonly UnreviewedPackage[]
+  readonly watched: (() => readonly string[]) | undefined
+}
+
+const hasScriptsFor = ({ manifest, path }: Workspace, events: readonly string[]): boolean =>
+  events.length > 0 && !isEmpty(scriptsFor(withImpliedScript(manifest, path), events))
+
+function reportUnreviewed(
+  { config }: Project,
+  unreviewed: readonly Review[]
+): Effect.Effect<void, ScriptError, Reporter> {
+  if (unreviewed.length === 0) return Effect.void
+  const names = [...new Set(unreviewed.map(({ origin }) => describeOrigin(origin)))].join(", ")
+  const hint = "To allow them, run: ws-effect install-scripts approve <name>"
+  if (config.settings["strict-allow-scripts"]) {
+    return new ScriptError({
+      code: "ESTRICTALLOWSCRIPTS",
+      message: `allowScripts does not cover the install scripts of ${names}`,
+      hint
+    })
+  }
+  return report(warning("WSCRIPTS", `The install scripts of ${names} did not run. ${hint}`))
+}
+
+const layoutFor = (
+  run: InstallRun,
+  isChanged: (node: TreeNode) => boolean
+): Effect.Effect<{ layout: Layout; owners: Location[] }, Failure, Host | Reporter> =>
+  Effect.gen(function* () {
+    const { project, tree, selection, omitted } = run
+    const { config, root } = project
+    const host = yield* Host
+    const selected = selection.explicit ? selection.packages.map(({ location }) => location) : undefined
+    const sharing = { folder: locationOf(root.path, sharedCellsFolder(config)), isChanged }
+    const owners = yield* attempt(() => ownersOf(root.path, tree))
+    const layout = yield* attempt(
+      () =>
+        confined(
+          layOut(tree, { settings: config.settings, host, omitted, selected, sharing }),
+          owners,
+          lockfilePath(root.path)
+        ),
+      LockfileError
+    )
+    yield* report(
+      ...(yield* attempt(() => checkRequirements(layout.tree, layout.wanted, host, config.settings), ResolveError))
+    )
+    for (const { name, location } of project.workspaces.filter(
+      (workspace) => isAbsent(workspace) && layout.wanted.has(workspace.location)
+    )) {
+      yield* report(warning("WABSENT", `The workspace ${name} is needed, but ${location} is not in this checkout`))
+    }
+    return { layout, owners }
+  })
+
+export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failure, MaterializeServices | Scope.Scope> =>
+  Effect.gen(function* () {
+    const { project, clean, runsScripts, env, fetching } = run
+    const { config } = project
+    const root = project.root.path
+    const patches = patchFolders(project)
+    const patched = yield* attempt(() => patchedNames(patches))
+    const isChanged = ({ name, manifest }: TreeNode): boolean =>
+      hasInstallScript(manifest) || patched.has(name) || patched.has(manifest.name ?? name)
+    const isUnprepared = (node: TreeNode): boolean => isGitSource(node) && !fetching.preparationOf(node.resolved ?? "")
+    const { layout: intended, owners } = yield* layoutFor(run, isChanged)
+    if (config.settings["package-lock-only"]) {
+      yield* run.save
+      return { added: [], removed: [], changed: [], unreviewed: [], watched: undefined }
+    }
+
+    const disk = yield* (yield* Disk).scan(root, owners)
+    const compare = (layout: Layout) => {
+      const diff = diffLayout(layout, disk, {
+        clean,
+        isUnfit: (node, { isShared, isUnprepared: wasUnprepared }) =>
+          Boolean((isShared && isChanged(node)) || (wasUnprepared && !isUnprepared(node)))
+      })
+      return { ...diff, added: [...diff.added, ...missingFromSharedCells(config, layout)] }
+    }
+    const first = yield* attempt(() => compare(intended))
+    if (config.settings["dry-run"])
+      return { ...summarize(root, intended, disk, first, clean), unreviewed: [], watched: undefined }
+
+    const { stored, lost } = yield* fetchNodes(run.downloads, intended.tree, first.added)
+    const layout =
+      lost.size === 0 ? intended : { ...intended, wanted: new Set([...intended.wanted].filter((at) => !lost.has(at))) }
+    const diff = lost.size === 0 ? first : yield* attempt(() => compare(layout))
+    const { installed, conclude } = yield* (yield* Reifier).apply({
+      root,
+      config,
+      layout,
+      diff,
+      stored,
+      isChanged,
+      isUnprepared
+    })
+    const deprecated = diff.added.filter(
+      ({ kind, manifest, locked }) => kind === "package" && manifest.deprecated && !locked
+    )
+    yield* report(
+      ...deprecated.map(({ name, manifest }) =>
+        warning("WDEPRECATED", `${labelOf(name, manifest)} is deprecated: ${manifest.deprecated}`)
+      )
+    )
+
+    const builder = yield* Builder
+    const isPending = ({ kind, location }: TreeNode): boolean =>
+      layout.wanted.has(location) &&
+      (kind === "folder" || Boolean(installed.get(location)?.isUnbuilt || installed.get(location)?.isUnprepared))
+    const reviews = runsScripts ? reviewScripts(project, layout.tree, [...layout.tree.values()].filter(isPending)) : []
+    const unreviewed = reviews.filter(({ ruling }) => ruling === "unreviewed")
+    yield* reportUnreviewed(project, unreviewed)
+    const allowed = reviews.filter(({ ruling }) => ruling === "allowed")
+    const outcome = yield* builder.dependencies({ project, env }, layout.tree, allowed)
+    yield* conclude(outcome)
+    yield* run.save
+
+    const active = runsScripts
+      ? project.workspaces.filter((each) => layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents))
+      : []
+    if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)
+    yield* builder.root({ project, env }, run.rootEvents)
+
+    const rootRuns = run.rootEvents.length > 0 && hasScriptsFor(project.root, ["preinstall", ...run.rootEvents])
+    const repeats =
+      rootRuns ||
+      active.length + lost.size + outcome.failed.size > 0 ||
+      allowed.some(({ node }) => node.kind === "folder")
+    return {
+      ...summarize(root, layout, disk, diff, clean),
+      unreviewed: unreviewed.map(({ node, scripts }) => ({
+        name: node.name,
+        version: node.manifest.version,
+        path: join(root, node.location),
+        scripts
+      })),
+      watched: repeats ? undefined : () => [...patches, ...watchedPaths(root, layout, owners)]
+    }
+  })

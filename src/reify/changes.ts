@@ -1,0 +1,92 @@
+import { randomUUID } from "node:crypto"
+import { cpSync, lstatSync, mkdirSync, renameSync, rmdirSync, rmSync } from "node:fs"
+import { dirname, join } from "node:path"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
+import { trashPrefix } from "../disk/places.ts"
+import { codeOf } from "../files/absent.ts"
+import { bestEffort } from "../files/cache-file.ts"
+import type { Location } from "../model/location.ts"
+import { remember } from "../model/records.ts"
+import { Workers } from "../workers/workers.ts"
+
+/** Changes to node_modules that are undone, last first, if the scope fails or is interrupted. */
+export interface Changes {
+  /** Moves something out of the way. It is deleted only once all has gone well. */
+  readonly retire: (location: Location) => void
+  /** Announces something that is about to be made, and makes the folders above it. */
+  readonly willCreate: (location: Location) => void
+}
+
+function move(from: string, to: string): void {
+  try {
+    renameSync(from, to)
+  } catch (cause) {
+    // An overlay file system cannot rename a folder of a lower layer, as in a Docker build.
+    if (codeOf(cause) !== "EXDEV") throw cause
+    cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true })
+    rmSync(from, { recursive: true })
+  }
+}
+
+export const trackChanges = (root: string): Effect.Effect<Changes, never, Workers | Scope.Scope> =>
+  Effect.gen(function* () {
+    const workers = yield* Workers
+    const undo: (() => void)[] = []
+    const trashCans = new Map<Location, string>()
+    const retired: string[] = []
+    const vacated = new Set<Location>()
+    const folders = new Set<string>()
+
+    const tidy = (): void => {
+      for (const can of trashCans.values()) bestEffort(() => rmdirSync(can))
+      for (let folder of vacated) {
+        while (
+          /(?:\/node_modules|node_modules\/[@.][^/]+)$/.test(folder) &&
+          bestEffort(() => rmdirSync(join(root, folder)) ?? true)
+        ) {
+          folder = dirname(folder)
+        }
+      }
+    }
+    yield* Effect.addFinalizer((exit) =>
+      Exit.isSuccess(exit)
+        ? Effect.forEach(retired, (path) => Effect.ignore(workers.run("remove", path)), { concurrency: 16 }).pipe(
+            Effect.andThen(tidy)
+          )
+        : Effect.sync(() => {
+            for (const step of undo.reverse()) bestEffort(step)
+            for (const can of trashCans.values()) bestEffort(() => rmdirSync(can))
+          })
+    )
+
+    const makeFolder = (folder: string): void => {
+      if (folders.has(folder)) return
+      if (!lstatSync(folder, { throwIfNoEntry: false })) {
+        makeFolder(dirname(folder))
+        mkdirSync(folder)
+        undo.push(() => rmdirSync(folder))
+      }
+      folders.add(folder)
+    }
+    return {
+      retire: (location) => {
+        // Each workspace's node_modules may be a volume of its own, and a rename cannot leave that.
+        const home = /^(?:.*?\/)??node_modules(?=\/)/.exec(location)?.[0] ?? "node_modules"
+        const can = remember(trashCans, home, () => join(root, home, trashPrefix + randomUUID().slice(0, 8)))
+        const [path, aside] = [join(root, location), join(can, String(retired.length))]
+        mkdirSync(can, { recursive: true })
+        move(path, aside)
+        folders.clear()
+        retired.push(aside)
+        vacated.add(dirname(location))
+        undo.push(() => move(aside, path))
+      },
+      willCreate: (location) => {
+        const path = join(root, location)
+        makeFolder(dirname(path))
+        undo.push(() => rmSync(path, { recursive: true, force: true }))
+      }
+    }
+  })

@@ -1,0 +1,35 @@
+import * as Effect from "effect/Effect"
+import type { Settings } from "../config/settings/index.ts"
+import { Host, type HostFacts } from "../host/host.ts"
+import { Reporter } from "../host/reporter.ts"
+import type { SystemError } from "../model/errors.ts"
+import type { ImportMethod, PackageImport } from "../store/import.ts"
+import { inBatches, Workers } from "../workers/workers.ts"
+
+export function importMethods(settings: Settings, { runtime }: HostFacts): ImportMethod[] {
+  const method = settings["package-import-method"]
+  if (method !== "auto") return [method]
+  // Deno makes a full copy when it cannot clone, where Node says that it cannot.
+  return runtime === "deno" ? ["hardlink"] : ["clone", "hardlink"]
+}
+
+/** Always runs to its end, also after a failure: nothing can be undone while a thread is still writing. */
+export const importPackages = (
+  settings: Settings,
+  imports: readonly PackageImport[]
+): Effect.Effect<void, SystemError, Workers | Host | Reporter> =>
+  Effect.gen(function* () {
+    const [workers, { emit }, host] = yield* Effect.all([Workers, Reporter, Host])
+    const methods = importMethods(settings, host)
+    let done = 0
+    const importBatch = (packages: readonly PackageImport[]) =>
+      workers.run("import", { packages, methods }).pipe(
+        Effect.catchTag("JobError", Effect.die),
+        Effect.tap(() => {
+          done += packages.length
+          emit({ _tag: "Progress", stage: "link", done, total: imports.length })
+        }),
+        Effect.exit
+      )
+    yield* Effect.all(yield* Effect.forEach(inBatches(imports, 12), importBatch, { concurrency: "unbounded" }))
+  }).pipe(Effect.uninterruptible)

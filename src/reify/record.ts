@@ -1,0 +1,54 @@
+import { Buffer } from "node:buffer"
+import { existsSync, rmSync, utimesSync } from "node:fs"
+import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { hiddenLockfile, shortcutFile, stateFile } from "../disk/places.ts"
+import { type InstalledPackage, stateText } from "../disk/state.ts"
+import { writeRevocably } from "../files/transaction.ts"
+import { entriesOfTree } from "../lockfile/entries.ts"
+import { attempt, type SystemError } from "../model/errors.ts"
+import type { Location } from "../model/location.ts"
+import type { Tree } from "../model/tree.ts"
+import type { Changes } from "./changes.ts"
+
+type Installed = ReadonlyMap<Location, InstalledPackage>
+
+const writeState = (root: string, installed: Installed): Effect.Effect<void, SystemError, Scope.Scope> =>
+  Effect.suspend(() => writeRevocably(join(root, stateFile), Buffer.from(stateText(root, installed))))
+
+/** Before anything changes: leaves on record only what will stay as it is. */
+export const recordUntouched = (
+  root: string,
+  untouched: Installed,
+  changes: Changes
+): Effect.Effect<void, SystemError, Scope.Scope> =>
+  attempt(() => {
+    rmSync(join(root, shortcutFile), { force: true })
+    if (existsSync(join(root, hiddenLockfile))) changes.retire(hiddenLockfile)
+  }).pipe(Effect.andThen(writeState(root, untouched)))
+
+/** Once all is done: our record, and for a layout that npm can read, npm's too. */
+export const recordInstalled = (
+  root: string,
+  installed: Installed,
+  forNpm: Tree | undefined
+): Effect.Effect<void, SystemError, Scope.Scope> =>
+  Effect.gen(function* () {
+    const top = forNpm?.get("")
+    if (forNpm) {
+      const entries = entriesOfTree(forNpm, false)
+      entries.delete("")
+      const document = {
+        name: top?.name,
+        version: top?.manifest.version,
+        lockfileVersion: 3,
+        requires: true,
+        packages: Object.fromEntries(entries)
+      }
+      yield* writeRevocably(join(root, hiddenLockfile), Buffer.from(`${JSON.stringify(document, null, 2)}\n`))
+      // npm trusts its record only if no folder is newer, and a script may just have touched one.
+      yield* attempt(() => utimesSync(join(root, hiddenLockfile), new Date(), new Date()))
+    }
+    yield* writeState(root, installed)
+  })

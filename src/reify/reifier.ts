@@ -1,0 +1,159 @@
+import { lstatSync, realpathSync } from "node:fs"
+import { dirname, join } from "node:path"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
+import type { Config } from "../config/config.ts"
+import { type Diff, isShared } from "../disk/diff.ts"
+import type { InstalledPackage } from "../disk/state.ts"
+import { sourceOf } from "../fetch/source.ts"
+import { unlessAbsent } from "../files/absent.ts"
+import { Host } from "../host/host.ts"
+import type { Reporter } from "../host/reporter.ts"
+import { binsOf } from "../layout/bins.ts"
+import type { Layout } from "../layout/layout.ts"
+import { attempt, type SystemError } from "../model/errors.ts"
+import { type Location, splitInstalled } from "../model/location.ts"
+import { appendTo } from "../model/records.ts"
+import { isSource, type TreeNode } from "../model/tree.ts"
+import type { StoredPackage } from "../store/entry.ts"
+import type { Workers } from "../workers/workers.ts"
+import { linkBins } from "./bins.ts"
+import { trackChanges } from "./changes.ts"
+import { importMethods, importPackages } from "./import-packages.ts"
+import { linkFolder } from "./links.ts"
+import { recordInstalled, recordUntouched } from "./record.ts"
+import { fillSharedCells } from "./shared-cells.ts"
+
+export interface ReifyRequest {
+  readonly root: string
+  readonly config: Config
+  readonly layout: Layout
+  readonly diff: Diff
+  /** The files of each package that is added. */
+  readonly stored: ReadonlyMap<Location, StoredPackage>
+  /** Whether a package's files will be changed after unpacking, and so must be its own. */
+  readonly isChanged: (node: TreeNode) => boolean
+  readonly isUnprepared: (node: TreeNode) => boolean
+}
+
+export interface Reified {
+  readonly installed: ReadonlyMap<Location, InstalledPackage>
+  /** To be called after the install scripts: removes optional packages that failed, and records the result. */
+  readonly conclude: (outcome: {
+    readonly built: ReadonlySet<Location>
+    readonly failed: ReadonlySet<Location>
+  }) => Effect.Effect<void, SystemError, Scope.Scope>
+}
+
+export class Reifier extends Context.Tag("ws-effect/Reifier")<
+  Reifier,
+  {
+    /** Makes node_modules match the layout, and puts all back as it was if the scope fails. */
+    readonly apply: (request: ReifyRequest) => Effect.Effect<Reified, SystemError, Scope.Scope>
+  }
+>() {}
+
+const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
+  const { root, config, layout, diff, stored, isChanged, isUnprepared } = request
+  const { settings } = config
+  const changes = yield* trackChanges(root)
+  const installed = new Map<Location, InstalledPackage>()
+  for (const [location, entry] of diff.kept)
+    if (entry.kind === "package" && entry.installed) installed.set(location, entry.installed)
+  const isLinked = settings["install-strategy"] === "linked"
+  const forShared = diff.added.filter(({ location }) => isShared(layout, location))
+  const added = diff.added.filter(({ location }) => !isShared(layout, location))
+  if (forShared.length > 0) yield* fillSharedCells(root, config, layout, forShared, stored)
+  if (added.length + diff.removed.length > 0 || isLinked) yield* recordUntouched(root, installed, changes)
+
+  const nestedIn = new Map<Location, string[]>()
+  const canShare = importMethods(settings, yield* Host).includes("hardlink")
+  yield* attempt(() => {
+    for (const location of diff.removed)
+      if (lstatSync(join(root, location), { throwIfNoEntry: false })) changes.retire(location)
+    for (const { location } of added.toSorted((left, right) => left.location.length - right.location.length)) {
+      changes.willCreate(location)
+      for (let place = splitInstalled(location); place; place = splitInstalled(place.parent)) {
+        if (stored.get(place.parent)?.shipsModules)
+          appendTo(nestedIn, place.parent, location.slice(place.parent.length + 1))
+      }
+    }
+  })
+  const imports = added.flatMap((node) => {
+    const from = stored.get(node.location)
+    if (!from) return []
+    const isPrivate = from.builds || !from.linkable || isChanged(node)
+    const facts = {
+      isShared: canShare && !isPrivate,
+      isUnbuilt: from.builds,
+      isUnprepared: isUnprepared(node),
+      shipsModules: from.shipsModules
+    }
+    installed.set(node.location, {
+      ...sourceOf(node),
+      ...Object.fromEntries(Object.entries(facts).filter(([, holds]) => holds))
+    })
+    return [
+      {
+        entry: from.entry,
+        destination: join(root, node.location),
+        isPrivate,
+        without: nestedIn.get(node.location) ?? []
+      }
+    ]
+  })
+  yield* importPackages(settings, imports)
+  yield* attempt(() => {
+    for (const { location, target } of added)
+      if (target !== undefined) linkFolder(join(root, location), join(root, target))
+  })
+
+  const present = new Set([...diff.kept.keys(), ...added.map(({ location }) => location)])
+  const isPresent = (location: Location): boolean => {
+    const node = layout.tree.get(location)
+    if (node?.bundled) return isPresent(splitInstalled(location)?.parent ?? "")
+    return (
+      present.has(location) ||
+      (node !== undefined && isSource(node) && (layout.wanted.has(location) || diff.kept.size > 0))
+    )
+  }
+  const bins = settings["bin-links"] ? binsOf(layout.tree, isPresent) : new Map()
+  const awaited = yield* linkBins(root, bins, diff.kept, changes)
+
+  const conclude: Reified["conclude"] = Effect.fnUntraced(function* ({ built, failed }) {
+    yield* attempt(() => {
+      for (const location of [...failed].sort().reverse()) {
+        if (present.delete(location)) changes.retire(location)
+        installed.delete(location)
+      }
+      for (const [location, { path }] of failed.size > 0 ? bins : []) {
+        if (!awaited.has(location) && unlessAbsent(() => realpathSync(dirname(join(root, path)))) === undefined)
+          changes.retire(location)
+      }
+    })
+    // A script may have made a command's file.
+    if (built.size > 0) yield* linkBins(root, awaited, new Map(), changes)
+    for (const location of built) {
+      const { isUnbuilt: _done, ...rest } = installed.get(location) ?? {}
+      if (installed.has(location)) installed.set(location, rest as InstalledPackage)
+    }
+    const onDisk = [...layout.tree].filter(
+      ([location, node]) =>
+        location === "" ||
+        (isPresent(location) && (node.kind !== "package" || node.bundled || layout.wanted.has(location)))
+    )
+    const isWhole = layout.spared.size === 0 || !diff.kept.size
+    yield* recordInstalled(root, installed, isLinked || !isWhole ? undefined : new Map(onDisk))
+  })
+  return { installed, conclude }
+})
+
+export const ReifierLive: Layer.Layer<Reifier, never, Workers | Host | Reporter> = Layer.effect(
+  Reifier,
+  Effect.map(Effect.context<Workers | Host | Reporter>(), (services) => ({
+    apply: (request) =>
+      Effect.mapInputContext(apply(request), (scope: Context.Context<Scope.Scope>) => Context.merge(services, scope))
+  }))
+)

@@ -1,0 +1,151 @@
+// Finds what would satisfy an edge: a sibling, a folder, a release, a tarball or a commit.
+import { existsSync, realpathSync } from "node:fs"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { Downloads } from "../fetch/downloads.ts"
+import { unlessAbsent } from "../files/absent.ts"
+import type { Host } from "../host/host.ts"
+import type { Lockfile } from "../lockfile/lockfile.ts"
+import { attempt, type Failure, isFailure, ManifestError, ResolveError, WorkspaceError } from "../model/errors.ts"
+import { isSafeName, type Location, locationOf, splitInstalled } from "../model/location.ts"
+import { declaredDependencies, type Manifest, normalizeManifest } from "../model/manifest.ts"
+import { isRegistrySpec, type RegistrySpec, type Spec, tryParseSpec } from "../model/spec.ts"
+import { accepts, compareVersions } from "../model/versions.ts"
+import { Manifests } from "../project/manifests.ts"
+import type { Registry } from "../registry/registry.ts"
+import type { Release } from "../registry/release.ts"
+import { makeChooser } from "./choose.ts"
+import type { SpecContext } from "./context.ts"
+import { type Content, type Draft, type Edge, isOurs, manifestOf, slotOf } from "./draft.ts"
+import { folderNode, specOf } from "./edges.ts"
+import { ruleFor } from "./overrides.ts"
+import { siblingFor } from "./validity.ts"
+
+export interface Contents {
+  /** A package that cannot be had comes back with its `failure`, since it may turn out to be optional. */
+  readonly contentFor: (edge: Edge) => Effect.Effect<Content, Failure>
+  /** Starts fetching what an edge, and its package in turn, will probably need. */
+  readonly anticipate: (edge: Edge) => void
+}
+
+/** After a merge conflict, the newest entry from either side that fits. */
+function fromEitherSide(conflict: Lockfile["conflict"], spec: RegistrySpec): Release | undefined {
+  const [entry] = (conflict ?? [])
+    .filter(([location, { link, inBundle, name, version }]) => {
+      const place = link || inBundle ? undefined : splitInstalled(location)
+      return place && (name ?? place.name) === spec.name && spec.kind === "range" && accepts(spec.selector, version)
+    })
+    .map(([, found]) => found)
+    .sort((left, right) => compareVersions(right.version, left.version) ?? 0)
+  return (
+    entry && {
+      manifest: normalizeManifest({ ...entry, name: spec.name }),
+      resolved: entry.resolved,
+      integrity: entry.integrity
+    }
+  )
+}
+
+function checkPolicy({ project }: SpecContext, edge: Edge, spec: Spec): Effect.Effect<void, ResolveError> {
+  const setting = spec.kind === "git" ? "allow-git" : "allow-remote"
+  const { settings } = project.config
+  const isExempt =
+    spec.kind === "tarball" || (spec.kind === "url" && spec.url.startsWith(settings.registry.replace(/\/*$/, "/")))
+  const policy = isExempt ? "all" : settings[setting]
+  if (policy === "all" || (policy === "root" && isOurs(edge.from))) return Effect.void
+  const message = `${edge.name} comes from ${spec.kind === "git" ? "git" : "a URL"}, which ${setting}=${policy} forbids`
+  return new ResolveError({ code: spec.kind === "git" ? "EALLOWGIT" : "EALLOWREMOTE", message })
+}
+
+export const makeContents = (
+  context: SpecContext,
+  draft: Draft,
+  downloads: Downloads,
+  options: { readonly conflict: Lockfile["conflict"]; readonly isStale: (name: string) => boolean }
+): Effect.Effect<Contents, never, Registry | Manifests | Host | Scope.Scope> =>
+  Effect.gen(function* () {
+    const { project, directory, overrides } = context
+    const manifests = yield* Manifests
+
+    const isAtHand = (name: string, { selector }: RegistrySpec): boolean => {
+      const sibling = directory.byName.get(name)
+      if (sibling && accepts(selector, sibling.manifest.version)) return true
+      const present = options.isStale(name) ? [] : (draft.nodesBySlot.get(slotOf(name)) ?? [])
+      for (const node of present) if (accepts(selector, manifestOf(node).version)) return true
+      return false
+    }
+    const choose = yield* makeChooser(project.config, ({ manifest }) => {
+      for (const { name, spec: declared, type } of declaredDependencies(manifest)) {
+        if (type === "dev" || manifest.bundleDependencies?.includes(name)) continue
+        if (type.startsWith("peer") && project.config.settings["legacy-peer-deps"]) continue
+        const rule = overrides && ruleFor(overrides, name, declared)
+        const spec = tryParseSpec(name, (rule?.name === name && rule.value) || declared, "/")
+        if (spec && isRegistrySpec(spec) && !isAtHand(name, spec)) choose(spec)
+      }
+    })
+
+    const linkTo = (name: string, location: Location, manifest: Manifest) =>
+      attempt(
+        () => ({ name, manifest: {}, target: folderNode(context, location, { name, manifest }) }),
+        ManifestError,
+        WorkspaceError
+      )
+
+    const fromFolder = Effect.fnUntraced(function* (edge: Edge, path: string) {
+      const location = locationOf(project.root.path, path)
+      if (context.folders.has(location) || directory.byLocation.has(location))
+        return yield* linkTo(edge.name, location, {})
+      // A folder inside a package is not there until that is unpacked, and one outside it is not the package's to name.
+      if (edge.from.parent) return yield* linkTo(edge.name, location, {})
+      if (!existsSync(path)) {
+        return yield* new ResolveError({
+          code: "ENOENT",
+          message: `${edge.name}@${edge.spec} names a folder that does not exist`
+        })
+      }
+      const real = yield* attempt(() => unlessAbsent(() => realpathSync.native(path)) ?? path)
+      return yield* linkTo(edge.name, location, (yield* manifests.read(real))?.manifest ?? {})
+    })
+
+    const fromRegistry = Effect.fnUntraced(function* (name: string, spec: RegistrySpec) {
+      const merged = fromEitherSide(options.conflict, spec)
+      if (merged) return { name, ...merged }
+      const { abbreviated, ...release } = yield* choose(spec)
+      if (!abbreviated) return { name, ...release }
+      const { license, libc } = yield* downloads.manifestOf({
+        name: spec.name,
+        version: release.manifest.version,
+        ...release
+      })
+      return { name, ...release, manifest: { license, libc, ...release.manifest } }
+    })
+
+    const find = (edge: Edge): Effect.Effect<Content, Failure> => {
+      const { name } = edge
+      if (!isSafeName(name))
+        return new ResolveError({ code: "EINVALIDPACKAGENAME", message: `"${name}" is not a package name` })
+      const spec = specOf(context, edge)
+      if (isFailure(spec)) return Effect.fail(spec)
+      const sibling = siblingFor(context, edge)
+      if (sibling) return linkTo(name, sibling.location, sibling.manifest)
+      if (isRegistrySpec(spec)) return fromRegistry(name, spec)
+      if (spec.kind === "folder") return fromFolder(edge, spec.path)
+      return Effect.zipRight(
+        checkPolicy(context, edge, spec),
+        Effect.map(downloads.inspect(name, spec), (release) => ({ name, ...release }))
+      )
+    }
+
+    return {
+      contentFor: (edge) =>
+        Effect.catchIf(
+          find(edge),
+          ({ _tag }) => _tag === "FetchError" || _tag === "ResolveError" || _tag === "ArchiveError",
+          (failure) => Effect.succeed({ name: edge.name, manifest: {}, failure })
+        ),
+      anticipate: (edge) => {
+        const spec = specOf(context, edge)
+        if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !options.conflict) choose(spec)
+      }
+    }
+  })

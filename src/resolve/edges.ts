@@ -1,0 +1,140 @@
+import { dirname, join, resolve } from "node:path"
+import { type Failure, isFailure } from "../model/errors.ts"
+import { type Location, nameOfFolder } from "../model/location.ts"
+import { declaredDependencies, type Manifest } from "../model/manifest.ts"
+import { remember } from "../model/records.ts"
+import { parseSpec, type Spec } from "../model/spec.ts"
+import type { EdgeType } from "../model/tree.ts"
+import { blankManifest } from "../project/manifests.ts"
+import { expandCatalog, followWorkspaceSpec, isCatalogSpec, isWorkspaceSpec } from "../project/protocols.ts"
+import type { Workspace } from "../project/workspace.ts"
+import type { SpecContext } from "./context.ts"
+import { addEdge, type Content, type Edge, edgesInto, type Node, newNode, slotOf, targetOf } from "./draft.ts"
+import { combine, type Rule, ruleFor } from "./overrides.ts"
+
+export const pathOf = ({ project }: SpecContext, location: Location): string => join(project.root.path, location)
+
+/** A `file:` folder may use `workspace:` and `catalog:` too, as if the root listed it. */
+function asWorkspace(context: SpecContext, { content, location }: Node): Workspace {
+  const path = pathOf(context, location)
+  return content.workspace ?? { ...content, location, path, file: blankManifest(path), listedBy: "", groups: [] }
+}
+
+function applyOverride(edge: Edge): void {
+  const { from, name, wanted, type } = edge
+  const rule = from.scope && ruleFor(from.scope, name, wanted)
+  const isExempt = type === "workspace" || isWorkspaceSpec(wanted) || from.content.bundled
+  edge.rule = rule
+  const spec = !isExempt && rule?.name === name ? (rule.value ?? wanted) : wanted
+  if (spec !== edge.spec) Object.assign(edge, { spec, parsed: undefined })
+  edge.tested = undefined
+}
+
+function declare(
+  context: SpecContext,
+  from: Node,
+  type: EdgeType,
+  name: string,
+  declared: string,
+  isSource: boolean
+): Edge {
+  const wanted =
+    isSource && isCatalogSpec(declared)
+      ? expandCatalog(context.directory, asWorkspace(context, from), name, declared)
+      : declared
+  const edge: Edge = {
+    ...{ from, name, slot: slotOf(name), type, declared, wanted, spec: wanted },
+    ...{ rule: undefined, parsed: undefined, tested: undefined, conceded: false }
+  }
+  if (isSource && isWorkspaceSpec(wanted)) {
+    const { target } = followWorkspaceSpec(context.directory, asWorkspace(context, from), name, wanted)
+    edge.parsed = { kind: "folder", path: target.path }
+  }
+  if (from.scope) applyOverride(edge)
+  return addEdge(edge)
+}
+
+/** One edge per name, in the order in which npm meets them. Only source folders have dev edges. */
+function declareEdges(context: SpecContext, node: Node, isSource: boolean): Node {
+  const { manifest, workspace } = node.content
+  for (const member of (workspace && context.membersOf.get(workspace.location)) ?? []) {
+    declare(context, node, "workspace", member.name, `file:${member.location}`, true).parsed = {
+      kind: "folder",
+      path: member.path
+    }
+  }
+  const ignoresPeers = context.project.config.settings["legacy-peer-deps"]
+  for (const { name, spec, type } of declaredDependencies(manifest)) {
+    if (type === "dev" ? !isSource : ignoresPeers && (type === "peer" || type === "peerOptional")) continue
+    if (node.edges.get(slotOf(name))?.type === "workspace") continue
+    node.edges.delete(slotOf(name))
+    declare(context, node, type, name, spec, isSource)
+  }
+  return node
+}
+
+/** A package or link that is in no tree yet. */
+export function packageNode(context: SpecContext, content: Content, scope: Rule | undefined): Node {
+  const node = newNode(content, "", scope)
+  return content.target ? node : declareEdges(context, node, false)
+}
+
+/** The node of a source folder. Throws where one of its `workspace:` or `catalog:` specs leads nowhere. */
+export function folderNode(
+  context: SpecContext,
+  location: Location,
+  facts: { readonly manifest: Manifest } & Partial<Content>
+): Node {
+  return remember(context.folders, location, () => {
+    const workspace = context.directory.byLocation.get(location)
+    const name = workspace?.name ?? facts.name ?? nameOfFolder(pathOf(context, location))
+    const content = { name, manifest: workspace?.manifest ?? facts.manifest, locked: facts.locked, workspace }
+    return declareEdges(context, newNode(content, location, context.overrides), true)
+  })
+}
+
+/** Where the relative paths in an edge's spec start. */
+function baseOf(context: SpecContext, { from, spec, wanted, declared }: Edge): string {
+  const root = context.project.root.path
+  if (spec !== wanted || wanted !== declared) return root
+  const { resolved } = from.content
+  return resolved?.startsWith("file:")
+    ? dirname(resolve(root, resolved.slice("file:".length)))
+    : pathOf(context, from.location)
+}
+
+/** An edge's spec, or why it is not one. */
+export function specOf(context: SpecContext, edge: Edge): Spec | Failure {
+  try {
+    edge.parsed ??= parseSpec(edge.name, edge.spec, /^[\d^~]\.?\d/.test(edge.spec) ? "" : baseOf(context, edge))
+  } catch (cause) {
+    if (!isFailure(cause)) throw cause
+    edge.parsed = cause
+  }
+  return edge.parsed
+}
+
+/**
+ * Passes override scopes along the edges of `node` and onward, and gives the nodes whose specs changed by it.
+ * A scope only ever narrows, or once widens to what two scopes share, so this ends.
+ */
+export function spreadScopes(node: Node, incoming: boolean): Node[] {
+  const changed: Node[] = []
+  const tried = new Map<Node, Set<Rule | undefined>>()
+  const pending = [...(incoming ? edgesInto(node) : []), ...node.edges.values()]
+  for (const edge of pending) {
+    const to = targetOf(edge)
+    if (!to || !edge.rule || to.content.target) continue
+    const scope = to.scope ? combine(to.scope, edge.rule) : edge.rule
+    const earlier = remember(tried, to, () => new Set([to.scope]))
+    if (earlier.has(scope)) continue
+    earlier.add(scope)
+    to.scope = scope
+    const specs = (): string => [...to.edges.values()].map(({ spec }) => spec).join("\n")
+    const before = specs()
+    for (const inner of to.edges.values()) applyOverride(inner)
+    if (specs() !== before) changed.push(to)
+    pending.push(...to.edges.values())
+  }
+  return changed
+}

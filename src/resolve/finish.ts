@@ -1,0 +1,55 @@
+import { type Warning, warning } from "../model/events.ts"
+import type { Tree } from "../model/tree.ts"
+import type { SpecContext } from "./context.ts"
+import { isShrinkwrapped } from "./dependents.ts"
+import { type Draft, detach, edgesInto, type Node, targetOf } from "./draft.ts"
+import { blame } from "./explain.ts"
+import { freeze } from "./freeze.ts"
+
+/** Removes what nothing needs. A package that holds a needed one stays. */
+function prune(draft: Draft): void {
+  const needed = new Set<Node>([draft.root])
+  for (const node of needed) {
+    for (const next of [node.content.target, node.parent]) if (next) needed.add(next)
+    for (const edge of node.edges.values()) if (edge.type !== "peerOptional") needed.add(targetOf(edge) ?? node)
+    for (const child of node.children.values()) if (isShrinkwrapped(child)) needed.add(child)
+  }
+  for (const node of [...draft.nodes.values()]) {
+    if (needed.has(node) || !node.draft) continue
+    // A folder that is no longer linked may lie around one that still is.
+    for (const inner of node.folders) {
+      inner.above = node.above
+      node.above?.folders.add(inner)
+    }
+    node.folders.clear()
+    detach(node)
+  }
+}
+
+/** The finished tree. Throws the error of a required package that could not be had; optional ones are left out. */
+export function finish(context: SpecContext, draft: Draft, warn: (warning: Warning) => void): Tree {
+  prune(draft)
+  const tree = freeze(context, draft)
+  const failed = [...draft.nodes.values()].filter(({ content }) => content.failure)
+  for (const node of failed) {
+    const [edge] = edgesInto(node)
+    const { failure, name } = node.content
+    if (!failure || !edge) continue
+    if (!tree.get(node.location)?.flags.optional) throw blame(failure, edge)
+    // Only the registry's own "no" may keep a package out of the lockfile, or a bad connection would lose it for everyone.
+    if (
+      failure._tag === "FetchError" &&
+      /^(?:E5\d\d|E429|ECONN|ETIMEDOUT|EAI_AGAIN|ENOTCACHED)/.test(failure.code) &&
+      !context.project.config.settings.force
+    ) {
+      throw blame(failure, edge)
+    }
+    warn(warning("WOPTIONAL", `The optional dependency ${name}@${edge.spec} is left out: ${failure.message}`))
+  }
+  if (failed.length === 0) return tree
+  for (const node of failed) detach(node)
+  // The flags stay as they were with the failed packages in place, as npm's do.
+  return new Map(
+    [...freeze(context, draft)].map(([at, node]) => [at, { ...node, flags: tree.get(at)?.flags ?? node.flags }])
+  )
+}

@@ -1,0 +1,104 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type { Downloads } from "../fetch/downloads.ts"
+import type { Host } from "../host/host.ts"
+import { Reporter } from "../host/reporter.ts"
+import type { Lockfile } from "../lockfile/lockfile.ts"
+import { lockfilePath } from "../lockfile/lockfiles.ts"
+import {
+  ArchiveError,
+  attempt,
+  type Failure,
+  FetchError,
+  LockfileError,
+  ManifestError,
+  ResolveError,
+  WorkspaceError
+} from "../model/errors.ts"
+import type { Location } from "../model/location.ts"
+import type { Tree } from "../model/tree.ts"
+import type { Manifests } from "../project/manifests.ts"
+import type { Project } from "../project/project.ts"
+import type { Registry } from "../registry/registry.ts"
+import { buildTree } from "./build.ts"
+import { completeEntries } from "./complete.ts"
+import { makeContents } from "./contents.ts"
+import { slotOf } from "./draft.ts"
+import { driftOf } from "./drift.ts"
+import { folderNode } from "./edges.ts"
+import { finish } from "./finish.ts"
+import { openDraft } from "./open.ts"
+import { dropOvertakenCopies, stalenessOf, type Update } from "./updates.ts"
+
+export interface ResolveRequest {
+  /** With its manifests as they will be, after any additions and removals. */
+  readonly project: Project
+  readonly lock: Lockfile | undefined
+  /** Fail where the lockfile would have to change. */
+  readonly frozen: boolean
+  /** Dependencies that the user named: the dependent's location and the name. */
+  readonly requested: readonly (readonly [Location, string])[]
+  readonly update: Update | undefined
+  /** For the packages whose manifests only their tarballs know. */
+  readonly downloads: Downloads
+}
+
+export class Resolver extends Context.Tag("ws-effect/Resolver")<
+  Resolver,
+  { readonly resolve: (request: ResolveRequest) => Effect.Effect<Tree, Failure> }
+>() {}
+
+const outOfDate = (project: Project, drift: readonly string[]): LockfileError =>
+  new LockfileError({
+    code: "EUSAGE",
+    message: ["The lockfile is not in sync with package.json:", ...drift.slice(0, 20)].join("\n"),
+    file: lockfilePath(project.root.path),
+    hint: "Run ws-effect install and commit the lockfile."
+  })
+
+const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested, update, downloads }: ResolveRequest) {
+  const { emit } = yield* Reporter
+  const startsAfresh = !lock || (update !== undefined && !update.names && !update.within)
+  const entries = startsAfresh ? {} : yield* completeEntries(project.config, downloads, lock)
+  const { context, draft } = yield* openDraft(project, entries, frozen)
+  if (frozen) {
+    const drift = driftOf(context, draft)
+    if (drift.length > 0) return yield* outOfDate(project, drift)
+  } else {
+    const folders = yield* attempt(
+      () =>
+        new Map(
+          project.workspaces.map((workspace) => [
+            workspace.location,
+            folderNode(context, workspace.location, workspace)
+          ])
+        ),
+      ManifestError,
+      WorkspaceError
+    )
+    dropOvertakenCopies(context, draft)
+    const stale = stalenessOf(draft, startsAfresh ? undefined : update)
+    const edges = requested.flatMap(
+      ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []
+    )
+    yield* buildTree({
+      context,
+      draft,
+      downloads,
+      emit,
+      contents: yield* makeContents(context, draft, downloads, { conflict: lock?.conflict, isStale: stale.ofName }),
+      requested: new Set(edges),
+      isUpdated: stale.ofEdge,
+      acceptsOlder: project.config.settings["prefer-dedupe"] || update?.names === "duplicates"
+    })
+  }
+  return yield* attempt(() => finish(context, draft, emit), FetchError, ResolveError, ArchiveError)
+}, Effect.scoped)
+
+export const ResolverLive: Layer.Layer<Resolver, never, Registry | Manifests | Host | Reporter> = Layer.effect(
+  Resolver,
+  Effect.map(Effect.context<Registry | Manifests | Host | Reporter>(), (services) => ({
+    resolve: (request) => Effect.provide(resolve(request), services)
+  }))
+)
