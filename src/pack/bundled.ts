@@ -1,5 +1,3 @@
-// Lays out a package's bundled dependencies for its tarball. On disk they may be hoisted above the package or linked
-// from a store; in the tarball each must resolve, by Node's rules, to the same copy as it does on disk.
 import { realpathSync } from "node:fs"
 import { dirname, join, sep } from "node:path"
 import { unlessAbsent } from "../files/absent.ts"
@@ -7,10 +5,11 @@ import { parseJsonObject } from "../files/json.ts"
 import { readText } from "../files/text.ts"
 import { ManifestError } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
-import { childOf, isSafeName, type Location } from "../model/location.ts"
+import { isSafeName, type Location } from "../model/location.ts"
 import { declaredDependencies, type Manifest, normalizeManifest } from "../model/manifest.ts"
-import { own } from "../model/records.ts"
+import { own, remember } from "../model/records.ts"
 import type { PackageFolder } from "./file-set.ts"
+import { type Need, rehoist } from "./rehoist.ts"
 
 export interface BundledPackage extends PackageFolder {
   readonly name: string
@@ -24,15 +23,6 @@ export interface Bundle {
   readonly packages: readonly BundledPackage[]
   /** Required, but not on disk. */
   readonly missing: readonly string[]
-}
-
-interface Slot extends PackageFolder {
-  readonly location: Location
-  /** Itself, then the slots above it. */
-  readonly chain: Slot[]
-  readonly children: Map<string, Slot>
-  /** Names that must not be placed here, because something at or below it expects another copy. */
-  readonly reserved: Set<string>
 }
 
 /** Node's search for a package, up to the project's root. `holder` is the folder whose node_modules has it. */
@@ -49,51 +39,44 @@ function manifestIn(folder: string): Manifest {
   return normalizeManifest(parseJsonObject(readText(file, limits.manifestBytes)?.text ?? "{}", file, ManifestError))
 }
 
-function slotFor(folder: PackageFolder, location: Location, above: readonly Slot[]): Slot {
-  if (above.length > limits.treeDepth) {
-    const message = "The bundled dependencies form a cycle of conflicting versions, which a tarball cannot hold"
-    throw new ManifestError({ code: "EBUNDLE", message, file: join(folder.path, "package.json") })
-  }
-  const slot: Slot = { ...folder, location, chain: [...above], children: new Map(), reserved: new Set() }
-  slot.chain.unshift(slot)
-  return slot
-}
-
 const runtimeNames = ({ dependencies, optionalDependencies }: Manifest): string[] =>
   Object.keys({ ...dependencies, ...optionalDependencies }).filter(isSafeName)
 
-/** Throws a ManifestError where an installed package.json is unreadable. */
+/**
+ * A package's bundled dependencies and theirs, wherever they were hoisted or linked from, with their places in the
+ * tarball. Throws a ManifestError.
+ */
 export function bundleOf(folder: PackageFolder, root: string): Bundle {
   const wanted = new Set(folder.manifest.bundleDependencies)
-  const top = slotFor(folder, "", [])
-  const packages: BundledPackage[] = []
+  const manifests = new Map([[folder.path, folder.manifest]])
+  const manifestOf = (path: string): Manifest => remember(manifests, path, () => manifestIn(path))
+  const declared = new Set(
+    declaredDependencies(folder.manifest).flatMap(({ name, type }) => (type === "dev" ? [] : name))
+  )
+  const holders = new Map<string, string>()
   const missing: string[] = []
-  const queue = [top]
-  for (const slot of queue) {
-    for (const name of runtimeNames(slot.manifest).filter((name) => slot !== top || wanted.has(name))) {
-      const found = lookUp(slot.path, name, root)
-      if (!found) {
-        if (own(slot.manifest.optionalDependencies, name) === undefined) missing.push(name)
-        continue
-      }
-      const taken = slot.chain.findIndex(({ children }) => children.has(name))
-      const free = taken < 0 ? slot.chain : slot.chain.slice(0, taken)
-      let holder = slot.chain[taken]
-      if (!holder || holder.children.get(name)?.path !== found.path) {
-        const clashesAtTop =
-          declaredDependencies(top.manifest).some((declared) => declared.name === name && declared.type !== "dev") &&
-          lookUp(top.path, name, root)?.path !== found.path
-        const open = free.filter((one) => !one.reserved.has(name) && !(one === top && clashesAtTop))
-        holder = open.find(({ path }) => path === found.holder) ?? open.at(-1) ?? slot
-        const added = { path: found.path, manifest: manifestIn(found.path) }
-        const child = slotFor(added, childOf(holder.location, name), holder.chain)
-        holder.children.set(name, child)
-        queue.push(child)
-        const isInstalled = found.path.replace(root, "").split(sep).includes("node_modules")
-        packages.push({ ...added, name, location: child.location, isInstalled })
-      }
-      for (const passed of slot.chain.slice(0, slot.chain.indexOf(holder))) passed.reserved.add(name)
-    }
+  const needsOf = (path: string): Need<string>[] =>
+    runtimeNames(manifestOf(path))
+      .filter((name) => path !== folder.path || wanted.has(name))
+      .flatMap((name) => {
+        const found = lookUp(path, name, root)
+        if (found) holders.set(found.path, found.holder)
+        else if (own(manifestOf(path).optionalDependencies, name) === undefined) missing.push(name)
+        return found ? [{ name, to: found.path }] : []
+      })
+  const placements = rehoist({
+    top: folder.path,
+    needsOf,
+    holderOf: (path) => holders.get(path),
+    fitsAtTop: ({ name, to }) => !declared.has(name) || lookUp(folder.path, name, root)?.path === to
+  })
+  if (!placements) {
+    const message = "The bundled dependencies form a cycle of conflicting versions, which a tarball cannot hold"
+    throw new ManifestError({ code: "EBUNDLE", message, file: join(folder.path, "package.json") })
   }
+  const packages = placements.map(({ name, node: path, location }) => {
+    const isInstalled = path.replace(root, "").split(sep).includes("node_modules")
+    return { name, path, location, manifest: manifestOf(path), isInstalled }
+  })
   return { packages, missing }
 }
