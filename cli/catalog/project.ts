@@ -1,10 +1,30 @@
 import { selectionSettings } from "../../src/config/settings/general.ts"
 import { namesOf } from "../../src/config/settings/index.ts"
+import { initSettings } from "../../src/config/settings/project.ts"
 import type { Command, Handler } from "../command.ts"
 
 const loadConfig = async (): Promise<Handler> => (await import("../commands/config.ts")).config
 
 export const projectCommands: readonly Command[] = [
+  {
+    name: "init",
+    aliases: [],
+    operands: "",
+    summary: "Write a package.json without asking; with -w, make a workspace, list it and link it.",
+    examples: [
+      ["init", "Start a project in this folder."],
+      ["init -w packages/core --scope acme", "Add the workspace @acme/core."]
+    ],
+    settings: [
+      ...namesOf(initSettings),
+      "workspaces-update",
+      "dry-run",
+      "workspace",
+      "group",
+      "include-workspace-root"
+    ],
+    load: async () => (await import("../commands/init.ts")).init
+  },
   {
     name: "workspaces",
     aliases: [],

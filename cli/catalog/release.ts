@@ -1,10 +1,24 @@
 import { selectionSettings } from "../../src/config/settings/general.ts"
 import { namesOf } from "../../src/config/settings/index.ts"
+import { versionSettings } from "../../src/config/settings/release.ts"
 import type { Command } from "../command.ts"
 
 const selection = namesOf(selectionSettings)
 
 export const releaseCommands: readonly Command[] = [
+  {
+    name: "version",
+    aliases: [],
+    operands: "[<version>|major|minor|patch|premajor|preminor|prepatch|prerelease|from-git]",
+    summary: "Bump versions, with the dependents' ranges and the lockfile.",
+    examples: [
+      ["version minor -w core", "Bump one workspace."],
+      ["version 2.0.0 --ws --iwr", "Give everything one version, then commit and tag."],
+      ["version prerelease --preid rc --ws", "Move every workspace to its next release candidate."]
+    ],
+    settings: [...namesOf(versionSettings), "dry-run", "ignore-scripts", "force", ...selection],
+    load: async () => (await import("../commands/version.ts")).version
+  },
   {
     name: "pack",
     aliases: [],
@@ -29,5 +43,17 @@ export const releaseCommands: readonly Command[] = [
     ],
     settings: ["tag", "access", "otp", "registry", "dry-run", "ignore-scripts", "force", ...selection],
     load: async () => (await import("../commands/publish.ts")).publish
+  },
+  {
+    name: "deploy",
+    aliases: [],
+    operands: "<folder>",
+    summary: "Copy one workspace to a standalone folder with its production dependencies and a lockfile.",
+    examples: [
+      ["deploy out -w api", "Make a folder that runs on its own."],
+      ["deploy out -w api --package-lock-only", "Leave node_modules to a later npm ci."]
+    ],
+    settings: ["omit", "os", "cpu", "libc", "package-lock-only", "ignore-scripts", "dry-run", ...selection],
+    load: async () => (await import("../commands/deploy.ts")).deploy
   }
 ]

@@ -1,5 +1,5 @@
 import { isBuiltin } from "node:module"
-import { isObject } from "../model/records.ts"
+import { isObject, stringsIn } from "../model/records.ts"
 import { starOf } from "./aliases.ts"
 
 /** The package that a specifier names. Undefined for paths, builtins, URLs, and a bundler's aliases and loaders. */
@@ -10,9 +10,6 @@ export function packageOf(specifier: string): string | undefined {
 
 export const typesPackageOf = (name: string): string => `@types/${name.replace(/^@(.*)\//, "$1__")}`
 
-const leavesOf = (target: unknown): string[] =>
-  typeof target === "string" ? [target] : Object.values(target ?? {}).flatMap(leavesOf)
-
 /** What `#name` may lead to under any condition, by a manifest's `imports`. Undefined where it is not listed. */
 export function targetsOf(imports: unknown, specifier: string): string[] | undefined {
   if (!isObject(imports)) return undefined
@@ -21,5 +18,5 @@ export function targetsOf(imports: unknown, specifier: string): string[] | undef
     .filter((pattern) => starOf(pattern, specifier) !== undefined)
     .sort((left, right) => specificity(right) - specificity(left) || right.length - left.length)
   if (best === undefined) return undefined
-  return leavesOf(imports[best]).map((target) => target.replaceAll("*", starOf(best, specifier) ?? ""))
+  return stringsIn(imports[best]).map((target) => target.replaceAll("*", starOf(best, specifier) ?? ""))
 }

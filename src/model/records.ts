@@ -20,3 +20,7 @@ export function remember<K, V>(cache: Map<K, V>, key: K, make: () => V): V {
   if (!cache.has(key)) cache.set(key, make())
   return cache.get(key) as V
 }
+
+/** Every string in a JSON value, at any depth. */
+export const stringsIn = (value: unknown): string[] =>
+  typeof value === "string" ? [value] : Object.values(value ?? {}).flatMap(stringsIn)

@@ -108,3 +108,9 @@ export function withManifests(project: Project, files: readonly ManifestFile[]):
   const current = workspaces.find(({ path }) => path === project.current?.path)
   return { ...project, root: update(project.root), workspaces, current }
 }
+
+/** The same place with some settings decided for it. */
+export const withSettings = (site: ProjectSite, settings: Partial<Config["settings"]>): ProjectSite => ({
+  ...site,
+  config: { ...site.config, settings: { ...site.config.settings, ...settings } }
+})

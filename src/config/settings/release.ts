@@ -9,7 +9,7 @@ export const versionSettings = {
   "commit-hooks": toggle("Run git's commit hooks.", true),
   "sign-git-commit": toggle("Sign the commit.", false),
   "sign-git-tag": toggle("Sign the tag.", false),
-  "workspaces-update": toggle("Bring the lockfile and node_modules up to date after version and init -w.", true)
+  "workspaces-update": toggle("Update the lockfile after version, and install after init -w.", true)
 }
 
 export const releaseSettings = {

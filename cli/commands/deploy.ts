@@ -1,0 +1,24 @@
+import * as Effect from "effect/Effect"
+import { UsageError } from "../../src/model/errors.ts"
+import { deploy as deployProject } from "../../src/pipelines/deploy.ts"
+import { InstallLive } from "../../src/pipelines/install-layers.ts"
+import { openProject } from "../../src/project/project.ts"
+import type { Handler } from "../command.ts"
+import { count, tame } from "../render/text.ts"
+
+export const deploy: Handler = ({ args, site, settings, terminal }) =>
+  Effect.gen(function* () {
+    const [folder] = args
+    if (!folder || args.length > 1) {
+      const hint = "As in: ws-effect deploy out -w api"
+      return yield* new UsageError({ code: "EUSAGE", message: "deploy takes one folder", hint })
+    }
+    const result = yield* Effect.provide(deployProject(yield* openProject(site), folder), InstallLive)
+    const { name, path, siblings, packages } = result
+    const content = `${count(siblings.length, "sibling")} and ${count(packages, "package")}`
+    if (settings.json) terminal.printJson(result)
+    else if (terminal.shows("error")) {
+      terminal.print(tame(`${settings["dry-run"] ? "Would deploy" : "Deployed"} ${name} with ${content} to ${path}`))
+    }
+    return 0
+  })

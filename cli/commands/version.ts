@@ -1,0 +1,43 @@
+import process from "node:process"
+import { inspect } from "node:util"
+import * as Effect from "effect/Effect"
+import { UsageError } from "../../src/model/errors.ts"
+import { productVersion } from "../../src/model/product.ts"
+import { InstallLive } from "../../src/pipelines/install-layers.ts"
+import { version as versionProject } from "../../src/pipelines/version.ts"
+import { openProject } from "../../src/project/project.ts"
+import { selectionOf } from "../../src/selection/selection.ts"
+import type { Handler } from "../command.ts"
+import { tame } from "../render/text.ts"
+
+const listVersions: Handler = ({ site, settings, terminal }) =>
+  Effect.gen(function* () {
+    const project = yield* openProject(site)
+    const packages = [project.root, ...(yield* selectionOf(project)).packages]
+    const own = packages.flatMap(({ manifest: { name, version } }) => (name && version ? [[name, version]] : []))
+    const versions = { ...Object.fromEntries(own), "ws-effect": productVersion, ...process.versions }
+    if (settings.json) terminal.printJson(versions)
+    else terminal.print(inspect(versions))
+    return 0
+  })
+
+export const version: Handler = (invocation) =>
+  Effect.gen(function* () {
+    const { args, site, settings, terminal } = invocation
+    const [wanted] = args
+    if (wanted === undefined) return yield* listVersions(invocation)
+    if (args.length > 1) {
+      return yield* new UsageError({ code: "EUSAGE", message: "version takes one version", hint: "Select with -w." })
+    }
+    const result = yield* versionProject(yield* openProject(site), wanted, { output: "stderr" }).pipe(
+      Effect.provide(InstallLive)
+    )
+    if (settings.json) terminal.printJson(result)
+    else {
+      for (const { name, location, to } of result.bumps) {
+        if (location !== "" || result.bumps.length > 1) terminal.print(tame(name))
+        terminal.print(settings["tag-version-prefix"] + to)
+      }
+    }
+    return 0
+  })

@@ -1,0 +1,21 @@
+import { WorkspaceError } from "../model/errors.ts"
+import type { Location } from "../model/location.ts"
+import { isObject } from "../model/records.ts"
+
+const listOf = (members: unknown): unknown[] => (members === true ? ["packages/*"] : members ? [members].flat() : [])
+
+/** A `workspaces` field that also lists a folder, in the form that the field has. Throws a WorkspaceError. */
+export function withMember(field: unknown, member: Location, groups: readonly string[], file: string): unknown {
+  const pattern = member.replace(/^!/, "./!")
+  if (!isObject(field)) return [...listOf(field), pattern]
+  const key = field.packages === undefined && field.workspaces !== undefined ? "workspaces" : "packages"
+  const members = field[key]
+  if (!isObject(members)) return { ...field, [key]: [...listOf(members), pattern] }
+  if (groups.length === 0) {
+    const message = `The workspaces are listed in groups, and none of them covers ${member}`
+    const hint = `Name one with --group: ${Object.keys(members).join(", ")}, or a new one.`
+    throw new WorkspaceError({ code: "ENOGROUP", message, file, hint })
+  }
+  const grown = groups.map((group) => [group, [...listOf(Object.hasOwn(members, group) && members[group]), pattern]])
+  return { ...field, [key]: { ...members, ...Object.fromEntries(grown) } }
+}
