@@ -27,7 +27,7 @@ export function summaryLines({ paint }: Terminal, tasks: readonly TaskResult[], 
     paint(statusStyles[status], status),
     tame(id),
     status === "skipped" ? "" : paint("dim", duration(took)),
-    status === "failed" ? `exit code ${exitCode}` : tame(reason)
+    exitCode ? `exit code ${exitCode}` : tame(reason)
   ]
   const groups = statuses
     .map((status) => [status, withStatus(tasks, status)] as const)

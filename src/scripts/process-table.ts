@@ -43,3 +43,14 @@ export function livingProcesses(os: string): ProcessEntry[] | undefined {
     return undefined
   }
 }
+
+/** Set for scripts that share our process group, where nothing else tells their orphans from strangers. */
+export const ownerVariable = "WS_EFFECT_PID"
+
+export function isOwnedBy(pid: number, owner: number): boolean {
+  try {
+    return readFileSync(`/proc/${pid}/environ`, "latin1").split("\0").includes(`${ownerVariable}=${owner}`)
+  } catch {
+    return false
+  }
+}

@@ -2,7 +2,9 @@ import type { Buffer } from "node:buffer"
 import { type StdioOptions, spawn } from "node:child_process"
 import { closeSync, openSync } from "node:fs"
 import { constants } from "node:os"
+import { pid as ownPid } from "node:process"
 import type { Environment } from "../host/host.ts"
+import { ownerVariable } from "./process-table.ts"
 import type { ShellCall } from "./shell.ts"
 import type { ProcessTree } from "./stop-tree.ts"
 
@@ -53,7 +55,7 @@ export function startProcess({ program, args, verbatim }: ShellCall, launch: Lau
   const defined = Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined))
   const child = spawn(program, args, {
     cwd,
-    env: defined,
+    env: leadsGroup ? defined : { ...defined, [ownerVariable]: String(ownPid) },
     stdio,
     detached: leadsGroup,
     windowsVerbatimArguments: verbatim

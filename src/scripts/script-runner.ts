@@ -60,6 +60,10 @@ function cannotStart({ project, event, path }: ScriptRequest, host: HostFacts, c
   })
 }
 
+/** A launcher answers for its own scripts' leftovers. */
+const mayLinger = ({ pid, leadsGroup, release }: ProcessTree): boolean =>
+  !release && (!leadsGroup || sendSignal(-pid, 0))
+
 /** What the scripts of one project share. */
 interface Session {
   readonly base: Environment
@@ -114,7 +118,7 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
           ({ tree, ended }, exit): Effect.Effect<unknown> => {
             const settled = Effect.promise(() => ended.catch(() => undefined))
             if (Exit.isInterrupted(exit)) return Effect.andThen(stop(tree ? [tree] : []), settled)
-            if (tree?.leadsGroup && !tree.release && sendSignal(-tree.pid, 0)) lingering.push(tree)
+            if (tree && mayLinger(tree)) lingering.push(tree)
             return Effect.void
           }
         ).pipe(Effect.map((exit) => ({ ...exit, captured: tail.toString() })))

@@ -1,8 +1,8 @@
 import { execFile } from "node:child_process"
-import { kill } from "node:process"
+import { kill, pid as ownPid } from "node:process"
 import { setTimeout as sleep } from "node:timers/promises"
 import { appendTo } from "../model/records.ts"
-import { livingProcesses, type ProcessEntry } from "./process-table.ts"
+import { isOwnedBy, livingProcesses, type ProcessEntry } from "./process-table.ts"
 import type { ShutdownState } from "./shutdown.ts"
 
 /** A script's shell, and with it all that it started. */
@@ -63,7 +63,11 @@ async function stopOnPosix(tree: ProcessTree, shutdown: ShutdownState, os: strin
     if (!sent.has(`${pid} ${which}`)) sendSignal(pid, which)
     sent.add(`${pid} ${which}`)
   }
-  let homeGroup = tree.leadsGroup ? tree.pid : undefined
+  const atStart = tableSince(startedAt, os) ?? []
+  const homeGroup = tree.leadsGroup ? tree.pid : (atStart.find(({ pid }) => pid === ownPid)?.group ?? tree.pid)
+  for (const { pid, group } of tree.leadsGroup ? [] : atStart) {
+    if (group === homeGroup && isOwnedBy(pid, ownPid)) known.add(pid)
+  }
   let cleaners: ReadonlySet<number> | undefined
   for (let since = startedAt; ; await sleep(pollEvery)) {
     const table = tableSince(since, os)
@@ -71,7 +75,6 @@ async function stopOnPosix(tree: ProcessTree, shutdown: ShutdownState, os: strin
     if (members.length === 0) return
     since = performance.now()
     const waited = since - startedAt
-    homeGroup ??= members.find(({ pid }) => pid === tree.pid)?.group
     const atHome = members.filter(({ group }) => group === homeGroup)
     if (!cleaners && tree.leadsGroup && sendSignal(-tree.pid, signal)) {
       for (const { pid } of atHome) sent.add(`${pid} ${signal}`)

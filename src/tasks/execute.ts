@@ -51,7 +51,7 @@ export const failedResult = (task: Task, error: TaskError, duration: number): Ta
   ...labelOfTask(task),
   status: "failed",
   duration,
-  exitCode: exitCodeOf(error),
+  ...(error._tag === "ScriptError" && error.exitCode !== undefined && { exitCode: error.exitCode }),
   reason: error.message
 })
 
