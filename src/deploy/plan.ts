@@ -5,6 +5,7 @@ import { type Location, splitInstalled } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { remember } from "../model/records.ts"
 import { follow, isPeerEdge, isSource, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
+import { accepts } from "../model/versions.ts"
 import { type Need, rehoist } from "../pack/rehoist.ts"
 
 /** One workspace's production dependencies, moved to where they go once that workspace is the root. */
@@ -15,27 +16,33 @@ export interface DeployPlan {
   readonly entries: Readonly<Record<Location, LockEntry>>
 }
 
-/** A name that is also a dev dependency has a dev edge, which hides that it is needed at run time too. */
-function productionEdges(node: TreeNode): TreeEdge[] {
+/**
+ * A name that is also a dev dependency has a dev edge, which hides that it is needed at run time too. Where it hides a
+ * peer, the copy was there for the package's own tests, and the deployed workspace's takes over if it fits.
+ */
+function productionEdges(tree: Tree, top: TreeNode, node: TreeNode): TreeEdge[] {
   if (!isSource(node)) return [...node.edges]
-  const declared = declaredDependencies(node.manifest).filter(({ type }) => type !== "dev")
-  const types = new Map(declared.map(({ name, type }) => [name, type]))
+  const declarations = declaredDependencies(node.manifest).filter(({ type }) => type !== "dev")
+  const byName = new Map(declarations.map((declared) => [declared.name, declared]))
   return node.edges.flatMap((edge) => {
-    const type = types.get(edge.name)
-    return type ? [{ ...edge, type }] : []
+    const declared = byName.get(edge.name)
+    if (!declared) return []
+    const offered = edge.type === "dev" && isPeerEdge(declared) && top.edges.find(({ name }) => name === edge.name)
+    const fits = offered && accepts(declared.spec, follow(tree, offered.to)?.manifest.version)
+    return [{ ...edge, type: declared.type, to: fits ? offered.to : edge.to }]
   })
 }
 
 function productionNeeds(tree: Tree, top: TreeNode): (node: TreeNode) => Need<TreeNode>[] {
   const needed = new Set([top])
   for (const node of needed) {
-    for (const { type, to } of productionEdges(node)) {
+    for (const { type, to } of productionEdges(tree, top, node)) {
       const target = type === "peerOptional" ? undefined : follow(tree, to)
       if (target) needed.add(target)
     }
   }
   return (node) =>
-    productionEdges(node).flatMap((edge) => {
+    productionEdges(tree, top, node).flatMap((edge) => {
       const to = follow(tree, edge.to)
       // A source folder is not inside anything, so its peers may be installed within it.
       return to && needed.has(to) ? [{ name: edge.name, to, isPeer: isPeerEdge(edge) && !isSource(node) }] : []

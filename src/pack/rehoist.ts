@@ -1,6 +1,7 @@
 // Cuts one package's dependencies out of a larger tree and lays them out below it. Invariant: from every place, Node's
-// lookup finds for each need the very package that it found before. Breadth first, a package goes where it was if that
-// holder came along, and otherwise as high as it can without shadowing anything or leaving its peers behind.
+// lookup finds for each need the very package that it found before, unless a peer and its dependent disagree on one.
+// Breadth first, a package goes where it was if that holder came along, and otherwise as high as it can without
+// shadowing anything or leaving its peers behind.
 import { limits } from "../model/limits.ts"
 import { childOf, type Location } from "../model/location.ts"
 import { remember } from "../model/records.ts"
@@ -81,6 +82,9 @@ export function rehoist<N>(graph: Graph<N>): Placement<N>[] | undefined {
     const fitting = free.filter((slot) => peersFit(slot, node))
     const holder = fitting.find((slot) => slot.node === graph.holderOf(node)) ?? fitting.at(-1) ?? free[0]
     holder?.children.set(name, node)
+    // A peer that cannot have its old copy takes that of the package it sits in, as it would in a fresh install.
+    const rival = holder ? undefined : from.needs.get(name)
+    if (rival && rival.to !== node && !rival.isPeer) provide(from, rival)
     for (const slot of chain) {
       if (slot.children.has(name)) break
       slot.passed.add(name)

@@ -72,6 +72,15 @@ testOnNode("a sibling may depend on the deployed workspace, and a dev range may 
   expect(box.versionOf("../out/local_modules/lib", "leaf")).toBe("1.0.0")
 })
 
+testOnNode("a sibling's peer is the workspace's copy, not the one for its own tests", async ({ box }) => {
+  await box.registry.publish({ "host@1.0.0": {}, "host@2.0.0": {} })
+  const ui = { peerDependencies: { host: ">=1" }, devDependencies: { host: "^1" } }
+  box.monorepo({ app: { dependencies: { ui: "^1", host: "^2" } }, ui })
+  await box.run("install --package-lock-only")
+  await box.run("deploy ../out -w app")
+  expect(box.versionOf("../out/local_modules/ui", "host")).toBe("2.0.0")
+})
+
 testOnNode("it refuses what it cannot do, and a failure leaves the folder as it was", async ({ box }) => {
   box.monorepo({ a: { scripts: { postinstall: "exit 3" } }, b: {} })
   box.write({ "full/keep.txt": "", "empty/x": "" })

@@ -27,6 +27,10 @@ test("a package stays down with a peer that cannot go up", () => {
   })
 })
 
+test("a peer yields to its dependent's own copy", () => {
+  expect(layoutOf({ top: ["p1", "x2"], p1: ["?x1"] }).get("node_modules/x")).toBe("x2")
+})
+
 test("an endless cycle is given up", () => {
   const next = { top: "a1", a1: "b1", b1: "a2", a2: "b2", b2: "a1" }
   const needsOf = (node) => [{ name: next[node][0], to: next[node] }]
