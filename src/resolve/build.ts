@@ -27,6 +27,8 @@ export interface Building {
   /** Whether an edge is to be resolved anew although it is valid. */
   readonly isUpdated: (edge: Edge) => boolean
   readonly acceptsOlder: boolean
+  /** Asked once npm would be done. */
+  readonly toRepair: () => readonly Edge[]
   readonly emit: (event: ProgressEvent) => void
 }
 
@@ -46,7 +48,7 @@ function presentFit(context: SpecContext, edge: Edge): Node | undefined {
 
 export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
   Effect.gen(function* () {
-    const { context, draft, contents, downloads, requested, isUpdated, acceptsOlder, emit } = building
+    const { context, draft, contents, downloads, requested, isUpdated, acceptsOlder, toRepair, emit } = building
     const chosenStrategy = context.project.config.settings["install-strategy"]
     const strategy = chosenStrategy === "linked" ? "hoisted" : chosenStrategy
     const isStale = (edge: Edge): boolean => requested.has(edge) || isUpdated(edge)
@@ -55,6 +57,7 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
     const queue = new NodeQueue()
     const done = new Set<Node>()
     const linked = new Set<Node>()
+    const repairing = new Set<Edge>()
     const turns = new Map<string, number>()
     let resolved = 0
     const revisit = (node: Node): void => {
@@ -92,6 +95,7 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
         strategy,
         acceptsOlder,
         isRequested,
+        isRepair: repairing.has(edge),
         entry: edge,
         warn: emit,
         placed: [],
@@ -142,9 +146,8 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
       }
     })
 
-    const { first, later } = brokenNodes(context, draft)
     const updated = [...draft.nodes.values()].filter((node) => [...node.edges.values()].some((edge) => isStale(edge)))
-    for (const node of [draft.root, ...first, ...updated]) queue.add(node)
+    for (const node of [draft.root, ...brokenNodes(context, draft), ...updated]) queue.add(node)
     for (const folder of context.folders.values()) {
       if (!isManaged(folder)) continue
       for (const edge of problemsOf(folder)) contents.anticipate(edge)
@@ -156,9 +159,10 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
         if (node.draft && !done.has(node) && (node.parent || isManaged(node))) yield* visit(node)
       }
       const targets = [...linked].filter((target) => !done.has(target) && isManaged(target))
-      const next = targets.length > 0 ? targets : later.splice(0)
+      const unmet = targets.length > 0 ? [] : toRepair().filter((edge) => !repairing.has(edge))
       linked.clear()
-      for (const node of next) queue.add(node)
-      hasWork = next.length > 0
+      for (const edge of unmet) repairing.add(edge)
+      for (const node of [...targets, ...unmet.map(({ from }) => from)]) revisit(node)
+      hasWork = targets.length + unmet.length > 0
     }
   })

@@ -30,6 +30,8 @@ export interface Placing {
   readonly strategy: "hoisted" | "nested" | "shallow"
   readonly acceptsOlder: boolean
   readonly isRequested: boolean
+  /** The copy that is in the way must go, so the search ends where that is. */
+  readonly isRepair: boolean
   /** The edge that brings the whole set in. */
   readonly entry: Edge
   readonly warn: (warning: Warning) => void
@@ -115,7 +117,8 @@ function climb(
     found.best = found.last
     const isCeiling =
       strategy === "nested" || isNestedRoot(level) || (strategy === "shallow" && level.above?.location === "")
-    if (isCeiling || base.candidate.content.failure) break
+    const isInTheWay = placing.isRepair && base.edge === placing.entry && level.children.has(base.edge.slot)
+    if (isCeiling || isInTheWay || base.candidate.content.failure) break
   }
   return found
 }

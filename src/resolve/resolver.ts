@@ -29,6 +29,7 @@ import { driftOf } from "./drift.ts"
 import { folderNode } from "./edges.ts"
 import { finish } from "./finish.ts"
 import { openDraft } from "./open.ts"
+import { edgesToRepair, unmetEdges, unmetWarnings } from "./repairs.ts"
 import { dropOvertakenCopies, stalenessOf, type Update } from "./updates.ts"
 
 export interface ResolveRequest {
@@ -63,7 +64,7 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
   const entries = startsAfresh ? {} : yield* completeEntries(project.config, downloads, lock)
   const { context, draft } = yield* openDraft(project, entries, frozen)
   if (frozen) {
-    const drift = driftOf(context, draft)
+    const drift = yield* driftOf(context, draft, downloads)
     if (drift.length > 0) return yield* outOfDate(project, drift)
   } else {
     const folders = yield* attempt(
@@ -90,9 +91,11 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
       contents: yield* makeContents(context, draft, downloads, { conflict: lock?.conflict, isStale: stale.ofName }),
       requested: new Set(edges),
       isUpdated: stale.ofEdge,
+      toRepair: () => edgesToRepair(context, draft),
       acceptsOlder: project.config.settings["prefer-dedupe"] || update?.names === "duplicates"
     })
   }
+  for (const unmet of unmetWarnings(unmetEdges(context, draft))) emit(unmet)
   return yield* attempt(() => finish(context, draft, emit), FetchError, ResolveError, ArchiveError)
 }, Effect.scoped)
 

@@ -21,7 +21,10 @@ export const resolveSettings = {
   "package-lock": toggle("Read and write package-lock.json.", true),
   "package-lock-only": toggle("Work on the lockfile alone, and leave node_modules as it is.", false),
   "lockfile-version": choice("The version to write. Default: 2 stays 2, anything else becomes 3.", ["2", "3"]),
-  "fix-lockfile": toggle("Fill in resolved and integrity where the lockfile lacks them.", false),
+  "fix-lockfile": toggle(
+    "Fill in resolved and integrity where the lockfile lacks them, and repair what it leaves unmet.",
+    false
+  ),
   "omit-lockfile-registry-resolved": toggle("Leave the URLs of registry packages out of the lockfile.", false),
   "legacy-peer-deps": toggle("Ignore peer dependencies.", false),
   "strict-peer-deps": toggle("Fail on every peer conflict, also deep in the tree.", false),
