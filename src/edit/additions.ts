@@ -1,5 +1,6 @@
 // Turns what the user typed after `install` into names and specs.
-import { realpathSync } from "node:fs"
+import { existsSync, realpathSync } from "node:fs"
+import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import type { Downloads } from "../fetch/downloads.ts"
 import { unlessAbsent } from "../files/absent.ts"
@@ -20,6 +21,15 @@ export interface Addition {
   readonly specFor: (dependent: Workspace) => string | undefined
 }
 
+/** `a/b` is short for a hosted repository, but not where it is a workspace's folder or a tarball that is there. */
+function isBarePath({ cwd, workspaces }: Project, argument: string): boolean {
+  if (!/^\w[^:@#]*\/[^:@#]+$/.test(argument)) return false
+  const path = resolve(cwd, argument)
+  return /\.(?:tgz|tar|tar\.gz)$/.test(path)
+    ? existsSync(path)
+    : workspaces.some((workspace) => workspace.path === path)
+}
+
 export const parseAddition = (
   project: Project,
   downloads: Downloads,
@@ -30,16 +40,22 @@ export const parseAddition = (
     const [, protocolName, protocolSpec] = /^(@?[^@]+)@((?:workspace|catalog):.*)$/.exec(argument) ?? []
     if (protocolName !== undefined) return fixed(protocolName, protocolSpec)
 
-    const { name: typedName, text, spec } = yield* attempt(() => parseArgument(argument, project.cwd), ResolveError)
+    const { settings } = project.config
+    const isSiblingName = (name: string): boolean => project.workspaces.some((workspace) => workspace.name === name)
+    const meant = isBarePath(project, argument) ? `./${argument}` : argument
+    const { name: typedName, text, spec } = yield* attempt(() => parseArgument(meant, project.cwd), ResolveError)
     if (isRegistrySpec(spec)) {
       const name = typedName ?? spec.name
-      if (spec.kind === "range") return fixed(name, text || undefined)
+      // An optional peer is not installed, so the tree will not say which version to save.
+      const isAbsentPeer = !text && settings["save-peer"] && settings["save-optional"] && !isSiblingName(name)
+      if (spec.kind === "range" && !isAbsentPeer) return fixed(name, text || undefined)
       const { manifest } = yield* Effect.scoped(
         Effect.flatMap(
           makeChooser(project.config, () => {}),
           (choose) => choose(spec)
         )
       )
+      if (isAbsentPeer) return fixed(name, (settings["save-exact"] ? "" : settings["save-prefix"]) + manifest.version)
       return fixed(name, name === spec.name ? manifest.version : `npm:${spec.name}@${manifest.version}`)
     }
     if (spec.kind !== "folder") {

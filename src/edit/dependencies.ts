@@ -36,8 +36,12 @@ function withBundled(json: JsonObject, name: string, isBundled: boolean): JsonOb
   return { ...json, [field]: changed.length > 0 ? changed : undefined }
 }
 
-/** npm leaves every dependency map of a file that it edits sorted, and none empty. */
-export function tidied(json: JsonObject): JsonObject {
+/** npm leaves every dependency map of a file that it edits sorted, none empty, and no optional name said twice. */
+export function tidied(written: JsonObject): JsonObject {
+  const json = Object.keys(mapAt(written, "optionalDependencies")).reduce(
+    (rest, name) => withEntry(rest, "dependencies", name, undefined),
+    written
+  )
   const maps = dependencyFields
     .filter((field) => json[field] !== undefined)
     .map((field) => [field, sortKeys(mapAt(json, field))] as const)

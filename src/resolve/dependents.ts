@@ -53,7 +53,7 @@ const isOverridden = (node: Node): boolean =>
 
 /** Whether a nested copy can go because the one above it serves its dependents. */
 export function isRedundant(context: SpecContext, node: Node, acceptsOlder: boolean): boolean {
-  const level = node.above
+  const level = node.parent
   if (!level?.above || node.content.bundled || isShrinkwrapped(node)) return false
   if (edgesInto(node).length === 0) return true
   const other = lookup(level.above, node.slot)

@@ -2,6 +2,7 @@ import { dirname, join, resolve } from "node:path"
 import { type Failure, isFailure } from "../model/errors.ts"
 import { type Location, nameOfFolder } from "../model/location.ts"
 import { declaredDependencies, type Manifest } from "../model/manifest.ts"
+import { sortedBy } from "../model/order.ts"
 import { remember } from "../model/records.ts"
 import { parseSpec, type Spec } from "../model/spec.ts"
 import type { EdgeType } from "../model/tree.ts"
@@ -9,7 +10,17 @@ import { blankManifest } from "../project/manifests.ts"
 import { expandCatalog, followWorkspaceSpec, isCatalogSpec, isWorkspaceSpec } from "../project/protocols.ts"
 import type { Workspace } from "../project/workspace.ts"
 import type { SpecContext } from "./context.ts"
-import { addEdge, type Content, type Edge, edgesInto, type Node, newNode, slotOf, targetOf } from "./draft.ts"
+import {
+  addEdge,
+  type Content,
+  type Draft,
+  type Edge,
+  edgesInto,
+  type Node,
+  newNode,
+  slotOf,
+  targetOf
+} from "./draft.ts"
 import { combine, type Rule, ruleFor } from "./overrides.ts"
 
 export const pathOf = ({ project }: SpecContext, location: Location): string => join(project.root.path, location)
@@ -137,4 +148,12 @@ export function spreadScopes(node: Node, incoming: boolean): Node[] {
     pending.push(...to.edges.values())
   }
   return changed
+}
+
+/** Gives each package the scope that the tree now implies, whichever dependents it had on the way there. */
+export function assignScopes({ overrides, folders }: SpecContext, draft: Draft): void {
+  if (!overrides) return
+  for (const node of draft.nodes.values()) if (node.parent) node.scope = undefined
+  for (const source of sortedBy(folders.values(), ({ location }) => location))
+    if (source.draft) spreadScopes(source, false)
 }

@@ -5,7 +5,7 @@ import { type Manifest, normalizeManifest } from "../model/manifest.ts"
 import { own } from "../model/records.ts"
 import type { SpecContext } from "./context.ts"
 import { attach, attachFolder, type Content, type Draft, type Node, newDraft } from "./draft.ts"
-import { folderNode, packageNode, spreadScopes } from "./edges.ts"
+import { assignScopes, folderNode, packageNode } from "./edges.ts"
 
 export const linkTargetOf = (entry: LockEntry): Location => joinLocation("", entry.resolved ?? "")
 
@@ -75,6 +75,6 @@ export function loadDraft(
     if (target && !target.content.target)
       attach(parent, packageNode(context, { name, manifest: {}, target, locked: entry }, undefined))
   }
-  if (context.overrides) for (const source of context.folders.values()) spreadScopes(source, false)
+  assignScopes(context, draft)
   return draft
 }

@@ -24,9 +24,9 @@ import type { Registry } from "../registry/registry.ts"
 import { buildTree } from "./build.ts"
 import { completeEntries } from "./complete.ts"
 import { makeContents } from "./contents.ts"
-import { slotOf } from "./draft.ts"
+import { attachFolder, slotOf } from "./draft.ts"
 import { driftOf } from "./drift.ts"
-import { folderNode } from "./edges.ts"
+import { assignScopes, folderNode } from "./edges.ts"
 import { finish } from "./finish.ts"
 import { openDraft } from "./open.ts"
 import { edgesToRepair, unmetEdges, unmetWarnings } from "./repairs.ts"
@@ -78,6 +78,8 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
       ManifestError,
       WorkspaceError
     )
+    // Without a lockfile npm starts with the workspaces in the tree, and a clash with one then gives it an early turn.
+    if (!lock) for (const folder of folders.values()) attachFolder(draft, folder)
     dropOvertakenCopies(context, draft)
     const stale = stalenessOf(draft, startsAfresh ? undefined : update)
     const edges = requested.flatMap(
@@ -91,7 +93,10 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
       contents: yield* makeContents(context, draft, downloads, { conflict: lock?.conflict, isStale: stale.ofName }),
       requested: new Set(edges),
       isUpdated: stale.ofEdge,
-      toRepair: () => edgesToRepair(context, draft),
+      toRepair: () => {
+        assignScopes(context, draft)
+        return edgesToRepair(context, draft)
+      },
       acceptsOlder: project.config.settings["prefer-dedupe"] || update?.names === "duplicates"
     })
   }

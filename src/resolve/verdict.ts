@@ -4,7 +4,7 @@ import { isPeerEdge } from "../model/tree.ts"
 import { compareVersions } from "../model/versions.ts"
 import type { SpecContext } from "./context.ts"
 import { canReplace, peerSetsWith } from "./dependents.ts"
-import { type Edge, edgesThrough, isBelow, lookup, manifestOf, type Node, targetOf } from "./draft.ts"
+import { type Edge, edgesThrough, isBelow, isNestedRoot, lookup, manifestOf, type Node, targetOf } from "./draft.ts"
 import { fits, isSame, isValid } from "./validity.ts"
 
 export type Verdict = "add" | "keep" | "replace" | "conflict"
@@ -39,10 +39,15 @@ const hasPeerEdge = (node: Node, slot: string): boolean => {
 export const refusesToHold = (level: Node, slot: string): boolean =>
   level.parent !== undefined && hasPeerEdge(level, slot)
 
-/** The deepest level from `start` up that may hold a name. */
+/** A workspace's peer goes above it too, unless that is past a nested root or a sibling has the name there. */
+const passesUp = (level: Node, slot: string): boolean =>
+  hasPeerEdge(level, slot) &&
+  (level.parent !== undefined || !(isNestedRoot(level) || lookup(level.above, slot)?.content.target?.content.workspace))
+
+/** The deepest level from `start` up where a name may be put. */
 export function deepestLevel(start: Node, slot: string): Node {
   let level = start
-  while (level.above && refusesToHold(level, slot)) level = level.above
+  while (level.above && passesUp(level, slot)) level = level.above
   return level
 }
 
