@@ -1,0 +1,72 @@
+// The installed npm's own resolver, driven in this process with the options that its command line passes.
+import { execSync } from "node:child_process"
+import { createRequire } from "node:module"
+import { join } from "node:path"
+
+const fromNpm = createRequire(join(execSync("npm root -g", { encoding: "utf8" }).trim(), "npm/package.json"))
+const Arborist = fromNpm("@npmcli/arborist")
+export const npmVersion = fromNpm("./package.json").version
+
+/** No scenario needs a tenth of this many placements. */
+const maxPlacements = 3000
+
+/** Hands npm the registry's documents as if it had fetched them before, which saves most of the time. */
+function prefetched({ url, packuments }) {
+  const find = (key) => packuments.get(decodeURIComponent(key.slice(key.indexOf(url) + url.length)))
+  return { has: (key) => Boolean(find(key)), get: (key) => structuredClone(find(key)), set() {}, delete() {} }
+}
+
+const optionsFor = (box, settings) => ({
+  path: box.root,
+  registry: box.registry.url,
+  cache: join(box.home, "npm-cache"),
+  packumentCache: prefetched(box.registry),
+  npmVersion,
+  nodeVersion: process.version,
+  audit: false,
+  packageLockOnly: true,
+  save: true,
+  saveType: settings["save-dev"] ? "dev" : undefined,
+  workspaces: settings.workspace,
+  lockfileVersion: settings["lockfile-version"] && Number(settings["lockfile-version"]),
+  legacyPeerDeps: settings["legacy-peer-deps"],
+  preferDedupe: settings["prefer-dedupe"],
+  installStrategy: settings["install-strategy"] ?? "hoisted",
+  force: settings.force
+})
+
+/** Does what `npm install`, `uninstall`, `update` or `dedupe` does with `--package-lock-only`. Gives its error. */
+export async function runNpm(box, { add, remove, update }, settings) {
+  const options = { ...optionsFor(box, settings), save: !update }
+  let placements = 0
+  const watch = (_level, topic) => {
+    if (topic === "placeDep" && ++placements > maxPlacements) throw Object.assign(new Error("loops"), { code: "LOOP" })
+  }
+  process.on("log", watch)
+  try {
+    const arborist = new Arborist(options)
+    if (update === "duplicates") await arborist.dedupe(options)
+    else await arborist.reify({ ...options, add, rm: remove, update: update === "all" || update })
+    return undefined
+  } catch (error) {
+    return error
+  } finally {
+    process.off("log", watch)
+  }
+}
+
+/** What npm itself finds wrong with the lockfile on disk: edges that are not met, and entries that nothing needs. */
+export async function faultsByNpm(box, settings) {
+  const root = await new Arborist(optionsFor(box, { ...settings, workspace: undefined })).loadVirtual()
+  const needed = new Set([root])
+  const unmet = []
+  for (const node of needed) {
+    for (const next of [node.target, node.parent]) if (next) needed.add(next)
+    for (const edge of node.edgesOut.values()) {
+      if (edge.to && edge.type !== "peerOptional") needed.add(edge.to)
+      if (!edge.valid) unmet.push(`${node.location} needs ${edge.type} ${edge.name}@${edge.spec}: ${edge.error}`)
+    }
+  }
+  const surplus = [...root.inventory.values()].filter((node) => !needed.has(node)).map(({ location }) => location)
+  return { unmet, surplus, root }
+}

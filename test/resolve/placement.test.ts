@@ -1,0 +1,67 @@
+// Cases that random projects once found. Where npm can install one, the places are npm's.
+import { expect } from "vitest"
+import { listReleases, lockIn, planIn } from "../support/planning.ts"
+import { test } from "../support/test.ts"
+
+const needs = (dependencies) => ({ dependencies })
+const peers = (peerDependencies) => ({ peerDependencies })
+const links = (...names) => Object.fromEntries(names.map((name) => [name, `-> packages/${name}`]))
+
+test("a workspace's peer takes the root's place from an ordinary dependency", async ({ box }) => {
+  listReleases(box.registry, {
+    "a@1.0.0": needs({ b: "1" }),
+    "b@1.0.0": needs({ d: "1" }),
+    "d@1.0.0": {},
+    "d@2.0.0": {}
+  })
+  box.monorepo({ w: peers({ d: "2" }) }, needs({ a: "1" }))
+  expect(await lockIn(box)).toEqual({ ...links("w"), a: "1.0.0", b: "1.0.0", "b/d": "1.0.0", d: "2.0.0" })
+})
+
+test("a workspace's peer that a sibling misses comes from the registry", async ({ box }) => {
+  listReleases(box.registry, { "lib@2.0.0": {} })
+  box.monorepo({ lib: {}, w: peers({ lib: "2" }) })
+  expect(await lockIn(box)).toEqual({ ...links("lib", "w"), "packages/w/lib": "2.0.0" })
+})
+
+test("without a lockfile, a workspace that clashes with the root's choice has an early turn", async ({ box }) => {
+  listReleases(box.registry, { "b@1.1.0": {}, "b@2.0.0": {}, "c@1.0.0": {}, "c@2.0.0": needs({ b: "*" }) })
+  box.monorepo({ w: needs({ b: "1", c: "1" }) }, needs({ c: "2" }))
+  expect(await lockIn(box)).toEqual({ ...links("w"), b: "1.1.0", c: "2.0.0", "packages/w/c": "1.0.0" })
+})
+
+test("an update keeps the members of a nested root", async ({ box }) => {
+  listReleases(box.registry, { "c@1.0.0": {} })
+  box.monorepo({ w: { workspaces: ["inner/*"] } })
+  box.write({ "packages/w/inner/x/package.json": needs({ c: "1" }) })
+  const settings = { "install-strategy": "nested" }
+  const places = await lockIn(box, {}, settings)
+  expect(await lockIn(box, { update: ["c"] }, settings)).toEqual(places)
+})
+
+test("an alias is not met by another package with a fitting version", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": needs({ d: "npm:fork@1" }), "d@1.0.0": {}, "fork@1.1.0": {} })
+  box.write({ "package.json": needs({ a: "1", d: "1" }) })
+  expect(await lockIn(box)).toEqual({ a: "1.0.0", "a/d": "1.1.0", d: "1.0.0" })
+})
+
+test("a sibling meets the peer of a root dependency that is placed before it", async ({ box }) => {
+  listReleases(box.registry, { "plugin@1.0.0": peers({ w: "*" }), "w@2.0.0": {} })
+  box.monorepo({ w: {} }, needs({ plugin: "1" }))
+  expect(await lockIn(box)).toEqual({ ...links("w"), plugin: "1.0.0" })
+})
+
+test("an override's scope does not outlast the dependent that brought it", async ({ box }) => {
+  const releases = { "a@1.0.0": needs({ g: "1" }), "g@1.0.0": needs({ e: "*" }), "b@1.0.0": needs({ e: "2" }) }
+  listReleases(box.registry, { ...releases, "e@1.0.0": {}, "e@2.0.0": needs({ b: "1" }) })
+  box.write({ "package.json": { ...needs({ a: "1" }), overrides: { a: { e: "1.0.0" } } } })
+  await lockIn(box)
+  expect(await lockIn(box, { add: ["e@2"] })).toEqual({
+    a: "1.0.0",
+    b: "1.0.0",
+    e: "2.0.0",
+    g: "1.0.0",
+    "g/e": "1.0.0"
+  })
+  expect((await planIn(box, { frozen: true })).error).toBeUndefined()
+})

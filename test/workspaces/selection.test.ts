@@ -1,0 +1,93 @@
+import { expect } from "vitest"
+import { selectionOf } from "../../src/selection/selection.ts"
+import { filesIn, installIn } from "../support/planning.ts"
+import { layouts } from "../support/properties.ts"
+import { inProject } from "../support/running.ts"
+import { test } from "../support/test.ts"
+
+function shop(box) {
+  const member = (name, dependencies, more) => ({ name, version: "1.0.0", dependencies, ...more })
+  box.write({
+    "package.json": {
+      name: "root",
+      workspaces: { packages: { libs: "libs/*", apps: "apps/*" } },
+      devDependencies: { lint: "1" }
+    },
+    "libs/core/package.json": member("@shop/core", { small: "1" }, { devDependencies: { lint: "1" } }),
+    "libs/ui/package.json": member("@shop/ui", { "@shop/core": "1" }),
+    "apps/api/package.json": member("api", { "@shop/core": "workspace:*" }),
+    "apps/web/package.json": member("web", { "@shop/ui": "1", big: "1" })
+  })
+}
+
+async function selected(box, settings, cwd) {
+  const { value, error } = await inProject(box, selectionOf, { settings, cwd })
+  return error ? `${error.code} ${error.hint}` : value.packages.map(({ name }) => name.replace("@shop/", "")).join(" ")
+}
+
+test.for([
+  [{}, ".", "root"],
+  [{}, "apps/web", "web"],
+  [{ workspaces: true }, "apps/web", "core ui api web"],
+  [{ workspaces: true, "include-workspace-root": true }, ".", "root core ui api web"],
+  [{ workspace: ["web", "libs/core"] }, ".", "core web"],
+  [{ workspace: ["apps"] }, ".", "api web"],
+  [{ workspace: ["../api"] }, "apps/web", "api"],
+  [{ group: ["libs"] }, ".", "core ui"],
+  [{ filter: ["@shop/*"] }, ".", "core ui"],
+  [{ filter: ["./apps/*", "!api"] }, ".", "web"],
+  [{ filter: ["!web"] }, ".", "core ui api"],
+  [{ filter: ["web..."] }, ".", "core ui web"],
+  [{ filter: ["web^..."] }, ".", "core ui"],
+  [{ filter: ["...ui"] }, ".", "ui web"],
+  [{ filter: ["...^@shop/core"] }, ".", "ui api web"],
+  [{ workspace: ["wbe"] }, ".", /^ENOWORKSPACE .*web/]
+])("%j in %s selects %s", async ([settings, cwd, expected], { box }) => {
+  shop(box)
+  expect(await selected(box, settings, cwd)).toEqual(expected.test ? expect.stringMatching(expected) : expected)
+})
+
+test("changed-since counts committed, uncommitted and untracked files", async ({ box }) => {
+  shop(box)
+  box.write({ "apps/api/a.js": "1", ".gitignore": "*.log" })
+  for (const line of ["init -q", "add .", "commit -qm one", "tag base"]) await box.git(line)
+  box.write({ "libs/core/x.log": "" })
+  expect(await selected(box, { filter: ["[base]"] })).toBe("")
+  box.write({ "libs/ui/new.js": "" })
+  expect(await selected(box, { filter: ["...[base]"] })).toBe("ui web")
+  for (const line of ["add .", "commit -qm two"]) await box.git(line)
+  box.write({ "apps/api/a.js": "2" })
+  expect(await selected(box, { filter: ["[base]"] })).toBe("ui api")
+})
+
+test.for(Object.keys(layouts))("under %s, one app installs alone from a partial checkout", async (name, { box }) => {
+  await box.registry.publish({ "small@1.0.0": {}, "big@1.0.0": {}, "lint@1.0.0": {} })
+  shop(box)
+  await installIn(box, { "package-lock-only": true })
+  const lock = box.read("package-lock.json")
+  box.remove("apps/web", "libs/ui")
+  box.registry.takeRequests()
+  for (const frozen of [true, false]) {
+    await installIn(box, { ...layouts[name], frozen, workspace: ["api"], omit: ["dev"] })
+    expect(box.versionOf(box.locate("apps/api", "@shop/core"), "small")).toBe("1.0.0")
+  }
+  expect(box.registry.takeRequests()).toEqual(["small/-/small-1.0.0.tgz"])
+  expect([box.read("package-lock.json"), box.exists("apps/web")]).toEqual([lock, false])
+})
+
+test("installing one workspace leaves the others' packages in place", async ({ box }) => {
+  await box.registry.publish({ "small@1.0.0": {}, "big@1.0.0": {}, "lint@1.0.0": {} })
+  shop(box)
+  await installIn(box)
+  const whole = filesIn(box)
+  await installIn(box, { cwd: "apps/api" })
+  expect(filesIn(box)).toEqual(whole)
+})
+
+test("workspaces=false in its .npmrc makes a workspace a project of its own", async ({ box }) => {
+  await box.registry.publish({ "small@1.0.0": {}, "lint@1.0.0": {} })
+  shop(box)
+  box.write({ "libs/core/.npmrc": "workspaces=false" })
+  await installIn(box, { cwd: "libs/core" })
+  expect([box.exists("libs/core/package-lock.json"), box.exists("node_modules")]).toEqual([true, false])
+})
