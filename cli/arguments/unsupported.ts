@@ -6,7 +6,7 @@ type Gap = readonly [setting: string, harmless: string, commands: readonly strin
 
 const installing = ["install", "ci", "uninstall", "update", "dedupe", "prune", "deploy"]
 const running = ["run", "test", "start", "stop", "restart", "exec"]
-const fetching = [...installing, "publish", "view", "outdated", "audit", "exec"]
+const fetching = [...installing, "fetch", "publish", "view", "outdated", "audit", "exec"]
 
 /** npm's settings that would change the outcome if we had them, each with the value at which they would not. */
 const gaps: readonly Gap[] = [
@@ -18,7 +18,7 @@ const gaps: readonly Gap[] = [
   ["legacy-bundling", "false", installing, "set install-strategy=nested instead"],
   ["shrinkwrap", "true", installing, "set package-lock=false instead"],
   ["also", "null", installing, "set include=dev instead"],
-  ["umask", "0", installing, "files get the umask of the process"],
+  ["umask", "0", installing, "folders get the umask of the process, and files are 644 or 755"],
   ["rebuild-bundle", "true", ["rebuild"], "bundled packages follow the rules of allowScripts"],
   ["local-address", "null", fetching, "the system picks the network interface"],
   ["node-options", "null", [...installing, ...running], "set NODE_OPTIONS instead"],

@@ -48,6 +48,32 @@ export const installCommands: readonly Command[] = [
     load: async () => (await load()).ci
   },
   {
+    name: "fetch",
+    aliases: [],
+    operands: "",
+    summary: "Fill the store from the lockfile alone, so that ci can run offline",
+    examples: [
+      ["fetch", "Needs no package.json, and writes nothing in the project"],
+      ["fetch -w api --omit=dev", "Only what api needs in production"],
+      ["fetch --os=linux --cpu=arm64 --libc=musl", "The optional packages of another platform"]
+    ],
+    settings: [
+      "workspace",
+      "include-workspace-root",
+      "filter",
+      "omit",
+      "include",
+      "os",
+      "cpu",
+      "libc",
+      "allow-scripts",
+      "ignore-scripts",
+      "registry",
+      "dry-run"
+    ],
+    load: async () => (await import("../commands/fetch.ts")).fetch
+  },
+  {
     name: "uninstall",
     aliases: ["remove", "rm", "r", "un", "unlink"],
     operands: "<name>...",

@@ -80,8 +80,12 @@ function loadConfig(host: HostFacts, { root, cwd, overrides }: ConfigRequest): C
   const stamps = new Map<string, string>()
   const read = (level: ConfigSource["level"], file: string | undefined): void => {
     if (file === undefined || stamps.has(file)) return
-    stamps.set(file, stampOf(file))
-    sources.push(sourceFromFile(level, file, host.env))
+    const stamp = stampOf(file)
+    stamps.set(file, stamp)
+    // In a sandbox the home folder may be someone else's, and closed. Only a file that can be seen must be readable.
+    sources.push(
+      stamp === "" ? { level, file, values: new Map(), variables: [] } : sourceFromFile(level, file, host.env)
+    )
   }
   const pathSetting = (key: string, from: readonly ConfigSource[] = sources): string | undefined => {
     const value = rawValue({ sources: from }, key)

@@ -57,6 +57,6 @@ export const changeConfig = (
       throw new ConfigError({ code: "ECONFIG", message: "The file's encoding cannot hold that value", file, hint })
     }
     mkdirSync(dirname(file), { recursive: true })
-    writeAtomically(file, bytes, location === "user" ? 0o600 : undefined)
+    writeAtomically(file, bytes, { modeIfNew: location === "user" ? 0o600 : undefined })
     return file
   }, ConfigError)

@@ -8,7 +8,7 @@ import { cellsFolder } from "../layout/linked.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
 import { type Location, locationOf, modulesOf } from "../model/location.ts"
 import { foreignManifest } from "../store/manifests.ts"
-import { stateFolder } from "./places.ts"
+import { hiddenLockfile, stateFolder } from "./places.ts"
 import { type InstalledPackage, type InstallState, readState } from "./state.ts"
 
 export type DiskEntry =
@@ -66,6 +66,7 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
       if (holdsOthers && !isFolder) found.set(location, { kind: "obstacle" })
       else if (holdsOthers && name.startsWith("@")) visit(location, true)
       else if (holdsOthers) visitGroup(location, name)
+      else if (location === hiddenLockfile && !entry.isFile()) found.set(location, { kind: "obstacle" })
       else if (name.startsWith(".")) found.set(location, { kind: "other" })
       else if (entry.isSymbolicLink()) found.set(location, { kind: "link", target: targetOf(location) })
       else {

@@ -1,7 +1,19 @@
 // One install at a time per project. Each contender leaves a claim under a name of its own and goes ahead only
 // if it then sees no other live one, so a dead process's claim can be deleted by anyone without a race.
 import { randomUUID } from "node:crypto"
-import { lstatSync, mkdirSync, readlinkSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs"
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readlinkSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  unlinkSync,
+  utimesSync,
+  writeFileSync
+} from "node:fs"
 import { hostname } from "node:os"
 import { dirname, join } from "node:path"
 import { kill } from "node:process"
@@ -9,6 +21,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { codeOf, entriesOf, unlessAbsent } from "../files/absent.ts"
 import { bestEffort, hashedName, readCacheFile } from "../files/cache-file.ts"
+import { draftSuffix } from "../files/write.ts"
 import { Host } from "../host/host.ts"
 import { type Reporter, report } from "../host/reporter.ts"
 import { attempt, SystemError } from "../model/errors.ts"
@@ -51,11 +64,6 @@ function isAlive(folder: string, claim: string): boolean {
 
 /** Makes the claim and gives the live rivals. With any, the claim is withdrawn again. */
 function tryClaim(folder: string, claim: string, inherited: readonly string[]): string[] {
-  // As npm does: relative links in a node_modules that is itself a link would all point astray.
-  const modules = lstatSync(dirname(folder), { throwIfNoEntry: false })
-  if (modules?.isSymbolicLink()) rmSync(dirname(folder), { force: true })
-  if (modules?.isFile())
-    throw new SystemError({ code: "ENOTDIR", message: "Expected a folder, not a file", file: dirname(folder) })
   const made = unlessAbsent(() => {
     mkdirSync(folder, { recursive: true })
     writeFileSync(join(folder, claim), "")
@@ -63,24 +71,53 @@ function tryClaim(folder: string, claim: string, inherited: readonly string[]): 
   })
   // A finishing install may have removed the empty folder just now.
   if (!made) return [""]
-  const others = entriesOf(folder)
+  const entries = entriesOf(folder)
+  const others = entries
     .map(({ name }) => name)
     .filter((name) => name.startsWith("claim-") && name !== claim && !inherited.includes(name))
   const rivals = others.filter((other) => isAlive(folder, other))
-  for (const name of [...others.filter((other) => !rivals.includes(other)), ...(rivals.length > 0 ? [claim] : [])]) {
+  const dead = others.filter((other) => !rivals.includes(other))
+  // Drafts are what a killed install left, and a link would lead our writes elsewhere.
+  const litter = entries.filter((entry) => entry.name.endsWith(draftSuffix) || entry.isSymbolicLink())
+  for (const name of [...dead, ...(rivals.length > 0 ? [claim] : litter.map((entry) => entry.name))]) {
     rmSync(join(folder, name), { force: true })
   }
   return rivals
 }
 
+export interface LockOptions {
+  /** As npm does: relative links in a node_modules that is itself a link would all point astray. */
+  readonly replacesLink: boolean
+}
+
+/** Makes way for our folder. Gives whether node_modules remains, and the target of a link that had to go. */
+function makeWay(folder: string, { replacesLink }: LockOptions): { hasModules: boolean; link?: string | undefined } {
+  const modules = dirname(folder)
+  const stats = lstatSync(modules, { throwIfNoEntry: false })
+  if (stats?.isFile())
+    throw new SystemError({ code: "ENOTDIR", message: "Expected a folder, not a file", file: modules })
+  if (stats?.isSymbolicLink() && (replacesLink || !existsSync(modules))) {
+    const link = bestEffort(() => readlinkSync(modules))
+    // A rival may have put a folder there by now.
+    bestEffort(() => unlinkSync(modules))
+    return { hasModules: false, link }
+  }
+  if (stats && lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() === false)
+    bestEffort(() => unlinkSync(folder))
+  return { hasModules: stats !== undefined }
+}
+
 /** Holds the project until the scope ends, and gives the value for `claimVariable`. */
-export const lockProject = (root: string): Effect.Effect<string, SystemError, Host | Reporter | Scope.Scope> =>
+export const lockProject = (
+  root: string,
+  options: LockOptions = { replacesLink: true }
+): Effect.Effect<string, SystemError, Host | Reporter | Scope.Scope> =>
   Effect.gen(function* () {
     const { pid, env } = yield* Host
     const folder = join(root, stateFolder)
     const claim = ["claim", machineId(), pid, birthOf(pid) ?? "", randomUUID().slice(0, 8)].join("-")
     const inherited = env[claimVariable]?.split(" ") ?? []
-    const hadModules = yield* attempt(() => lstatSync(dirname(folder), { throwIfNoEntry: false }) !== undefined)
+    const { hasModules, link } = yield* attempt(() => makeWay(folder, options))
     const touch = setInterval(
       () => bestEffort(() => utimesSync(join(folder, claim), new Date(), new Date())),
       heartbeat
@@ -89,7 +126,9 @@ export const lockProject = (root: string): Effect.Effect<string, SystemError, Ho
       Effect.sync(() => {
         clearInterval(touch)
         bestEffort(() => rmSync(join(folder, claim)))
-        for (const ifEmpty of hadModules ? [folder] : [folder, dirname(folder)]) bestEffort(() => rmdirSync(ifEmpty))
+        for (const ifEmpty of hasModules ? [folder] : [folder, dirname(folder)]) bestEffort(() => rmdirSync(ifEmpty))
+        // This succeeds only if nothing has been installed in the link's place.
+        if (link !== undefined) bestEffort(() => symlinkSync(link, dirname(folder), "junction"))
       })
     )
     for (let tries = 0; ; tries++) {

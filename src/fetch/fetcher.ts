@@ -4,11 +4,11 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type { Config } from "../config/config.ts"
-import { amend, attempt, type Failure, FetchError, ResolveError } from "../model/errors.ts"
+import { amend, attempt, type ErrorFacts, type Failure, FetchError, ResolveError } from "../model/errors.ts"
 import { inMiB, limits } from "../model/limits.ts"
 import { redact } from "../model/redact.ts"
 import { parseSpec } from "../model/spec.ts"
-import { isSuccess, refusal } from "../network/answers.ts"
+import { htmlHint, isHtml, isSuccess, refusal } from "../network/answers.ts"
 import { Http } from "../network/http.ts"
 import { downloadUrl, registryFor, usualTarballUrl } from "../registry/addresses.ts"
 import { Registry } from "../registry/registry.ts"
@@ -66,13 +66,18 @@ function readTarball(path: string): Uint8Array {
 const integrityHint =
   "The file is not the one that was locked. If its change is expected, install the package again by name."
 
+const closedStore = ({ name }: PackageSource): Partial<ErrorFacts> => ({
+  message: `The store lacks ${name}, and cannot be written`,
+  hint: "Run ws-effect fetch as the store's owner, or name a folder that you can write with --cache."
+})
+
 export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | Git> = Layer.effect(
   Fetcher,
   Effect.map(Effect.all([Http, Registry, Store, Git]), ([http, registry, store, git]) => {
     const add = (config: Config, bytes: Uint8Array, source: PackageSource, where: { url: string } | { file: string }) =>
       Effect.mapError(store.add(config, bytes, source.integrity), (failure) =>
         failure._tag === "SystemError"
-          ? failure
+          ? amend(failure, /^E(?:ACCES|PERM|ROFS)$/.test(failure.code) ? closedStore(source) : {})
           : amend(failure, {
               ...where,
               message: `${source.name}: ${failure.message}`,
@@ -87,7 +92,14 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
         Effect.flatMap(
           (response): Effect.Effect<StoredPackage, Failure> =>
             isSuccess(response)
-              ? add(config, response.body, source, { url: redact(url) })
+              ? Effect.mapError(add(config, response.body, source, { url: redact(url) }), (failure) =>
+                  isHtml(response) && failure._tag === "ArchiveError"
+                    ? amend(failure, {
+                        message: `Expected the tarball of ${source.name}, but got an HTML page`,
+                        hint: htmlHint
+                      })
+                    : failure
+                )
               : refusal(config, response, `Cannot download ${source.name}`, home)
         ),
         // Bytes that were spoiled on the way are worth one more try.

@@ -33,6 +33,8 @@ function pickRef(listing: string, { committish, range }: GitSpec): string | unde
   const refs = listing.split("\n").flatMap((line) => line.split("\t")[1] ?? [])
   if (range === undefined) {
     if (committish === undefined) return "HEAD"
+    // A branch could be given the name of a locked commit, to stand in for it.
+    if (/^(?:[\da-f]{40}|[\da-f]{64})$/i.test(committish)) return undefined
     return [committish, `refs/tags/${committish}`, `refs/heads/${committish}`, `refs/${committish}`].find((ref) =>
       refs.includes(ref)
     )

@@ -15,16 +15,16 @@ export function styleOf(text: string): JsonStyle {
   return { indent: indent ?? "", newline: newline ?? "\n" }
 }
 
-function depthOf(value: unknown): number {
+export function nestsTooDeep(value: object): boolean {
   let depth = 0
-  for (let level = [value]; level.length > 0 && depth <= limits.jsonDepth; depth++) {
+  for (let level: unknown[] = [value]; level.length > 0 && depth <= limits.jsonDepth; depth++) {
     const below: unknown[] = []
     for (const item of level) {
       for (const child of Object.values(item as object)) if (typeof child === "object" && child) below.push(child)
     }
     level = below
   }
-  return depth
+  return depth > limits.jsonDepth
 }
 
 /** Engines word their syntax errors differently and often give no position, so a second parser finds it. */
@@ -56,7 +56,7 @@ export function parseJsonObject(text: string, file: string, Kind: new (facts: Er
     throw new Kind(describeSyntaxError(text, file, cause))
   }
   if (!isObject(value)) throw new Kind({ code: "EJSONPARSE", message: "Expected a JSON object", file })
-  if (depthOf(value) > limits.jsonDepth) {
+  if (nestsTooDeep(value)) {
     throw new Kind({ code: "ETOOLARGE", message: `The JSON nests deeper than ${limits.jsonDepth} levels`, file })
   }
   return value

@@ -1,11 +1,13 @@
 import { statSync } from "node:fs"
+import { isDenied } from "./absent.ts"
 
 /** Changes whenever the file, or the list of a folder's entries, does. Empty where there is nothing. */
 export function stampOf(path: string): string {
   try {
     const stats = statSync(path, { throwIfNoEntry: false })
     return stats ? `${stats.mtimeMs} ${stats.ctimeMs} ${stats.size} ${stats.ino}` : ""
-  } catch {
+  } catch (cause) {
+    if (isDenied(cause)) throw cause
     return ""
   }
 }

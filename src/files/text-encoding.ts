@@ -31,6 +31,8 @@ export function decodeText(bytes: Buffer): TextFile {
 }
 
 export function encodeText({ text, encoding: { charset, byteOrderMark } }: TextFile): Buffer {
+  // Latin-1 would keep only the low byte of any other character.
+  if (charset === "latin1" && /[^\0-\xff]/.test(text)) return Buffer.from(text)
   const marked = byteOrderMark ? `\ufeff${text}` : text
   return charset === "utf16be" ? Buffer.from(marked, "utf16le").swap16() : Buffer.from(marked, charset)
 }

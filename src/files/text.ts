@@ -12,6 +12,8 @@ export function readText(path: string, maxBytes: number): TextFile | undefined {
   if (!stats) return undefined
   if (stats.isDirectory())
     throw new SystemError({ code: "EISDIR", message: "Expected a file, not a folder", file: path })
+  // A device has no size to check and may never end. /dev/null is a common way to say "no file".
+  if (stats.isCharacterDevice() || stats.isBlockDevice()) return undefined
   if (stats.size > maxBytes) {
     throw new SystemError({ code: "ETOOLARGE", message: `The file is larger than ${inMiB(maxBytes)}`, file: path })
   }

@@ -7,13 +7,17 @@ import { unlessAbsent } from "./absent.ts"
 import { writeAtomically } from "./write.ts"
 
 /** Writes a file now, and puts the old one back if the surrounding scope fails or is interrupted. */
-export const writeRevocably = (path: string, content: Uint8Array): Effect.Effect<void, SystemError, Scope.Scope> =>
+export const writeRevocably = (
+  path: string,
+  content: Uint8Array,
+  scratch?: string
+): Effect.Effect<void, SystemError, Scope.Scope> =>
   Effect.acquireRelease(
     attempt(() => {
       const before = unlessAbsent(() => readFileSync(path))
       if (before?.equals(content)) return () => {}
-      writeAtomically(path, content)
-      return () => (before ? writeAtomically(path, before) : rmSync(path, { force: true }))
+      writeAtomically(path, content, { scratch })
+      return () => (before ? writeAtomically(path, before, { scratch }) : rmSync(path, { force: true }))
     }),
     (undo, exit) => (Exit.isSuccess(exit) ? Effect.void : Effect.ignore(attempt(undo)))
   ).pipe(Effect.asVoid)

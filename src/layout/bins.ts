@@ -12,6 +12,8 @@ export interface Bin {
   readonly file: Location
   /** A workspace's command may be yet to be built. */
   readonly isSource: boolean
+  /** The folder of the package that it belongs to. */
+  readonly home: Location
 }
 
 export const binOf = (owner: Location, command: string): Location => `${modulesOf(owner)}/.bin/${command}`
@@ -25,10 +27,23 @@ export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): 
   const offered = (node: TreeNode | undefined): (readonly [string, Bin])[] => {
     const real = node?.manifest.bin && isPresent(node.location) ? follow(tree, node.location) : undefined
     if (!node || !real) return []
-    return Object.entries(real.manifest.bin ?? {}).map(([command, path]) => [
-      command,
-      { path: `${node.location}/${path}`, file: posix.join(real.location, path), isSource: isSource(real) }
-    ])
+    // A package's node_modules may hold links, and linking a command changes its file.
+    const staysInside = ([, path]: [string, string]): boolean =>
+      !path.includes("node_modules") ||
+      !path
+        .split("/")
+        .some((_, at, parts) => tree.get(posix.join(real.location, ...parts.slice(0, at + 1)))?.kind === "link")
+    return Object.entries(real.manifest.bin ?? {})
+      .filter(staysInside)
+      .map(([command, path]) => [
+        command,
+        {
+          path: `${node.location}/${path}`,
+          file: posix.join(real.location, path),
+          isSource: isSource(real),
+          home: real.location
+        }
+      ])
   }
   const nodes = [...tree.values()]
   const building = new Set(

@@ -8,9 +8,11 @@ export function sidesOf(text: string): [ours: string, theirs: string] {
   const ours: string[] = []
   const theirs: string[] = []
   let takers = [ours, theirs]
+  // .gitattributes can make markers longer. Those longer than the first come from the ancestor's own conflicts.
+  const size = /^<{7,}/m.exec(text)?.[0].length ?? 7
+  const markerLine = new RegExp(`^([<|=>])\\1{${size - 1}}(?:\\s|$)`)
   for (const line of text.split(/\r?\n/)) {
-    // Longer markers come from the ancestor's own conflicts, inside a part that is dropped anyway.
-    const marker = /^([<|=>])\1{6}(?:\s|$)/.exec(line)?.[1]
+    const marker = markerLine.exec(line)?.[1]
     if (marker === "<") takers = [ours]
     else if (marker === "|") takers = []
     else if (marker === "=") takers = [theirs]

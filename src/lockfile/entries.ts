@@ -5,7 +5,7 @@ import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
 import { type Flags, incomingEdges, isSource, reach, type Tree, type TreeNode } from "../model/tree.ts"
 import type { LockEntry } from "./lockfile.ts"
 
-const manifestFields = [
+export const manifestFields = [
   ...["version", "dependencies", "peerDependencies", "peerDependenciesMeta", "optionalDependencies"],
   ...["bundleDependencies", "acceptDependencies", "funding", "engines", "os", "cpu", "libc", "license", "bin"],
   ...["deprecated", "workspaces"]

@@ -3,6 +3,7 @@ import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
+import { stateFolder } from "../disk/places.ts"
 import { encodeText, readText, type TextFile } from "../files/text.ts"
 import { writeRevocably } from "../files/transaction.ts"
 import { attempt, LockfileError, type SystemError } from "../model/errors.ts"
@@ -28,5 +29,5 @@ export const LockfilesLive: Layer.Layer<Lockfiles> = Layer.succeed(Lockfiles, {
       const file = readText(lockfilePath(root), limits.lockfileBytes)
       return file && /\S/.test(file.text) ? parseLockfile(file, lockfilePath(root)) : undefined
     }, LockfileError),
-  write: (root, file) => writeRevocably(lockfilePath(root), encodeText(file))
+  write: (root, file) => writeRevocably(lockfilePath(root), encodeText(file), join(root, stateFolder))
 })

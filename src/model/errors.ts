@@ -63,16 +63,21 @@ export const messageOf = (cause: unknown): string => (cause instanceof Error ? c
 
 const systemHints: Readonly<Record<string, string>> = {
   ENOSPC: "Free some disk space and run the command again.",
+  EDQUOT: "Free some of your disk quota and run the command again.",
   EACCES: "Check the owner and permissions of that path.",
   EPERM: "Check the owner and permissions of that path.",
   EROFS: "That path is on a read-only file system."
 }
 
+const denoHint =
+  "Under Deno an install needs --allow-read --allow-write --allow-env --allow-net=<registry's host>, and --allow-run for scripts and git."
+
 /** Recognises the errors of system calls and of Deno's permission checks. */
 export function asSystemError(cause: unknown): SystemError | undefined {
   if (cause instanceof SystemError) return cause
   if (!(cause instanceof Error)) return undefined
-  if (cause.name === "NotCapable") return new SystemError({ code: "EPERMISSION", message: cause.message, cause })
+  if (cause.name === "NotCapable")
+    return new SystemError({ code: "EPERMISSION", message: cause.message, hint: denoHint, cause })
   const { code, path } = cause as NodeJS.ErrnoException
   if (typeof code !== "string" || !/^E[A-Z0-9]+$/.test(code)) return undefined
   return new SystemError({ code, message: cause.message, file: path, hint: systemHints[code], cause })

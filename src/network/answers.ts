@@ -5,7 +5,7 @@ import type { Config } from "../config/config.ts"
 import { FetchError } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
-import { credentialsFor } from "./credentials.ts"
+import { type Credentials, credentialsFor } from "./credentials.ts"
 import type { HttpResponse } from "./exchange.ts"
 
 export const isSuccess = ({ status }: HttpResponse): boolean => status >= 200 && status < 300
@@ -22,12 +22,17 @@ export function tryJson({ headers, body }: HttpResponse): JsonObject | undefined
   }
 }
 
+export const isHtml = ({ headers }: Pick<HttpResponse, "headers">): boolean =>
+  headers["content-type"]?.includes("html") ?? false
+
+export const htmlHint = "Check the registry setting. A proxy or a login page may have answered in its place."
+
 export const notJson = ({ url, headers }: Pick<HttpResponse, "url" | "headers">): FetchError =>
   new FetchError({
     code: "EBADRESPONSE",
-    message: `Expected JSON, but got ${headers["content-type"]?.includes("html") ? "an HTML page" : "something else"}`,
+    message: `Expected JSON, but got ${isHtml({ headers }) ? "an HTML page" : "something else"}`,
     url,
-    hint: "Check the registry setting. A proxy or a login page may have answered in its place."
+    hint: htmlHint
   })
 
 export const expectJson = (response: HttpResponse): Effect.Effect<JsonObject, FetchError> => {
@@ -35,21 +40,25 @@ export const expectJson = (response: HttpResponse): Effect.Effect<JsonObject, Fe
   return json ? Effect.succeed(json) : notJson(response)
 }
 
-function authenticationHint(config: Config, url: URL, registry: string | undefined): string {
-  const sent = credentialsFor(config, url, registry)
-  const home = registry !== undefined && new URL(registry).origin === url.origin ? new URL(registry).pathname : "/"
+function authenticationHint(sent: Credentials | undefined, url: URL, registry: string | undefined): string {
+  const home =
+    registry !== undefined && URL.canParse(registry) && new URL(registry).origin === url.origin
+      ? new URL(registry).pathname
+      : "/"
   if (!sent) return `No credentials were sent. Set //${url.host}${home}:_authToken in .npmrc.`
   const unset = /\$\{([^}]+)\}/.exec(sent.authorization ?? "")?.[1]
+  if (!sent.authorization) return `Check ${sent.prefix}:certfile in .npmrc, or set ${sent.prefix}:_authToken as well.`
   if (unset) return `${sent.prefix}:_authToken refers to the environment variable ${unset}, which is not set.`
   return `Check ${sent.prefix}:${sent.authorization?.startsWith("Basic") ? "_auth (or username and _password)" : "_authToken"} in .npmrc: it may have expired, or lack access.`
 }
 
 /** Servers sometimes quote the credentials that they refuse. */
-function withoutSecrets(text: string, { sources }: Config): string {
+function withoutSecrets(text: string, { sources }: Config, credentials: Credentials | undefined): string {
   const secrets = sources.flatMap(({ values }) =>
     [...values].filter(([key]) => /:_(?:authToken|auth|password)$/.test(key)).flatMap(([, texts]) => texts)
   )
-  return secrets
+  const sent = credentials?.authorization?.replace(/^\w+ /, "")
+  return (sent ? [sent, ...secrets] : secrets)
     .flatMap((secret) => [secret, Buffer.from(secret, "base64").toString()])
     .reduce((clean, secret) => (secret.length > 3 ? clean.replaceAll(secret, "***") : clean), text)
     .replace(/\b(Bearer|Basic) [\w+/=.~-]{8,}/g, "$1 ***")
@@ -58,12 +67,14 @@ function withoutSecrets(text: string, { sources }: Config): string {
 /** The error for an answer that is not a success. `subject` says what was asked for. */
 export function refusal(config: Config, response: HttpResponse, subject: string, registry?: string): FetchError {
   const { status, url } = response
+  const address = new URL(url.replace("//***@", "//"))
+  const sent = credentialsFor(config, address, registry)
   const json = tryJson(response)
   const reason = [json?.error, json?.message].find((text) => typeof text === "string")
-  const message = `${subject}: the server answered ${status}${reason ? ` (${withoutSecrets(reason, config).slice(0, 300)})` : ""}`
+  const message = `${subject}: the server answered ${status}${reason ? ` (${withoutSecrets(reason, config, sent).slice(0, 300)})` : ""}`
   const hint =
     status === 401 || status === 403
-      ? authenticationHint(config, new URL(url.replace("//***@", "//")), registry)
+      ? authenticationHint(sent, address, registry)
       : status === 407
         ? "The proxy wants credentials. Put them in the https-proxy setting."
         : status === 404

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer"
+import { unescape as percentDecode } from "node:querystring"
 import { type Config, rawValue, sourceOf } from "../config/config.ts"
 import { ConfigError } from "../model/errors.ts"
 
@@ -9,6 +10,8 @@ export interface Credentials {
   readonly certfile: string | undefined
   readonly keyfile: string | undefined
 }
+
+const parsed = (text = ""): URL | undefined => (URL.canParse(text) ? new URL(text) : undefined)
 
 const basic = (user: string, password: string): string =>
   `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`
@@ -33,7 +36,7 @@ function byLongestPrefix(config: Config, url: URL): Credentials | undefined {
     if (found) return found
   }
   if (!url.username && !url.password) return undefined
-  const authorization = basic(decodeURIComponent(url.username), decodeURIComponent(url.password))
+  const authorization = basic(percentDecode(url.username), percentDecode(url.password))
   return { prefix: `//${url.host}/`, authorization, certfile: undefined, keyfile: undefined }
 }
 
@@ -42,7 +45,7 @@ function refuseBareKeys(config: Config): void {
   for (const key of ["_authToken", "_auth", "_password"]) {
     const source = sourceOf(config.sources, key)
     if (!source?.file || !rawValue(config, key)) continue
-    const hint = `Write it as //${new URL(config.settings.registry).host}/:${key}.`
+    const hint = `Write it as //${parsed(config.settings.registry)?.host ?? "host"}/:${key}.`
     throw new ConfigError({
       code: "ERR_INVALID_AUTH",
       message: `${key} must name its registry`,
@@ -52,11 +55,18 @@ function refuseBareKeys(config: Config): void {
   }
 }
 
+/** A lockfile must not be able to make the token of an https registry, any scope's, travel in the clear. */
+function isSecureRegistry({ settings, sources }: Config, host: string, home: URL | undefined): boolean {
+  const scoped = sources.flatMap(({ values }) => [...values].filter(([key]) => key.endsWith(":registry")))
+  const registries = [home, parsed(settings.registry), ...scoped.map(([, texts]) => parsed(texts.at(-1)))]
+  return registries.some((registry) => registry?.protocol === "https:" && registry.host === host)
+}
+
 /** The credentials for a URL: its own, or else its registry's where both have one origin. Throws a ConfigError. */
 export function credentialsFor(config: Config, url: URL, registry?: string): Credentials | undefined {
   refuseBareKeys(config)
-  const home = registry === undefined ? undefined : new URL(registry)
-  // A lockfile must not be able to make a token for an https registry travel in the clear.
-  if (home?.protocol === "https:" && url.protocol === "http:" && home.host === url.host) return undefined
+  const home = parsed(registry)
+  if (url.protocol === "http:" && home?.origin !== url.origin && isSecureRegistry(config, url.host, home))
+    return undefined
   return byLongestPrefix(config, url) ?? (home?.origin === url.origin ? byLongestPrefix(config, home) : undefined)
 }

@@ -1,7 +1,8 @@
 import { Buffer } from "node:buffer"
 import type { ClientRequest, IncomingHttpHeaders, IncomingMessage } from "node:http"
 import * as Effect from "effect/Effect"
-import { asSystemError, FetchError, messageOf } from "../model/errors.ts"
+import { isDenied } from "../files/absent.ts"
+import { amend, asSystemError, FetchError, messageOf, type SystemError } from "../model/errors.ts"
 import { inMiB } from "../model/limits.ts"
 import { redact } from "../model/redact.ts"
 import type { Transport } from "./transport.ts"
@@ -27,12 +28,17 @@ export interface Exchange {
 const certificateHint =
   "If the server uses a private certificate authority, name its certificate in the cafile setting."
 
-export function networkError(url: URL, cause: unknown): FetchError {
+export function networkError(url: URL, cause: unknown): FetchError | SystemError {
+  // A missing permission is no fault of the network, so nothing may fall back as if it were.
+  const denial = isDenied(cause) ? asSystemError(cause) : undefined
+  if (denial) return amend(denial, { url: redact(url.href) })
   const code = (cause as { code?: unknown }).code
   const known = typeof code === "string" ? code : (asSystemError(cause)?.code ?? "ENETWORK")
-  const hint = /CERT|SIGNATURE/.test(known)
-    ? certificateHint
-    : "Check the network, and the registry and proxy settings."
+  const hint = /ALERT_(?:CERTIFICATE_REQUIRED|BAD_CERTIFICATE|UNKNOWN_CA)/.test(known)
+    ? `The server wants a client certificate. Check //${url.host}/:certfile and :keyfile in .npmrc.`
+    : /CERT|SIGNATURE/.test(known)
+      ? certificateHint
+      : "Check the network, and the registry and proxy settings."
   const message = redact(`The request failed: ${messageOf(cause) || known}`)
   return new FetchError({ code: known, message, url: redact(url.href), hint, cause })
 }
@@ -45,17 +51,20 @@ function joined(chunks: readonly Buffer[], size: number): Uint8Array {
 }
 
 /** One request and its whole answer, with no redirect and no retry. */
-export const exchange = (transport: Transport, request: Exchange): Effect.Effect<HttpResponse, FetchError> =>
+export const exchange = (
+  transport: Transport,
+  request: Exchange
+): Effect.Effect<HttpResponse, FetchError | SystemError> =>
   Effect.async((resume) => {
     const { url, method, headers, body, maxBytes, patience } = request
     let outgoing: ClientRequest | undefined
     let settled = false
-    const settle = (outcome: Effect.Effect<HttpResponse, FetchError>): void => {
+    const settle = (outcome: Effect.Effect<HttpResponse, FetchError | SystemError>): void => {
       settled = true
       clearTimeout(silence)
       resume(outcome)
     }
-    const abort = (error: FetchError): void => {
+    const abort = (error: FetchError | SystemError): void => {
       if (settled) return
       settle(Effect.fail(error))
       outgoing?.destroy()

@@ -54,7 +54,12 @@ function delayBefore(retry: number, settings: Settings, retryAfter: string | und
 function webAddress(text: string, base?: URL): Effect.Effect<URL, FetchError> {
   const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined
   if (url?.protocol === "http:" || url?.protocol === "https:") return Effect.succeed(url)
-  return new FetchError({ code: "EINVALIDURL", message: "Expected an http or https URL", url: redact(text) })
+  return new FetchError({
+    code: "EINVALIDURL",
+    message: "Expected an http or https URL",
+    url: redact(text),
+    hint: base ? undefined : "Check the registry setting."
+  })
 }
 
 export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
@@ -92,7 +97,10 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
         ...(body && { "content-length": String(body.length) }),
         ...(credentials?.authorization && { authorization: credentials.authorization })
       }
-      return Effect.tryPromise({ try: () => pool.transport, catch: (cause) => networkError(url, cause) }).pipe(
+      return Effect.tryPromise({
+        try: () => pool.transport,
+        catch: (cause) => (cause instanceof ConfigError ? cause : networkError(url, cause))
+      }).pipe(
         Effect.flatMap((transport) =>
           exchange(transport, { url, method, headers, body, maxBytes, patience: settings["fetch-timeout"] })
         ),
@@ -105,7 +113,10 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
       const registry = request.registry ?? first.href
       let [url, sent] = [first, request]
       for (let hops = 0; hops <= maxRedirects; hops++) {
-        const credentials = yield* attempt(() => credentialsFor(config, url, registry), ConfigError)
+        const isDowngraded = first.protocol === "https:" && url.protocol === "http:"
+        const credentials = isDowngraded
+          ? undefined
+          : yield* attempt(() => credentialsFor(config, url, registry), ConfigError)
         const response = yield* once(config.settings, sent, url, credentials)
         emit(debug(`${request.method ?? "GET"} ${response.status} ${response.url}`))
         if (!redirects.has(response.status) || !response.headers.location) return response

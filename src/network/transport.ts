@@ -1,8 +1,10 @@
-import { readFileSync } from "node:fs"
 import type { Agent, ClientRequest, RequestOptions } from "node:http"
 import type { ConnectionOptions } from "node:tls"
 import type { Settings } from "../config/settings/index.ts"
-import { unlessAbsent } from "../files/absent.ts"
+import { readText } from "../files/text.ts"
+import { ConfigError } from "../model/errors.ts"
+import { limits } from "../model/limits.ts"
+import { redact } from "../model/redact.ts"
 import type { Credentials } from "./credentials.ts"
 
 /** A pool of connections that share a protocol, a proxy and a client certificate. */
@@ -11,14 +13,21 @@ export interface Transport {
   readonly close: () => void
 }
 
+const readPem = (file: string): string | undefined => readText(file, limits.manifestBytes)?.text
+
 function tlsOptions(settings: Settings, credentials: Credentials | undefined): ConnectionOptions {
   const { cafile, ca, cert, key } = settings
   const pem = (text: string): string => text.replaceAll("\\n", "\n")
-  const roots = (cafile && unlessAbsent(() => readFileSync(cafile, "utf8"))) || ca.map(pem).join("\n")
-  const { certfile, keyfile } = credentials ?? {}
+  const roots = (cafile && readPem(cafile)) || ca.map(pem).join("\n")
+  const { prefix, certfile, keyfile } = credentials ?? {}
+  const required = (setting: string, file: string): string => {
+    const text = readPem(file)
+    if (text) return text
+    throw new ConfigError({ code: "ECONFIG", message: `${prefix}:${setting} names a missing or empty file`, file })
+  }
   const identity =
     certfile && keyfile
-      ? { cert: readFileSync(certfile, "utf8"), key: readFileSync(keyfile, "utf8") }
+      ? { cert: required("certfile", certfile), key: required("keyfile", keyfile) }
       : cert && key && { cert: pem(cert), key: pem(key) }
   return { rejectUnauthorized: settings["strict-ssl"], ...(roots && { ca: roots }), ...identity }
 }
@@ -30,6 +39,10 @@ export async function openTransport(
   settings: Settings,
   credentials: Credentials | undefined
 ): Promise<Transport> {
+  if (proxy !== undefined && !(URL.canParse(proxy) && /^https?:/i.test(proxy))) {
+    const hint = "Check the proxy and https-proxy settings, and the HTTPS_PROXY and HTTP_PROXY variables."
+    throw new ConfigError({ code: "ECONFIG", message: `The proxy ${redact(proxy)} is not an http or https URL`, hint })
+  }
   const protocol = secure ? await import("node:https") : await import("node:http")
   const tls = secure || proxy?.startsWith("https:") ? tlsOptions(settings, credentials) : {}
   // Parsing a file of roots takes tens of milliseconds, which every connection would pay again.
@@ -41,9 +54,17 @@ export async function openTransport(
       : secure
         ? new (await import("https-proxy-agent")).HttpsProxyAgent(proxy, options)
         : new (await import("http-proxy-agent")).HttpProxyAgent(proxy, options)
+  const identifies = proxy && secure ? (await import("node:tls")).checkServerIdentity : undefined
+  // Through a tunnel the agent's TLS options are the proxy's, so the request carries the origin's.
+  const tunnelled = ({ hostname }: URL): ConnectionOptions | undefined =>
+    identifies && {
+      ...tls,
+      ...shared,
+      // The agent gives TLS no name for an IP address, which would then be checked as "localhost".
+      checkServerIdentity: (_name, certificate) => identifies(hostname.replace(/^\[|\]$/g, ""), certificate)
+    }
   return {
-    // Through a tunnel the agent's TLS options are the proxy's, so the request carries the origin's.
-    open: (url, request) => protocol.request(url, { ...request, ...(proxy && { ...tls, ...shared }), agent }),
+    open: (url, request) => protocol.request(url, { ...request, ...tunnelled(url), agent }),
     close: () => agent.destroy()
   }
 }

@@ -6,6 +6,7 @@ import { Builder } from "../build/builder.ts"
 import { rulingOn } from "../build/policy.ts"
 import { rootEvents, scriptsFor } from "../build/review.ts"
 import { omittedKinds } from "../config/omitted.ts"
+import { stateFolder } from "../disk/places.ts"
 import { claimVariable, lockProject } from "../disk/project-lock.ts"
 import type { ChangeSummary } from "../disk/summary.ts"
 import { makeDownloads } from "../fetch/downloads.ts"
@@ -65,6 +66,19 @@ const prepareClone = ({ config }: Project, folder: string): Effect.Effect<void, 
     yield* install(yield* loadProject({ cwd: folder, settings }))
   })
 
+export const fetchContextOf = (
+  project: Project,
+  runsScripts: boolean
+): Effect.Effect<FetchContext, never, InstallServices> =>
+  Effect.map(Effect.context<InstallServices>(), (services) => ({
+    root: project.root.path,
+    config: project.config,
+    preparationOf: (address) =>
+      runsScripts && rulingOn(project, { kind: "address", address }) === "allowed"
+        ? (folder) => Effect.provide(prepareClone(project, folder), services)
+        : undefined
+  }))
+
 const save = (
   { project, manifests, lockfile }: Resolution,
   { update, frozen }: InstallRequest
@@ -72,7 +86,7 @@ const save = (
   Effect.gen(function* () {
     const { settings } = project.config
     if (frozen || settings["dry-run"] || (settings.save === false && !update)) return
-    for (const file of manifests) yield* writeRevocably(file.path, bytesOf(file))
+    for (const file of manifests) yield* writeRevocably(file.path, bytesOf(file), join(project.root.path, stateFolder))
     if (settings["package-lock"] || settings["package-lock-only"])
       yield* (yield* Lockfiles).write(project.root.path, lockfile())
   })
@@ -84,14 +98,13 @@ export const runInstall = (
   Effect.gen(function* () {
     const host = yield* Host
     const builder = yield* Builder
-    const services = yield* Effect.context<InstallServices>()
     const { config } = given
     const { settings } = config
     const root = given.root.path
     const touchesModules = !settings["dry-run"] && !settings["package-lock-only"]
     const runsScripts = touchesModules && !settings["ignore-scripts"]
     const omitted = omittedKinds(settings, host.env)
-    const claim = settings["dry-run"] ? undefined : yield* lockProject(root)
+    const claim = settings["dry-run"] ? undefined : yield* lockProject(root, { replacesLink: touchesModules })
     const env = { [claimVariable]: claim, ...(omitted.has("dev") && { NODE_ENV: "production" }) }
     // Another install, or our own preinstall script, may have changed the manifests since they were read.
     const current = (project: Project) =>
@@ -106,14 +119,7 @@ export const runInstall = (
     }
 
     const { project, selection } = groundwork
-    const fetching: FetchContext = {
-      root,
-      config,
-      preparationOf: (address) =>
-        runsScripts && rulingOn(project, { kind: "address", address }) === "allowed"
-          ? (folder) => Effect.provide(prepareClone(project, folder), services)
-          : undefined
-    }
+    const fetching = yield* fetchContextOf(project, runsScripts)
     const platform = targetPlatform(host, settings)
     const installsAll = touchesModules && omitted.size === 0 && !selection.explicit
     const downloads = yield* makeDownloads(fetching, (manifest) => installsAll && !platformMismatch(manifest, platform))

@@ -8,7 +8,7 @@ import { describeOrigin } from "../build/policy.ts"
 import { folderEvents, type Review, reviewScripts, scriptsFor, withImpliedScript } from "../build/review.ts"
 import type { Omittable } from "../config/omitted.ts"
 import { diffLayout } from "../disk/diff.ts"
-import { Disk } from "../disk/disk.ts"
+import { Disk, type DiskTree } from "../disk/disk.ts"
 import { confined, ownersOf } from "../disk/owners.ts"
 import { type ChangeSummary, type PackageAtPath, summarize } from "../disk/summary.ts"
 import { watchedPaths } from "../disk/watched.ts"
@@ -24,7 +24,7 @@ import type { Lockfiles } from "../lockfile/lockfiles.ts"
 import { lockfilePath } from "../lockfile/lockfiles.ts"
 import { attempt, type Failure, LockfileError, ResolveError, ScriptError } from "../model/errors.ts"
 import { warning } from "../model/events.ts"
-import { type Location, locationOf } from "../model/location.ts"
+import { isWithin, type Location, locationOf } from "../model/location.ts"
 import { hasInstallScript, labelOf, type StringMap } from "../model/manifest.ts"
 import { isEmpty } from "../model/records.ts"
 import type { Tree, TreeNode } from "../model/tree.ts"
@@ -62,6 +62,10 @@ type Materialized = ChangeSummary & {
 
 const hasScriptsFor = ({ manifest, path }: Workspace, events: readonly string[]): boolean =>
   events.length > 0 && !isEmpty(scriptsFor(withImpliedScript(manifest, path), events))
+
+/** The cache folder may be in node_modules, as it is without a home folder, and `ci` must not clear it away. */
+const withoutStore = (disk: DiskTree, cache: Location): DiskTree =>
+  cache.includes("node_modules/") ? new Map([...disk].filter(([location]) => !isWithin(cache, location))) : disk
 
 function reportUnreviewed(
   { config }: Project,
@@ -127,7 +131,7 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
       return { added: [], removed: [], changed: [], unreviewed: [], watched: undefined }
     }
 
-    const disk = yield* (yield* Disk).scan(root, owners)
+    const disk = withoutStore(yield* (yield* Disk).scan(root, owners), locationOf(root, config.cacheFolder))
     const compare = (layout: Layout) => {
       const diff = diffLayout(layout, disk, {
         clean,

@@ -21,6 +21,7 @@ import { isAbsent, withAbsentWorkspaces } from "../project/absent.ts"
 import type { ManifestFile, Manifests } from "../project/manifests.ts"
 import { everyPackage, type Project, requireManifest } from "../project/project.ts"
 import { outOfRangeWarning, siblingGraph } from "../project/siblings.ts"
+import { mendContested } from "../registry/mend.ts"
 import type { Registry } from "../registry/registry.ts"
 import { isIncomplete } from "../resolve/complete.ts"
 import { Resolver } from "../resolve/resolver.ts"
@@ -58,6 +59,16 @@ export interface Groundwork {
   readonly selection: Selection
 }
 
+/** The lockfile, for a command that may not write it. */
+export const settledLockfile = (root: string, command: string): Effect.Effect<Lockfile, Failure, Lockfiles> =>
+  Effect.gen(function* () {
+    const lock = yield* (yield* Lockfiles).read(root)
+    if (lock && !lock.conflict) return lock
+    const message = lock ? "The lockfile has merge conflict markers" : `${command} needs a lockfile, and there is none`
+    const hint = "Run ws-effect install and commit the lockfile."
+    return yield* new LockfileError({ code: "EUSAGE", message, file: lockfilePath(root), hint })
+  })
+
 export const layGroundwork = (
   given: Project,
   request: PlanRequest
@@ -66,16 +77,11 @@ export const layGroundwork = (
     const { settings } = given.config
     const root = given.root.path
     if (!request.add?.length) yield* requireManifest(given)
-    const lock = settings["package-lock"] || request.frozen ? yield* (yield* Lockfiles).read(root) : undefined
-    if (request.frozen && (!lock || lock.conflict)) {
-      const message = lock ? "The lockfile has merge conflict markers" : "ci needs a lockfile, and there is none"
-      return yield* new LockfileError({
-        code: "EUSAGE",
-        message,
-        file: lockfilePath(root),
-        hint: "Run ws-effect install and commit the lockfile."
-      })
-    }
+    const lock = request.frozen
+      ? yield* settledLockfile(root, "ci")
+      : settings["package-lock"]
+        ? yield* (yield* Lockfiles).read(root)
+        : undefined
     const isNarrowed =
       given.current !== undefined || settings.workspace.length + settings.group.length + settings.filter.length > 0
     const project = lock && (isNarrowed || settings.workspaces === false) ? withAbsentWorkspaces(given, lock) : given
@@ -166,7 +172,8 @@ export const resolveProject = (
   downloads: Downloads
 ): Effect.Effect<Resolution, Failure, PlanServices> =>
   Effect.gen(function* () {
-    const { project: before, lock, selection } = groundwork
+    const { project: before, selection } = groundwork
+    const lock = groundwork.lock && (yield* mendContested(before.config, groundwork.lock))
     const { add = [], remove = [], update, frozen = false } = request
     const { settings } = before.config
     const additions = yield* Effect.forEach(add, (argument) => parseAddition(before, downloads, argument), {

@@ -46,7 +46,7 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
       if (typeof prefix === "string") return alone(yield* attempt(() => realFolder(resolve(cwd, prefix))))
 
       const start = yield* attempt(() => realFolder(cwd))
-      const nearest = [...foldersFrom(start)].find((folder) => exists(manifestPath(folder)))
+      const nearest = yield* attempt(() => [...foldersFrom(start)].find((folder) => exists(manifestPath(folder))))
       if (nearest === undefined) return alone(start)
       const npmrc = join(nearest, ".npmrc")
       const hasNpmrc = exists(npmrc)
@@ -56,7 +56,7 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
 
       const chain = [nearest]
       for (const folder of [...foldersFrom(nearest)].slice(1)) {
-        if (!exists(manifestPath(folder))) continue
+        if (!(yield* attempt(() => exists(manifestPath(folder))))) continue
         // A broken package.json above is an error only if it may be ours: else we would install in the wrong place.
         const file = yield* manifests
           .read(folder)

@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
 import type { Config } from "../config/config.ts"
+import { nestsTooDeep } from "../files/json.ts"
 import { FetchError } from "../model/errors.ts"
 import { type Manifest, normalizeManifest } from "../model/manifest.ts"
 import type { HttpError } from "../network/http.ts"
@@ -28,6 +29,12 @@ export function releaseOf(packument: Packument, name: string, version: string): 
   if (!isPublished(published)) {
     const message = `The registry's entry for ${name}@${version} lacks a version or a tarball URL`
     return new FetchError({ code: "EINCOMPLETEMANIFEST", message })
+  }
+  if (nestsTooDeep(published)) {
+    return new FetchError({
+      code: "ETOOLARGE",
+      message: `The registry's entry for ${name}@${version} nests too deeply`
+    })
   }
   const { tarball, integrity, shasum } = published.dist
   return Effect.succeed({

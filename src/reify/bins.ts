@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer"
 import {
   chmodSync,
   closeSync,
+  existsSync,
   openSync,
   readFileSync,
   readSync,
@@ -28,6 +29,11 @@ const shimMark = "# Made by ws-effect for a command that was not built yet."
 const shimFor = (path: string): string =>
   `#!/bin/sh\n${shimMark}\nfile="$(dirname "$0")"/'${path.replaceAll("'", "'\\''")}'\n[ -x "$file" ] || chmod +x "$file"\nexec "$file" "$@"\n`
 
+function writeShim(path: string, target: string): void {
+  writeFileSync(path, shimFor(target))
+  chmodSync(path, 0o755)
+}
+
 function hasCrlfShebang(file: string): boolean {
   const start = Buffer.alloc(256)
   const descriptor = openSync(file, "r")
@@ -39,7 +45,8 @@ function hasCrlfShebang(file: string): boolean {
 }
 
 /** False where there is no such file. A file from the store is replaced by a copy, never changed in place. */
-function makeRunnable(file: string, isSource: boolean): boolean {
+function makeRunnable(root: string, { isSource, home, ...bin }: Bin): boolean {
+  const file = join(root, bin.file)
   const stats = unlessAbsent(() => statSync(file, { throwIfNoEntry: false }))
   if (!stats?.isFile()) return false
   if (isWindows) return true
@@ -47,7 +54,8 @@ function makeRunnable(file: string, isSource: boolean): boolean {
   if (!isSource && (hasCrlfShebang(file) || (!isExecutable && stats.nlink > 1))) {
     writeAtomically(file, Buffer.from(readFileSync(file, "latin1").replace(/^(#![^\n]*)\r\n/, "$1\n"), "latin1"))
   }
-  if (!isExecutable) chmodSync(file, stats.mode | 0o111)
+  // Without a manifest only the lockfile calls this file a command, and it could say so of any.
+  if (!isExecutable && (!isSource || existsSync(join(root, home, "package.json")))) chmodSync(file, stats.mode | 0o111)
   return true
 }
 
@@ -70,8 +78,7 @@ export const linkBins = (
     const shims: (readonly [Location, Bin])[] = []
     yield* attempt(() => {
       const right = new Set<Location>()
-      for (const [location, bin] of bins)
-        if (!makeRunnable(join(root, bin.file), bin.isSource)) missing.set(location, bin)
+      for (const [location, bin] of bins) if (!makeRunnable(root, bin)) missing.set(location, bin)
       for (const [location, entry] of present) {
         if (entry.kind !== "bin") continue
         const isMadeByInstall =
@@ -88,7 +95,7 @@ export const linkBins = (
         // A tarball may bring a .bin folder of its own.
         rmSync(path, { force: true })
         if (isWindows) shims.push([location, bin])
-        else if (missing.has(location)) writeFileSync(path, shimFor(target), { mode: 0o755 })
+        else if (missing.has(location)) writeShim(path, target)
         else symlinkSync(target, path)
       }
     })

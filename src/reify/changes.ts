@@ -4,7 +4,7 @@ import { dirname, join } from "node:path"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
-import { trashPrefix } from "../disk/places.ts"
+import { hiddenLockfile, stateFile, trashPrefix } from "../disk/places.ts"
 import { codeOf } from "../files/absent.ts"
 import { bestEffort } from "../files/cache-file.ts"
 import type { Location } from "../model/location.ts"
@@ -56,7 +56,11 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
             Effect.andThen(tidy)
           )
         : Effect.sync(() => {
-            for (const step of undo.reverse()) bestEffort(step)
+            const failures = undo.reverse().filter((step) => !bestEffort(() => step() ?? true))
+            // The old records would vouch for folders that did not come back.
+            for (const record of failures.length > 0 ? [stateFile, hiddenLockfile] : []) {
+              bestEffort(() => rmSync(join(root, record), { force: true }))
+            }
             for (const can of trashCans.values()) bestEffort(() => rmdirSync(can))
           })
     )
@@ -66,7 +70,7 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
       if (!lstatSync(folder, { throwIfNoEntry: false })) {
         makeFolder(dirname(folder))
         mkdirSync(folder)
-        undo.push(() => rmdirSync(folder))
+        undo.push(() => bestEffort(() => rmdirSync(folder)))
       }
       folders.add(folder)
     }

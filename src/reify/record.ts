@@ -3,7 +3,7 @@ import { existsSync, rmSync, utimesSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { hiddenLockfile, shortcutFile, stateFile } from "../disk/places.ts"
+import { hiddenLockfile, shortcutFile, stateFile, stateFolder } from "../disk/places.ts"
 import { type InstalledPackage, stateText } from "../disk/state.ts"
 import { writeRevocably } from "../files/transaction.ts"
 import { entriesOfTree } from "../lockfile/entries.ts"
@@ -25,7 +25,8 @@ export const recordUntouched = (
 ): Effect.Effect<void, SystemError, Scope.Scope> =>
   attempt(() => {
     rmSync(join(root, shortcutFile), { force: true })
-    if (existsSync(join(root, hiddenLockfile))) changes.retire(hiddenLockfile)
+    // Retired first, they come back last: a kill during a rollback finds no record of what is not back yet.
+    for (const record of [hiddenLockfile, stateFile]) if (existsSync(join(root, record))) changes.retire(record)
   }).pipe(Effect.andThen(writeState(root, untouched)))
 
 /** Once all is done: our record, and for a layout that npm can read, npm's too. */
@@ -46,7 +47,11 @@ export const recordInstalled = (
         requires: true,
         packages: Object.fromEntries(entries)
       }
-      yield* writeRevocably(join(root, hiddenLockfile), Buffer.from(`${JSON.stringify(document, null, 2)}\n`))
+      yield* writeRevocably(
+        join(root, hiddenLockfile),
+        Buffer.from(`${JSON.stringify(document, null, 2)}\n`),
+        join(root, stateFolder)
+      )
       // npm trusts its record only if no folder is newer, and a script may just have touched one.
       yield* attempt(() => utimesSync(join(root, hiddenLockfile), new Date(), new Date()))
     }

@@ -37,13 +37,10 @@ export function finish(context: SpecContext, draft: Draft, warn: (warning: Warni
     if (!failure || !edge) continue
     if (!tree.get(node.location)?.flags.optional) throw blame(failure, edge)
     // Only the registry's own "no" may keep a package out of the lockfile, or a bad connection would lose it for everyone.
-    if (
-      failure._tag === "FetchError" &&
-      /^(?:E5\d\d|E429|ECONN|ETIMEDOUT|EAI_AGAIN|ENOTCACHED)/.test(failure.code) &&
-      !context.project.config.settings.force
-    ) {
-      throw blame(failure, edge)
-    }
+    const isMishap =
+      /^(?:FetchError|ConfigError|SystemError)$/.test(failure._tag) &&
+      !/^E(?:40[0134]|41\d|451|TARGET|NOENT|GIT|NOVERSIONS|NOPACKAGEJSON|INCOMPLETEMANIFEST)$/.test(failure.code)
+    if (isMishap && !context.project.config.settings.force) throw blame(failure, edge)
     warn(warning("WOPTIONAL", `The optional dependency ${name}@${edge.spec} is left out: ${failure.message}`))
   }
   if (failed.length === 0) return tree

@@ -9,6 +9,7 @@ import { lockfilePath } from "../lockfile/lockfiles.ts"
 import {
   ArchiveError,
   attempt,
+  ConfigError,
   type Failure,
   FetchError,
   LockfileError,
@@ -101,7 +102,7 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
     })
   }
   for (const unmet of unmetWarnings(unmetEdges(context, draft))) emit(unmet)
-  return yield* attempt(() => finish(context, draft, emit), FetchError, ResolveError, ArchiveError)
+  return yield* attempt(() => finish(context, draft, emit), FetchError, ResolveError, ArchiveError, ConfigError)
 }, Effect.scoped)
 
 export const ResolverLive: Layer.Layer<Resolver, never, Registry | Manifests | Host | Reporter> = Layer.effect(

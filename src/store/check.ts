@@ -2,6 +2,7 @@
 import { lstatSync, readFileSync } from "node:fs"
 import { sep } from "node:path"
 import { crc32 } from "node:zlib"
+import { isDenied } from "../files/absent.ts"
 import { describeEntry, filesOf, indexFileOf, isContained, modeOf, readIndex, type StoredPackage } from "./entry.ts"
 import { folderNameOf, strongestHashes } from "./integrity.ts"
 
@@ -24,7 +25,8 @@ export function checkEntry(entry: string, hash: string | undefined, thorough: bo
       if (hasModes && (stats.mode & 0o777) !== modeOf(executable)) linkable = false
     }
     return describeEntry(entry, index, linkable)
-  } catch {
+  } catch (cause) {
+    if (isDenied(cause)) throw cause
     return undefined
   }
 }

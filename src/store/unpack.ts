@@ -112,6 +112,10 @@ async function writeFiles(
   }
   try {
     await readArchive(tarball, receive)
+  } catch (cause) {
+    if (!/^E(?:EXIST|ISDIR|NOTDIR|NAMETOOLONG)$/.test(codeOf(cause) ?? "")) throw cause
+    const path = (cause as NodeJS.ErrnoException).path?.slice(base.length)
+    throw new JobError("TAR_BAD_ARCHIVE", `The archive has a path that is too long, or both file and folder: ${path}`)
   } finally {
     if (open !== undefined) closeSync(open)
   }
