@@ -1,5 +1,6 @@
 import type * as Effect from "effect/Effect"
 import type { SettingName, Settings } from "../src/config/settings/index.ts"
+import type { SettingValues } from "../src/config/sources.ts"
 import type { Host } from "../src/host/host.ts"
 import type { Reporter } from "../src/host/reporter.ts"
 import type { Failure } from "../src/model/errors.ts"
@@ -35,5 +36,7 @@ export interface CommandInfo {
 }
 
 export interface Command extends CommandInfo {
+  /** Settings to lay over a config that is invalid, for a command that is about to mend it. */
+  readonly overlooks?: (args: readonly string[]) => SettingValues
   readonly load: () => Promise<Handler>
 }

@@ -52,7 +52,9 @@ export function main(argv: readonly string[], entryPoint: string): Promise<numbe
     }
 
     return yield* Effect.gen(function* () {
-      const site = yield* locateProject({ settings: flags })
+      const site = yield* locateProject({ settings: flags }).pipe(
+        Effect.catchTag("ConfigError", () => locateProject({ settings: { ...command.overlooks?.(args), ...flags } }))
+      )
       const { settings } = site.config
       terminal = openTerminal(settings)
       json = settings.json

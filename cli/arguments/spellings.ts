@@ -61,9 +61,9 @@ export const idleSwitches: ReadonlySet<string> = words(`
 
 /** Likewise, those that take a value. */
 export const idleOptions: ReadonlySet<string> = words(`
-  _auth allow-directory allow-file also audit-level auth-type cache-max cache-min call cidr depth diff diff-dst-prefix
+  _auth allow-directory allow-file also audit-level auth-type cache-max cache-min cidr depth diff diff-dst-prefix
   diff-src-prefix diff-unified editor expect-result-count expires heading init-module init.author.email init.author.name
-  init.author.url init.license init.module init.version local-address logs-dir logs-max name node-gyp node-options
+  init.author.url init.license init.module init.version local-address logs-dir logs-max name
   nodedir orgs orgs-permission package packages packages-and-scopes-permission password provenance-file python
   sbom-format sbom-type scopes searchexclude searchlimit searchopts searchstaleness shell token-description umask
   user-agent viewer which`)

@@ -5,7 +5,6 @@ import { type Warning, warning } from "../../src/model/events.ts"
 type Gap = readonly [setting: string, harmless: string, commands: readonly string[], instead: string]
 
 const installing = ["install", "ci", "uninstall", "update", "dedupe", "prune", "deploy"]
-const running = ["run", "test", "start", "stop", "restart", "exec"]
 const fetching = [...installing, "fetch", "publish", "view", "outdated", "audit", "exec"]
 
 /** npm's settings that would change the outcome if we had them, each with the value at which they would not. */
@@ -21,10 +20,10 @@ const gaps: readonly Gap[] = [
   ["umask", "0", installing, "folders get the umask of the process, and files are 644 or 755"],
   ["rebuild-bundle", "true", ["rebuild"], "bundled packages follow the rules of allowScripts"],
   ["local-address", "null", fetching, "the system picks the network interface"],
-  ["node-options", "null", [...installing, ...running], "set NODE_OPTIONS instead"],
   ["link", "false", ["ls"], "every package is listed"],
   ["allow-scripts-pin", "true", ["install-scripts"], "approvals name the installed version"],
   ["allow-scripts-pending", "false", ["install-scripts", "approve-scripts"], "use install-scripts ls"],
+  ["package", "", ["exec"], "exec runs installed bins only; npx downloads them"],
   ["init-module", "", ["init"], "the init-* settings fill in a new package.json"]
 ]
 

@@ -1,7 +1,12 @@
 import { selectionSettings } from "../../src/config/settings/general.ts"
 import { namesOf } from "../../src/config/settings/index.ts"
 import { initSettings } from "../../src/config/settings/project.ts"
+import type { SettingValues } from "../../src/config/sources.ts"
 import type { Command, Handler } from "../command.ts"
+
+/** "null" stands for a setting's default. */
+const asDefaults = (args: readonly string[]): SettingValues =>
+  Object.fromEntries(args.map((word) => [word.replace(/=.*/s, ""), "null"]))
 
 const loadConfig = async (): Promise<Handler> => (await import("../commands/config.ts")).config
 
@@ -61,6 +66,7 @@ export const projectCommands: readonly Command[] = [
       ["config delete proxy", "Remove a key from the user's .npmrc."]
     ],
     settings: ["location", "long"],
+    overlooks: ([action = "", ...keys]) => (["get", "list", "ls"].includes(action) ? {} : asDefaults(keys)),
     load: loadConfig
   },
   {
@@ -79,6 +85,7 @@ export const projectCommands: readonly Command[] = [
     summary: "The same as config set.",
     examples: [["set install-strategy=linked -L project", "Choose the project's layout."]],
     settings: ["location"],
+    overlooks: asDefaults,
     load: loadConfig
   },
   {

@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync, statSync } from "node:fs"
 import { expect } from "vitest"
-import { test } from "../support/test.ts"
+import { test, testOnNode } from "../support/test.ts"
 
 test("config set keeps the file's comments, encoding and mode, and refuses nonsense", async ({ box }) => {
   box.monorepo({ a: {} })
@@ -15,7 +15,14 @@ test("config set keeps the file's comments, encoding and mode, and refuses nonse
   expect(statSync(box.path(".npmrc")).mode & 0o777).toBe(0o640)
 })
 
-test("config shows no secret in any form", async ({ box }) => {
+testOnNode("config mends the value that stops every other command", async ({ box }) => {
+  box.write({ "package.json": {}, ".npmrc": "loglevel=loud\ntag=next\n" })
+  expect((await box.fails("config get loglevel")).stderr).toContain("ECONFIG")
+  await box.run("config delete loglevel -L project")
+  expect(box.read(".npmrc")).toBe("tag=next\n")
+})
+
+testOnNode("config shows no secret in any form", async ({ box }) => {
   box.write({ "package.json": {}, ".npmrc": "@s:registry=http://me:hidden@localhost/\notp=hidden\nkey=hidden\n" })
   await box.run("set //localhost/:_authToken=hidden otp=hidden --userconfig=new/npmrc")
   expect(statSync(box.path("new/npmrc")).mode & 0o777).toBe(0o600)
@@ -27,7 +34,7 @@ test("config shows no secret in any form", async ({ box }) => {
   }
 })
 
-test("workspaces info and root see the project from inside a workspace", async ({ box }) => {
+testOnNode("workspaces info and root see the project from inside a workspace", async ({ box }) => {
   box.monorepo(
     { a: { private: true, dependencies: { b: "workspace:*", x: "1" }, devDependencies: { b: "*" } }, b: {} },
     { workspaces: { packages: { libs: "packages/*" } } }

@@ -43,7 +43,7 @@ test("a workspace inherits ignore files, and a root leaves out its workspaces", 
 })
 
 test("times and the umask leave no trace, and long or foreign names survive", async ({ box }) => {
-  const long = `${"deep/".repeat(60)}größe.js`
+  const long = `${`${"deep".repeat(20)}/`.repeat(4)}größe.js`
   box.monorepo({ a: {} })
   touch(box, "index.js", long)
   const first = await pack(box)

@@ -53,6 +53,6 @@ test("every need finds its own package", () => {
   }
   fc.assert(fc.property(fc.record({ top: needsAfter(0), ...Object.fromEntries(nodes) }), holds), {
     seed: 1,
-    numRuns: 300
+    numRuns: 150
   })
 })

@@ -53,3 +53,14 @@ test("a bundled sibling may be private, and must be installed", async ({ box }) 
   const inner = (await unpack(uploads[0].bytes))["package/node_modules/b/package.json"]
   expect(JSON.parse(inner).devDependencies).toEqual({ a: "^1.0.0" })
 })
+
+testOnNode.for(["hoisted", "linked"])("bundles are whole when installed %s", async (strategy, { box }) => {
+  await box.registry.publish({ "leaf@1.0.0": {}, "mid@1.0.0": { dependencies: { leaf: "^1" } }, "loose@1.0.0": {} })
+  box.monorepo({ a: { dependencies: { mid: "^1", loose: "^1" }, bundledDependencies: ["mid"] } })
+  await box.run(`install --install-strategy=${strategy}`)
+  const [{ files }] = JSON.parse((await box.run("pack -w a --json")).stdout)
+  expect(files.map(({ path }) => path).filter((path) => path.endsWith(".js"))).toEqual([
+    "node_modules/leaf/index.js",
+    "node_modules/mid/index.js"
+  ])
+})

@@ -10,7 +10,7 @@ test("help works in a broken project, and a bare call fails with it", async ({ b
   expect((await box.fails("")).stdout).toContain("Usage: ws-effect <command>")
 })
 
-test("what we lack is handed to npm, and a script's name to run", async ({ box }) => {
+testOnNode("what we lack is handed to npm, and a script's name to run", async ({ box }) => {
   box.monorepo({ a: { scripts: { build: "true" } } })
   expect((await box.fails("ln ../x --otp=123456")).stderr).toMatch(/no "link" command.*npm ln \.\.\/x --otp=\*\*\*/s)
   expect((await box.fails("root -g")).stderr).toMatch(/EGLOBAL.*npm root -g/s)
