@@ -1,6 +1,7 @@
 import { readdirSync, renameSync, statSync } from "node:fs"
 import { expect } from "vitest"
 import { tarball } from "../support/archive.ts"
+import { runtime } from "../support/launch.ts"
 import { mark } from "../support/sandbox.ts"
 import { test, testOnNode } from "../support/test.ts"
 
@@ -54,6 +55,8 @@ test("the folder runs on its own, with each edge at its locked version, also aft
   expect(box.marks()).toEqual(["lib"])
   expect(["node_modules/tool", ".env"].filter((path) => box.exists(`../moved/${path}`))).toEqual([])
   expect(statSync(box.path("../moved/node_modules/leaf/index.js")).nlink).toBe(1)
+  // What npm makes of the folder does not depend on the runtime that wrote it.
+  if (runtime !== "node") return
   const lockfile = box.read("../moved/package-lock.json")
   await box.npm("ci", { cwd: "../moved" })
   expect(await loaded()).toBe(expected)

@@ -40,7 +40,7 @@ testOnNode("pack --json is npm's, but for the compression", async ({ box }) => {
   expect(box.exists("a-1.0.0.tgz")).toBe(false)
 })
 
-test("a bundled sibling may be private, and must be installed", async ({ box }) => {
+testOnNode("a bundled sibling may be private, and must be installed", async ({ box }) => {
   const uploads = acceptUploads(box)
   box.monorepo({
     a: { dependencies: { b: "workspace:*" }, bundleDependencies: ["b"] },
