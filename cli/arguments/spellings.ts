@@ -55,15 +55,15 @@ const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/
  * speaks up where that would mislead.
  */
 export const idleSwitches: ReadonlySet<string> = words(`
-  allow-scripts-pending allow-scripts-pin audit browser bypass-2fa description diff-ignore-all-space diff-name-only
+  audit browser bypass-2fa description diff-ignore-all-space diff-name-only
   diff-no-prefix diff-text expect-results format-package-lock fund include-attestations include-staged install-links
-  link packages-all parseable provenance read-only rebuild-bundle timing unicode update-notifier versions`)
+  packages-all parseable provenance read-only rebuild-bundle timing update-notifier versions`)
 
 /** Likewise, those that take a value. */
 export const idleOptions: ReadonlySet<string> = words(`
-  _auth allow-directory allow-file also audit-level auth-type cache-max cache-min cidr depth diff diff-dst-prefix
+  _auth allow-directory allow-file also auth-type cache-max cache-min cidr diff diff-dst-prefix
   diff-src-prefix diff-unified editor expect-result-count expires heading init-module init.author.email init.author.name
   init.author.url init.license init.module init.version local-address logs-dir logs-max name
   nodedir orgs orgs-permission package packages packages-and-scopes-permission password provenance-file python
   sbom-format sbom-type scopes searchexclude searchlimit searchopts searchstaleness shell token-description umask
-  user-agent viewer which`)
+  user-agent viewer`)

@@ -18,11 +18,8 @@ const gaps: readonly Gap[] = [
   ["shrinkwrap", "true", installing, "set package-lock=false instead"],
   ["also", "null", installing, "set include=dev instead"],
   ["umask", "0", installing, "folders get the umask of the process, and files are 644 or 755"],
-  ["rebuild-bundle", "true", ["rebuild"], "bundled packages follow the rules of allowScripts"],
+  ["rebuild-bundle", "false", ["rebuild"], "bundled packages' scripts never run"],
   ["local-address", "null", fetching, "the system picks the network interface"],
-  ["link", "false", ["ls"], "every package is listed"],
-  ["allow-scripts-pin", "true", ["install-scripts"], "approvals name the installed version"],
-  ["allow-scripts-pending", "false", ["install-scripts", "approve-scripts"], "use install-scripts ls"],
   ["package", "", ["exec"], "exec runs installed bins only; npx downloads them"],
   ["init-module", "", ["init"], "the init-* settings fill in a new package.json"]
 ]

@@ -3,6 +3,7 @@ import { npmAliases } from "../arguments/npm-commands.ts"
 import type { Command } from "../command.ts"
 import { inspectCommands } from "./inspect.ts"
 import { installCommands } from "./install.ts"
+import { maintainCommands } from "./maintain.ts"
 import { projectCommands } from "./project.ts"
 import { releaseCommands } from "./release.ts"
 import { runCommands } from "./run.ts"
@@ -10,7 +11,8 @@ import { runCommands } from "./run.ts"
 export const commandGroups: Readonly<Record<string, readonly Command[]>> = {
   Install: installCommands,
   Run: runCommands,
-  "Inspect and maintain": inspectCommands,
+  Inspect: inspectCommands,
+  Maintain: maintainCommands,
   Release: releaseCommands,
   Project: projectCommands
 }

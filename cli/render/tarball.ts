@@ -1,9 +1,6 @@
 import type { TarballSummary } from "../../src/release/tarball.ts"
 import type { Terminal } from "./terminal.ts"
-import { count, table, tame } from "./text.ts"
-
-const size = (bytes: number): string =>
-  bytes < 1e3 ? `${bytes} B` : bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`
+import { count, size, table, tame } from "./text.ts"
 
 /** Lists a tarball's content on stderr. Bundled packages get one line, not one for each file. */
 export function logTarball({ log, paint }: Terminal, tarball: TarballSummary): void {

@@ -25,7 +25,10 @@ import { foreignManifest } from "../store/manifests.ts"
 import { type InstallRun, type MaterializeServices, materialize, type UnreviewedPackage } from "./materialize.ts"
 import { layGroundwork, type PlanRequest, type PlanServices, type Resolution, resolveProject } from "./plan.ts"
 
-export type InstallRequest = PlanRequest
+export interface InstallRequest extends PlanRequest {
+  /** Runs no script of the root or a workspace; dependencies are built as usual. */
+  readonly skipsOwnScripts?: boolean | undefined
+}
 
 export interface InstallResult extends ChangeSummary {
   readonly tree: Tree
@@ -112,7 +115,8 @@ export const runInstall = (
 
     let groundwork = yield* layGroundwork(yield* current(given), request)
     const isBare = !request.add?.length && !request.remove?.length && !request.update
-    const runsRoot = runsScripts && isBare && groundwork.selection.packages.includes(groundwork.project.root)
+    const runsOwnScripts = runsScripts && !request.skipsOwnScripts
+    const runsRoot = runsOwnScripts && isBare && groundwork.selection.packages.includes(groundwork.project.root)
     if (runsRoot && groundwork.project.root.manifest.scripts?.preinstall) {
       yield* builder.root({ project: groundwork.project, env }, ["preinstall"])
       groundwork = yield* layGroundwork(yield* current(given), request)
@@ -135,6 +139,7 @@ export const runInstall = (
         env,
         runsScripts
       },
+      runsOwnScripts,
       clean: request.frozen ?? false,
       // The project's own scripts should see the new manifests and lockfile.
       save: save(resolution, request),

@@ -44,6 +44,7 @@ export interface InstallRun {
   readonly fetching: FetchContext
   readonly clean: boolean
   readonly runsScripts: boolean
+  readonly runsOwnScripts: boolean
   readonly rootEvents: readonly string[]
   readonly env: Environment
   readonly save: Effect.Effect<void, Failure, Lockfiles | Scope.Scope>
@@ -67,7 +68,7 @@ const hasScriptsFor = ({ manifest, path }: Workspace, events: readonly string[])
 const withoutStore = (disk: DiskTree, cache: Location): DiskTree =>
   cache.includes("node_modules/") ? new Map([...disk].filter(([location]) => !isWithin(cache, location))) : disk
 
-function reportUnreviewed(
+export function reportUnreviewed(
   { config }: Project,
   unreviewed: readonly Review[]
 ): Effect.Effect<void, ScriptError, Reporter> {
@@ -178,7 +179,7 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
     yield* conclude(outcome)
     yield* run.save
 
-    const active = runsScripts
+    const active = run.runsOwnScripts
       ? project.workspaces.filter((each) => layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents))
       : []
     if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)

@@ -109,8 +109,11 @@ export function withManifests(project: Project, files: readonly ManifestFile[]):
   return { ...project, root: update(project.root), workspaces, current }
 }
 
-/** The same place with some settings decided for it. */
-export const withSettings = (site: ProjectSite, settings: Partial<Config["settings"]>): ProjectSite => ({
-  ...site,
-  config: { ...site.config, settings: { ...site.config.settings, ...settings } }
+/** The same project or site with some settings decided by the command. */
+export const withSettings = <A extends { readonly config: Config }>(
+  holder: A,
+  settings: Partial<Config["settings"]>
+): A => ({
+  ...holder,
+  config: { ...holder.config, settings: { ...holder.config.settings, ...settings } }
 })

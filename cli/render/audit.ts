@@ -1,0 +1,49 @@
+import type { AuditReport, Fix, Vulnerability } from "../../src/audit/report.ts"
+import { severities } from "../../src/config/settings/inspect.ts"
+import { own } from "../../src/model/records.ts"
+import { drawIndented } from "./outline.ts"
+import type { Paint } from "./terminal.ts"
+import { tame } from "./text.ts"
+
+const colours = { info: "dim", low: "bold", moderate: "yellow", high: "red", critical: "magenta" } as const
+
+function fixLine(fix: Fix, paint: Paint): string {
+  if (fix === false) return paint("red", "No fix available")
+  if (fix === true) return `${paint("green", "fix available")} via \`ws-effect audit fix\``
+  const cost = fix.isSemVerMajor ? "a breaking change" : "outside the declared range"
+  return `${paint("yellow", "fix available")} by moving to ${tame(`${fix.name}@${fix.version}`)}, which is ${cost}`
+}
+
+function summary({ metadata: { vulnerabilities: counts } }: AuditReport, paint: Paint): string {
+  const levels = severities.filter((level) => counts[level] > 0)
+  const parts = levels.map((level) => `${counts[level]} ${paint(colours[level], level)}`)
+  if (levels.length === 1) return `${parts[0]} severity ${counts.total === 1 ? "vulnerability" : "vulnerabilities"}`
+  return levels.length > 1 ? `${counts.total} vulnerabilities (${parts.join(", ")})` : "found 0 vulnerabilities"
+}
+
+export function auditAsText(report: AuditReport, paint: Paint): string {
+  const hasAdvisory = ({ via }: Vulnerability): boolean => via.some((cause) => typeof cause !== "string")
+  const told = new Set<Vulnerability>()
+  const labelOf = (vulnerability: Vulnerability): string => {
+    const { name, range, severity, via, nodes, fixAvailable } = vulnerability
+    const isCause = hasAdvisory(vulnerability)
+    return [
+      `${paint("bold", tame(name))}  ${tame(range)}`,
+      ...(isCause ? [`Severity: ${paint(colours[severity], severity)}`] : []),
+      ...via.map((cause) =>
+        tame(typeof cause === "string" ? `Depends on vulnerable versions of ${cause}` : `${cause.title} - ${cause.url}`)
+      ),
+      ...(isCause ? [fixLine(fixAvailable, paint)] : []),
+      ...nodes.map((location) => paint("dim", tame(location)))
+    ].join("\n")
+  }
+  const childrenOf = ({ effects }: Vulnerability): Vulnerability[] => {
+    const fresh = effects
+      .flatMap((name) => own(report.vulnerabilities, name) ?? [])
+      .filter((each) => !hasAdvisory(each) && !told.has(each))
+    for (const effect of fresh) told.add(effect)
+    return fresh
+  }
+  const causes = Object.values(report.vulnerabilities).filter(hasAdvisory)
+  return [...causes.map((cause) => drawIndented(cause, { labelOf, childrenOf })), summary(report, paint)].join("\n\n")
+}

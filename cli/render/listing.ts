@@ -1,0 +1,95 @@
+import { isGitSource } from "../../src/fetch/source.ts"
+import type { Installed, ListedPackage, Listing } from "../../src/inspect/listing.ts"
+import type { JsonObject } from "../../src/model/records.ts"
+import { redact } from "../../src/model/redact.ts"
+import { deepJson, drawTree } from "./outline.ts"
+import type { Paint } from "./terminal.ts"
+import { tame } from "./text.ts"
+
+function labelOf(listed: ListedPackage, paint: Paint, long: boolean): string {
+  const { id, installed, unmet, isRepeat, isMatch, invalid } = listed
+  if (!installed) {
+    const mark = unmet?.isOptional ? paint("yellow", "UNMET OPTIONAL DEPENDENCY") : paint("red", "UNMET DEPENDENCY")
+    return `${mark} ${tame(id)}`
+  }
+  const { manifest, resolved, target } = installed
+  const words = [
+    isMatch ? paint("yellow", tame(id)) : installed.isWorkspace ? paint("blue", tame(id)) : tame(id),
+    isRepeat && paint("dim", "deduped"),
+    invalid && paint("red", `invalid: ${tame(invalid)}`),
+    !isRepeat && installed.isExtraneous && paint("red", "extraneous"),
+    !isRepeat && installed.isOverridden && paint("dim", "overridden"),
+    !isRepeat && isGitSource(installed) && `(${tame(resolved ?? "")})`,
+    target && `-> ./${tame(target.location)}`
+  ]
+  return words.filter(Boolean).join(" ") + (long ? `\n${tame(String(manifest.description ?? ""))}` : "")
+}
+
+export function listingAsTree({ root }: Listing, paint: Paint, long: boolean, unicode: boolean): string {
+  const heading = tame(`${root.id}${long ? "\n" : " "}${root.installed?.path}`)
+  const empty = { ...root, dependencies: [] }
+  const outline = {
+    labelOf: (each: ListedPackage) =>
+      each === root ? heading : each === empty ? "(empty)" : labelOf(each, paint, long),
+    childrenOf: (each: ListedPackage) => (each === root && root.dependencies.length === 0 ? [empty] : each.dependencies)
+  }
+  return drawTree(root, outline, unicode)
+}
+
+/** One path a line. With `isFiltered`, only those of the matches. */
+export function listingAsPaths({ packages }: Listing, long: boolean, isFiltered: boolean): string {
+  const lines = packages.flatMap(({ id, installed, invalid, isRepeat, isMatch }) => {
+    if (!installed || isRepeat || (isFiltered && !isMatch)) return []
+    const { path, target, isExtraneous, isOverridden } = installed
+    const details = [id, target?.path, isExtraneous && "EXTRANEOUS", invalid && "INVALID", isOverridden && "OVERRIDDEN"]
+    return [path, ...(long ? details : [])].filter(Boolean).join(":")
+  })
+  return tame(lines.join("\n"))
+}
+
+function longFields({ manifest, path }: Installed, name: string): JsonObject {
+  const { dependencies, optionalDependencies, devDependencies = {}, peerDependencies = {} } = manifest
+  const unsaid = { dependencies: undefined, link: undefined, inBundle: undefined, resolved: undefined }
+  const _dependencies = { ...dependencies, ...optionalDependencies }
+  const integrity = manifest.integrity || undefined
+  return {
+    name,
+    ...manifest,
+    ...unsaid,
+    integrity,
+    extraneous: false,
+    path,
+    _dependencies,
+    devDependencies,
+    peerDependencies
+  }
+}
+
+function fieldsOf({ name, installed, unmet, isRepeat, invalid }: ListedPackage, long: boolean): JsonObject {
+  if (!installed) return unmet?.isOptional ? {} : { required: unmet?.spec, missing: true }
+  const { manifest, resolved, isOverridden, isExtraneous } = installed
+  return {
+    version: manifest.version,
+    ...(long && longFields(installed, name)),
+    ...(!isRepeat && { resolved: resolved && redact(resolved), overridden: isOverridden }),
+    ...(!isRepeat && isExtraneous && { extraneous: true }),
+    invalid
+  }
+}
+
+/** `error` goes into the same document, since a reader expects only one. */
+export function listingAsJson(listing: Listing, long: boolean, error: JsonObject | undefined): string {
+  const items = new Map<ListedPackage, JsonObject>()
+  const unlessEmpty = <A>(list: readonly A[]): readonly A[] | undefined => (list.length > 0 ? list : undefined)
+  for (const listed of listing.packages.toReversed()) {
+    const isRoot = listed === listing.root
+    const below = unlessEmpty(listed.dependencies)?.map((each) => [each.name, items.get(each)])
+    items.set(listed, {
+      ...fieldsOf(listed, long),
+      ...(isRoot && { name: listed.name, overridden: undefined }),
+      problems: unlessEmpty(isRoot ? listing.problems : listed.problems)?.map(redact),
+      dependencies: below && Object.fromEntries(below)
+    })
+  }
+  return deepJson({ ...items.get(listing.root), error })
+}
