@@ -88,7 +88,8 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
       const current = targetOf(edge)
       if (!edge.from.draft || (current && !isStale(edge) && isValid(context, edge, current))) return
       // A peer conflict in the lockfile is not worth breaking a tree for when its package cannot be fetched.
-      if (current && isPeerEdge(edge) && edge.from.parent && candidate.content.failure) return
+      const mayConflict = edge.type === "peerOptional" || (edge.type === "peer" && edge.from.parent)
+      if (current && mayConflict && candidate.content.failure) return
       const isRequested = requested.has(edge)
       const placing: Placing = {
         context,

@@ -43,6 +43,8 @@ export interface Content {
   readonly bundled?: boolean | undefined
   readonly locked?: LockEntry | undefined
   readonly workspace?: Workspace | undefined
+  /** A locked folder whose package.json is not there. */
+  readonly isGone?: boolean | undefined
 }
 
 export interface Node {

@@ -17,7 +17,8 @@ import { fits } from "./validity.ts"
 /** Gaps that an install itself leaves: an optional package that could not be had, a peer conflict let pass. */
 function wasAccepted(edge: Edge, isForced: boolean): boolean {
   const { parent, content } = edge.from
-  if (targetOf(edge)) return isPeerEdge(edge) && (parent !== undefined || isForced) && edge.spec === edge.wanted
+  const mayConflict = parent !== undefined || isForced || edge.type === "peerOptional"
+  if (targetOf(edge)) return isPeerEdge(edge) && mayConflict && edge.spec === edge.wanted
   if (parent) return edge.type === "optional" || Boolean(content.locked?.optional)
   return (
     edge.type === "optional" &&

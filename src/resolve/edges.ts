@@ -99,7 +99,13 @@ export function folderNode(
   return remember(context.folders, location, () => {
     const workspace = context.directory.byLocation.get(location)
     const name = workspace?.name ?? facts.name ?? nameOfFolder(pathOf(context, location))
-    const content = { name, manifest: workspace?.manifest ?? facts.manifest, locked: facts.locked, workspace }
+    const content = {
+      name,
+      manifest: workspace?.manifest ?? facts.manifest,
+      locked: facts.locked,
+      workspace,
+      isGone: !workspace && facts.isGone
+    }
     return declareEdges(context, newNode(content, location, context.overrides), true)
   })
 }
@@ -114,10 +120,17 @@ function baseOf(context: SpecContext, { from, spec, wanted, declared }: Edge): s
     : pathOf(context, from.location)
 }
 
+function readSpec(context: SpecContext, edge: Edge): Spec {
+  const { name, spec, wanted } = edge
+  if (spec === wanted || !isWorkspaceSpec(spec))
+    return parseSpec(name, spec, /^[\d^~]\.?\d/.test(spec) ? "" : baseOf(context, edge))
+  return { kind: "folder", path: followWorkspaceSpec(context.directory, context.project.root, name, spec).target.path }
+}
+
 /** An edge's spec, or why it is not one. */
 export function specOf(context: SpecContext, edge: Edge): Spec | Failure {
   try {
-    edge.parsed ??= parseSpec(edge.name, edge.spec, /^[\d^~]\.?\d/.test(edge.spec) ? "" : baseOf(context, edge))
+    edge.parsed ??= readSpec(context, edge)
   } catch (cause) {
     if (!isFailure(cause)) throw cause
     edge.parsed = cause

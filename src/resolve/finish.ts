@@ -29,6 +29,9 @@ function prune(draft: Draft): void {
 /** The finished tree. Throws the error of a required package that could not be had; optional ones are left out. */
 export function finish(context: SpecContext, draft: Draft, warn: (warning: Warning) => void): Tree {
   prune(draft)
+  for (const { location, content } of draft.nodes.values()) {
+    if (content.isGone) warn(warning("WABSENT", `${location} is linked, but its package.json is not there`))
+  }
   const tree = freeze(context, draft)
   const failed = [...draft.nodes.values()].filter(({ content }) => content.failure)
   for (const node of failed) {

@@ -53,8 +53,15 @@ export function loadDraft(
   const folder = (location: Location): Node => {
     const locked = own(entries, location)
     const manifest = folderManifests.get(location) ?? normalizeManifest(locked ?? {})
+    const isGone =
+      !folderManifests.has(location) && manifest.version !== undefined && !location.includes("node_modules/")
     // npm spells a folder's name out where its link has another, and that stays so.
-    return folderNode(context, location, { manifest, locked, ...(locked?.name === undefined ? {} : { name: "" }) })
+    return folderNode(context, location, {
+      manifest,
+      locked,
+      isGone,
+      ...(locked?.name === undefined ? {} : { name: "" })
+    })
   }
   const draft = newDraft(folder(""))
   checkRootOverrides(context, draft.root)

@@ -29,9 +29,10 @@ import { attachFolder, slotOf } from "./draft.ts"
 import { driftOf } from "./drift.ts"
 import { assignScopes, folderNode } from "./edges.ts"
 import { finish } from "./finish.ts"
+import { dropLeftovers } from "./leftovers.ts"
 import { openDraft } from "./open.ts"
 import { edgesToRepair, unmetEdges, unmetWarnings } from "./repairs.ts"
-import { dropOvertakenCopies, stalenessOf, type Update } from "./updates.ts"
+import { stalenessOf, type Update } from "./updates.ts"
 
 export interface ResolveRequest {
   /** With its manifests as they will be, after any additions and removals. */
@@ -81,7 +82,7 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
     )
     // Without a lockfile npm starts with the workspaces in the tree, and a clash with one then gives it an early turn.
     if (!lock) for (const folder of folders.values()) attachFolder(draft, folder)
-    dropOvertakenCopies(context, draft)
+    for (const unlinked of dropLeftovers(context, draft)) emit(unlinked)
     const stale = stalenessOf(draft, startsAfresh ? undefined : update)
     const edges = requested.flatMap(
       ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []

@@ -1,9 +1,5 @@
 import type { Location } from "../model/location.ts"
-import { compareVersions } from "../model/versions.ts"
-import type { SpecContext } from "./context.ts"
-import { isShrinkwrapped } from "./dependents.ts"
-import { type Draft, detach, type Edge, edgesInto, manifestOf, type Node, slotOf, targetOf } from "./draft.ts"
-import { siblingFor } from "./validity.ts"
+import { type Draft, type Edge, type Node, slotOf, targetOf } from "./draft.ts"
 
 /** Locked packages to resolve anew although they still fit. */
 export interface Update {
@@ -37,17 +33,4 @@ export function stalenessOf(draft: Draft, update: Update | undefined): Staleness
   const isCovered = (node: Node): boolean =>
     !update.within || inScope.has(node) || (node.parent !== undefined && !node.content.locked)
   return { ofName, ofEdge: (edge) => ofName(edge.name) && isCovered(edge.from) && targetOf(edge) !== undefined }
-}
-
-/** Once a sibling's new version satisfies all who use a registry copy of it, that copy goes. */
-export function dropOvertakenCopies(context: SpecContext, draft: Draft): void {
-  for (const { name, location, manifest } of context.project.workspaces) {
-    if (compareVersions(context.folders.get(location)?.content.locked?.version, manifest.version) === 0) continue
-    for (const copy of [...(draft.nodesBySlot.get(slotOf(name)) ?? [])]) {
-      const isRegistryCopy =
-        copy.parent && !copy.content.target && !copy.content.bundled && manifestOf(copy).name === name
-      if (isRegistryCopy && !isShrinkwrapped(copy) && edgesInto(copy).every((edge) => siblingFor(context, edge)))
-        detach(copy)
-    }
-  }
 }

@@ -29,14 +29,14 @@ function fitsGit(edge: Edge, spec: GitSpec, node: Node): boolean {
 
 function fitsSpec(context: SpecContext, edge: Edge, spec: Spec | undefined, node: Node): boolean {
   const { resolved, target } = node.content
+  // A range takes a fork that was aliased in, as with npm. An alias, though, names the package that it wants.
+  const isNamed = (name: string): boolean =>
+    name === manifestOf(node).name || (name === edge.name && !edge.spec.startsWith("npm:"))
   switch (spec?.kind) {
-    case "range": {
-      // A range takes a fork that was aliased in, as with npm. An alias, though, names the package that it wants.
-      const isNamed = spec.name === edge.name || spec.name === manifestOf(node).name
-      return isNamed && accepts(spec.selector, manifestOf(node).version)
-    }
+    case "range":
+      return isNamed(spec.name) && accepts(spec.selector, manifestOf(node).version)
     case "tag":
-      return !target && (resolved === undefined || /^https?:/.test(resolved))
+      return isNamed(spec.name) && !target && (resolved === undefined || /^https?:/.test(resolved))
     case "url":
       return resolved === spec.url
     case "git":

@@ -39,6 +39,14 @@ const mistakesAlias = (root) =>
     [...node.edgesIn].some(({ spec }) => spec.startsWith("npm:") && !spec.startsWith(`npm:${node.packageName}@`))
   )
 
+const keepsLeftover = (root) =>
+  [...root.inventory.values()].some(
+    (node) =>
+      node.parent &&
+      (node.isLink ? !node.isWorkspace && node.target.isTop : node.packageName !== node.name) &&
+      [...node.edgesIn].every(({ spec }) => !spec.includes(":"))
+  )
+
 async function evidenceAgainstNpm(box, settings, { ours, theirs }) {
   const { unmet, surplus, root } = await faultsByNpm(box, settings)
   if (unmet.length > 0) return ["npm's tree has an invalid or missing entry", unmet]
@@ -47,6 +55,7 @@ async function evidenceAgainstNpm(box, settings, { ours, theirs }) {
   if (surplus.length > 0 && differing(ourPlaces, theirPlaces).every(isSurplus))
     return ["npm keeps an entry that nothing needs, and the rest is placed alike", surplus]
   if (mistakesAlias(root)) return ["npm gives an alias another package than it names"]
+  if (keepsLeftover(root)) return ["npm keeps a fork or a folder that no spec names any more"]
   if (passesOverSibling(root)) return ["npm takes the registry's copy where a sibling fits"]
   const again = await runNpm(box, {}, { ...settings, workspace: undefined })
   if (again || box.read(lockfile) !== theirs[lockfile]) return ["npm's second run changes or refuses its own lockfile"]
@@ -85,6 +94,8 @@ async function compareStep(box, paths, request, settings) {
     return verdict("npm reformats a package.json that needed no change")
   if (!refusal && request.update === "duplicates" && hasNewRelease(before, theirs) && !hasNewRelease(before, ours))
     return verdict("npm's dedupe brings in a release that the lockfile did not have")
+  if (refusal?.message.includes("@file:") && refusal.code === "EOVERRIDE")
+    return verdict("npm refuses an override of a name that is also a workspace's")
   box.write(ours)
   const { unmet, surplus } = await faultsByNpm(box, settings)
   if (unmet.length + surplus.length > 0) return verdict("UNEXPLAINED: npm faults our tree", [...unmet, ...surplus])

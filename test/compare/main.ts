@@ -25,6 +25,7 @@ for (const seed of seeds) {
   const { kind, ...outcome } = await compare(box, scenario)
   seedsByKind.set(kind, [...(seedsByKind.get(kind) ?? []), seed])
   agreed += outcome.agreed
+  if (values.seeds && !values.shrink && outcome.request) console.log(`${seed}: ${kind}\n${describe(outcome)}`)
   if (!values.shrink || !kind.includes(values.shrink)) continue
   const small = await shrink(
     scenario,

@@ -26,7 +26,10 @@ const optionsFor = (box, settings) => ({
   audit: false,
   packageLockOnly: true,
   save: true,
-  saveType: settings["save-dev"] ? "dev" : undefined,
+  saveType: ["dev", "prod", "optional", "peer"].find((type) => settings[`save-${type}`]),
+  savePrefix: settings["save-exact"] ? "" : "^",
+  strictPeerDeps: settings["strict-peer-deps"],
+  omitLockfileRegistryResolved: settings["omit-lockfile-registry-resolved"],
   workspaces: settings.workspace,
   lockfileVersion: settings["lockfile-version"] && Number(settings["lockfile-version"]),
   legacyPeerDeps: settings["legacy-peer-deps"],
@@ -57,7 +60,9 @@ export async function runNpm(box, { add, remove, update }, settings) {
 
 /** What npm itself finds wrong with the lockfile on disk: edges that are not met, and entries that nothing needs. */
 export async function faultsByNpm(box, settings) {
-  const root = await new Arborist(optionsFor(box, { ...settings, workspace: undefined })).loadVirtual()
+  const loading = new Arborist(optionsFor(box, { ...settings, workspace: undefined })).loadVirtual()
+  const root = await loading.catch((error) => error)
+  if (root instanceof Error) return { unmet: [root.message], surplus: [] }
   const needed = new Set([root])
   const unmet = []
   for (const node of needed) {

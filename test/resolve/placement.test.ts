@@ -65,3 +65,16 @@ test("an override's scope does not outlast the dependent that brought it", async
   })
   expect((await planIn(box, { frozen: true })).error).toBeUndefined()
 })
+
+test("an alias to the name itself is not met by a fork", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": needs({ d: "npm:d@latest" }), "d@1.0.0": {}, "fork@1.1.0": {} })
+  box.write({ "package.json": needs({ a: "1", d: "npm:fork@1" }) })
+  expect(await lockIn(box)).toEqual({ a: "1.0.0", "a/d": "1.0.0", d: "1.1.0" })
+})
+
+test("ci accepts a workspace's optional peer that no release can meet", async ({ box }) => {
+  listReleases(box.registry, { "e@1.0.0": needs({ g: "2" }), "g@2.0.0": {} })
+  box.monorepo({ w: { ...peers({ e: "1", g: "1" }), peerDependenciesMeta: { g: { optional: true } } } })
+  await lockIn(box)
+  expect((await planIn(box, { frozen: true })).error).toBeUndefined()
+})

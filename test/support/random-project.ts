@@ -41,11 +41,23 @@ const declaration = (targets, ...more) =>
 const dependenciesOf = (name, declarations) =>
   declarations.map((all) => manifestOf(all.filter(([, other]) => other !== name)))
 
+/** Fields that the lockfile repeats, in the forms that it normalises. */
+const details = oneOf([
+  { deprecated: "old" },
+  { license: { type: "MIT" }, funding: "https://example.com" },
+  { license: "ISC", funding: [{ url: "https://example.com", type: "page" }] },
+  { bin: { tool: "./index.js" } },
+  { bin: "index.js", engines: { node: ">=1" } },
+  { scripts: { install: "true" } },
+  { acceptDependencies: { b: "*" } }
+])
+
 const release = (name) =>
   fc
     .tuple(
       dependenciesOf(name, few(declaration([...names, ...names, "w"]), 3)),
-      rarely(12, oneOf([{ deprecated: "old" }, { license: "MIT" }, { bin: { tool: "index.js" } }, { os: ["aix"] }])),
+      rarely(10, details),
+      rarely(40, fc.constant({ os: ["aix"] })),
       rarely(4, fc.constant({ isLate: true }))
     )
     .map((parts) => Object.assign({}, ...parts))
@@ -59,7 +71,14 @@ const sourceDeclaration = declaration(
   [...published, "w"],
   [5, fc.tuple(fc.constant("devDependencies"), oneOf(published), spec)]
 )
-const source = (name) => dependenciesOf(name, few(sourceDeclaration, 4))
+const source = (name) =>
+  fc
+    .tuple(dependenciesOf(name, few(sourceDeclaration, 4)), rarely(6, details), rarely(15, fc.constant(true)))
+    .map(([manifest, more, bundles]) => ({
+      ...manifest,
+      ...more,
+      ...(bundles && { bundleDependencies: Object.keys(manifest.dependencies ?? {}) })
+    }))
 const workspace = (name) =>
   fc.tuple(oneOf(versions.slice(0, 4)), source(name)).map(([version, rest]) => ({ name, version, ...rest }))
 
@@ -92,13 +111,17 @@ const files = (nests) =>
       return folder ? { ...manifests, "tools/package.json": folder } : manifests
     })
 
+const saveStyle = oneOf(["save-dev", "save-dev", "save-prod", "save-optional", "save-peer", "save-exact"])
+
 /** `at` picks one of the project's manifests. */
 const step = weighted(
-  [3, fc.record({ add: fc.tuple(oneOf(names), rarely(2, spec)), dev: fc.boolean(), at: fc.nat(9) })],
+  [3, fc.record({ add: fc.tuple(oneOf(names), rarely(2, spec)), style: rarely(2, saveStyle), at: fc.nat(9) })],
   [2, fc.record({ remove: fc.nat(9), at: fc.nat(9) })],
   [3, fc.record({ declare: sourceDeclaration, at: fc.nat(9) })],
   [1, fc.record({ undeclare: fc.nat(9), at: fc.nat(9) })],
   [1, fc.record({ version: oneOf(versions.slice(0, 4)), at: fc.nat(9) })],
+  [1, fc.record({ overrides: rarely(2, overrides) })],
+  [1, fc.record({ listing: oneOf([["packages/*", "!packages/x"], ["packages/*", "tools"], ["packages/x"]]) })],
   [2, fc.record({ update: weighted([3, few(oneOf(names), 2, 1)], [1, fc.constant("all")]) })],
   [1, fc.constant({ update: "duplicates" })]
 )
@@ -112,6 +135,8 @@ const settings = rarely(
     { "prefer-dedupe": true },
     { "install-strategy": "nested" },
     { "install-strategy": "shallow" },
+    { "omit-lockfile-registry-resolved": true },
+    { "strict-peer-deps": true },
     { force: true }
   ])
 ).map((chosen) => chosen ?? {})
@@ -136,9 +161,12 @@ export function tagReleases({ packuments }) {
 
 const fields = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"]
 
+const isRelisted = (box) => String(box.json("package.json").workspaces) !== "packages/*"
+
 /** Makes a step's edit by hand, and gives the `request` and `settings` of the install that follows. */
 export function takeStep(box, scenario, { at = 0, ...step }) {
-  const paths = Object.keys(scenario.files).filter((path) => step.declare || !path.startsWith("tools/"))
+  const isListed = (path) => path === "package.json" || (path.startsWith("packages/") && !isRelisted(box))
+  const paths = Object.keys(scenario.files).filter((path) => step.declare || isListed(path))
   const path = paths[at % paths.length]
   const manifest = box.json(path)
   const declared = fields.flatMap((field) => Object.keys(manifest[field] ?? {}))
@@ -148,8 +176,10 @@ export function takeStep(box, scenario, { at = 0, ...step }) {
   if (step.remove !== undefined) return { request: { remove: [nth(step.remove)] }, settings: selecting }
   if (step.add) {
     const add = [step.add.filter(Boolean).join("@")]
-    return { request: { add }, settings: { ...selecting, "save-dev": step.dev } }
+    return { request: { add }, settings: { ...selecting, ...(step.style && { [step.style]: true }) } }
   }
+  if ("overrides" in step) manifest.overrides = step.overrides
+  if (step.listing) manifest.workspaces = step.listing
   if (step.version) manifest.version = step.version
   if (step.undeclare !== undefined) for (const field of fields) delete manifest[field]?.[nth(step.undeclare)]
   for (const [field, added] of Object.entries(step.declare ? manifestOf([step.declare]) : {})) {
