@@ -7,6 +7,7 @@ export default defineConfig({
   test: {
     globalSetup: ["test/support/build-once.ts"],
     maxWorkers: 3,
+    reporters: process.env.TEST_RESULTS ? ["default", ["json", { outputFile: process.env.TEST_RESULTS }]] : ["default"],
     projects: [
       { test: { ...shared, name: "unit", include: ["test/**/*.test.ts"], exclude: endToEnd, isolate: false } },
       { test: { ...shared, name: "node", include: endToEnd, env: { TEST_RUNTIME: "node" }, isolate: false } },

@@ -2,7 +2,7 @@ import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { type Environment, Host } from "../host/host.ts"
+import { type Environment, Host, type HostFacts } from "../host/host.ts"
 import { Reporter } from "../host/reporter.ts"
 import { withDependents } from "../layout/usable.ts"
 import { amend, attempt, ManifestError, type ScriptError, type SystemError, WorkspaceError } from "../model/errors.ts"
@@ -50,10 +50,11 @@ export class Builder extends Context.Tag("ws-effect/Builder")<
   }
 >() {}
 
-/** Our stdout is the result's alone under `--json`. */
-const shown = ({ config }: Project): ScriptOutput => (config.settings.json ? "stderr" : "inherit")
-const shownOnRequest = (project: Project): ScriptOutput =>
-  project.config.settings["foreground-scripts"] ? shown(project) : "capture"
+/** Only the command line has a terminal to lend. Under `--json`, stdout is the result's alone. */
+function outputOf({ config }: Project, { entryPoint }: HostFacts, isRoot: boolean): ScriptOutput {
+  if (entryPoint === undefined || !(isRoot || config.settings["foreground-scripts"])) return "capture"
+  return config.settings.json ? "stderr" : "inherit"
+}
 
 const dependencies = Effect.fnUntraced(function* (
   { project, env }: BuildSetting,
@@ -61,6 +62,7 @@ const dependencies = Effect.fnUntraced(function* (
   allowed: readonly Review[]
 ) {
   const { emit } = yield* Reporter
+  const output = outputOf(project, yield* Host, false)
   const reviews = new Map(allowed.map((review) => [review.node, review]))
   const nodes = allowed.length > 1 ? [...tree.values()] : [...reviews.keys()]
   const { dependenciesOf } = cutCycles(nodes, ({ edges }) =>
@@ -83,7 +85,7 @@ const dependencies = Effect.fnUntraced(function* (
       events,
       path: join(project.root.path, location),
       manifest: review.manifest,
-      output: shownOnRequest(project)
+      output
     }).pipe(
       Effect.andThen(() => void built.add(location)),
       Effect.catchTag("ScriptError", (error) => {
@@ -111,6 +113,7 @@ const workspaces = Effect.fnUntraced(function* (
   const { emit } = yield* Reporter
   const { settings } = project.config
   const { cores } = yield* Host
+  const output = outputOf(project, yield* Host, false)
   const plan = yield* attempt(
     () => planWorkspaces(project, { command, selected, settings, cores }),
     ManifestError,
@@ -125,7 +128,7 @@ const workspaces = Effect.fnUntraced(function* (
         path,
         events: folderEvents,
         manifest: withImpliedScript(manifest, path),
-        output: shownOnRequest(project)
+        output
       },
       onStart: (event, script) => emit(notice(`${name} ${event}: ${script}`))
     })
@@ -136,7 +139,14 @@ const root = Effect.fnUntraced(function* ({ project, env }: BuildSetting, events
   const { emit } = yield* Reporter
   const { name, path, manifest } = project.root
   yield* runLifecycle({
-    ...{ project, env, path, events, manifest: withImpliedScript(manifest, path), output: shown(project) },
+    ...{
+      project,
+      env,
+      path,
+      events,
+      manifest: withImpliedScript(manifest, path),
+      output: outputOf(project, yield* Host, true)
+    },
     onStart: (event, script) => emit(notice(`${name} ${event}: ${script}`))
   })
 })

@@ -23,14 +23,15 @@ function charsetOf(bytes: Buffer): Encoding["charset"] {
   return isUtf8(bytes) ? "utf8" : "latin1"
 }
 
-export function decodeText(bytes: Buffer): TextFile {
+export function decodeText(saved: Uint8Array): TextFile {
+  const bytes = Buffer.from(saved.buffer, saved.byteOffset, saved.length)
   const charset = charsetOf(bytes)
   const text = charset === "utf16be" ? Buffer.from(bytes).swap16().toString("utf16le") : bytes.toString(charset)
   const byteOrderMark = text.startsWith("\ufeff")
   return { text: byteOrderMark ? text.replace(/^\ufeff+/, "") : text, encoding: { charset, byteOrderMark } }
 }
 
-export function encodeText({ text, encoding: { charset, byteOrderMark } }: TextFile): Buffer {
+export function encodeText({ text, encoding: { charset, byteOrderMark } }: TextFile): Uint8Array {
   // Latin-1 would keep only the low byte of any other character.
   if (charset === "latin1" && /[^\0-\xff]/.test(text)) return Buffer.from(text)
   const marked = byteOrderMark ? `\ufeff${text}` : text

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer"
-import type { ClientRequest, IncomingHttpHeaders, IncomingMessage } from "node:http"
+import type { ClientRequest, IncomingMessage } from "node:http"
 import * as Effect from "effect/Effect"
 import { isDenied } from "../files/absent.ts"
 import { amend, asSystemError, FetchError, messageOf, type SystemError } from "../model/errors.ts"
@@ -10,7 +10,8 @@ import type { Transport } from "./transport.ts"
 export interface HttpResponse {
   readonly url: string
   readonly status: number
-  readonly headers: IncomingHttpHeaders
+  /** By their names in lower case. */
+  readonly headers: Readonly<Record<string, string | undefined>>
   /** As it was sent, so perhaps gzipped. It owns its memory and can be moved to a worker. */
   readonly body: Uint8Array
 }
@@ -93,7 +94,14 @@ export const exchange = (
         const status = incoming.statusCode ?? 0
         if (status === 200 && size < announced) refuse("ECONNRESET", "The download was cut short")
         if (settled) return
-        settle(Effect.succeed({ url: redact(url.href), status, headers: incoming.headers, body: joined(chunks, size) }))
+        settle(
+          Effect.succeed({
+            url: redact(url.href),
+            status,
+            headers: incoming.headers as HttpResponse["headers"],
+            body: joined(chunks, size)
+          })
+        )
         chunks.length = 0
       })
     }

@@ -1,4 +1,3 @@
-import type { Buffer } from "node:buffer"
 import { type StdioOptions, spawn } from "node:child_process"
 import { closeSync, openSync } from "node:fs"
 import { constants } from "node:os"
@@ -9,7 +8,7 @@ import type { ShellCall } from "./shell.ts"
 import type { ProcessTree } from "./stop-tree.ts"
 
 export type StreamName = "stdout" | "stderr"
-export type OutputListener = (stream: StreamName, chunk: Buffer) => void
+export type OutputListener = (stream: StreamName, chunk: Uint8Array) => void
 
 export interface ProcessExit {
   /** As a shell gives it: 128 and the signal's number for a script that was killed. */

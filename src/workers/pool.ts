@@ -20,7 +20,8 @@ const jobsBeforeThreads = 6
 /** Jobs sent ahead, so that a thread never waits for the main one between two. */
 const backlog = 3
 
-const workerFile = (): URL => new URL(import.meta.url.endsWith(".ts") ? "./worker.ts" : "./worker.cjs", import.meta.url)
+const workerFile = (): URL =>
+  new URL(import.meta.url.endsWith(".ts") ? "./worker.ts" : "../worker.cjs", import.meta.url)
 
 /**
  * Threads that start once there is enough to do. The main thread takes jobs too, between its other work,

@@ -1,0 +1,88 @@
+import { createHash } from "node:crypto"
+import { basename, join } from "node:path"
+import { build, transform } from "esbuild"
+
+const shared = {
+  bundle: true,
+  platform: "node",
+  target: "node20.19",
+  // Libraries that offer both are bundled from their ES modules, from which unused code can be dropped.
+  mainFields: ["module", "main"],
+  minifySyntax: true,
+  legalComments: "none",
+  logLevel: "warning",
+  metafile: true,
+  write: false
+}
+const withoutImportCalls = { "dynamic-import": false }
+
+const textsOf = ({ outputFiles }) => outputFiles.map(({ path, text }) => [basename(path), text])
+const inFolder = (folder, files) => files.map(([name, text]) => [join(folder, name), text])
+
+/**
+ * The command line, as CommonJS chunks that cli/compile-cache.ts can load, so that a command reads only its own
+ * code. esbuild splits only ES modules, so each chunk is converted afterwards.
+ */
+async function commandLine() {
+  const result = await build({
+    ...shared,
+    entryPoints: ["cli/program.ts"],
+    outdir: "cli",
+    format: "esm",
+    splitting: true,
+    outExtension: { ".js": ".cjs" },
+    define: { "import.meta.url": "MODULE_URL" }
+  })
+  const banner = 'const MODULE_URL = require("node:url").pathToFileURL(__filename).href;'
+  const convert = async ([name, text]) => {
+    const options = {
+      format: "cjs",
+      platform: "node",
+      supported: withoutImportCalls,
+      minifyWhitespace: true,
+      lineLimit: 400
+    }
+    const { code } = await transform(text, options)
+    if (/[^\0-\x7f]/.test(code)) throw new Error(`${name} is not ASCII, which the loader counts on`)
+    return [name, `"use strict";${code.includes("MODULE_URL") ? banner : ""}${code}`]
+  }
+  return { ...result, files: inFolder("cli", await Promise.all(textsOf(result).map(convert))) }
+}
+
+async function single(entry, name, define = {}) {
+  const result = await build({
+    ...shared,
+    entryPoints: [entry],
+    outfile: name,
+    format: "cjs",
+    supported: withoutImportCalls,
+    define
+  })
+  return { ...result, files: textsOf(result) }
+}
+
+/** The library, as ES modules that share the embedder's `effect`. */
+async function library() {
+  const result = await build({
+    ...shared,
+    entryPoints: ["src/index.ts", "src/promises.ts"],
+    outdir: "lib",
+    format: "esm",
+    splitting: true,
+    external: ["effect", "effect/*"],
+    // The CommonJS libraries in the bundle require Node's own modules.
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);'
+    }
+  })
+  return { ...result, files: inFolder("lib", textsOf(result)) }
+}
+
+/** Every bundled file as `[path in dist, text]`, and the source files that went into them. */
+export async function bundles() {
+  const parts = await Promise.all([commandLine(), library(), single("src/workers/worker.ts", "worker.cjs")])
+  const id = createHash("sha256").update(JSON.stringify(parts[0].files)).digest("hex").slice(0, 16)
+  parts.push(await single("cli/bin.ts", "ws-effect.cjs", { BUILD_ID: JSON.stringify(id) }))
+  const outputs = parts.flatMap(({ metafile }) => Object.values(metafile.outputs))
+  return { files: parts.flatMap(({ files }) => files), inputs: outputs.flatMap(({ inputs }) => Object.keys(inputs)) }
+}

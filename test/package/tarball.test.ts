@@ -1,0 +1,128 @@
+import { readdirSync, readFileSync } from "node:fs"
+import { afterAll, beforeAll, describe, expect } from "vitest"
+import { unpack } from "../support/archive.ts"
+import { deno } from "../support/launch.ts"
+import { test } from "../support/test.ts"
+import { consumerProject, tool } from "./consumer.ts"
+
+let consumer = { box: undefined, tarball: "" }
+beforeAll(async () => {
+  consumer = await consumerProject()
+}, 240_000)
+afterAll(() => consumer.box?.dispose())
+
+async function sampleProject(box, license = "MIT") {
+  await box.registry.publish({ "left-pad@1.3.0": { license } })
+  const scripts = { test: "node -e \"require('left-pad')\"" }
+  box.monorepo({
+    app: { scripts, dependencies: { core: "^1" } },
+    core: { scripts, dependencies: { "left-pad": "^1" } }
+  })
+}
+
+test("holds only the build, with no dependency, install script or native file", async () => {
+  const files = await unpack(readFileSync(consumer.tarball))
+  const outsideDist = Object.keys(files).filter((path) => !path.startsWith("package/dist/"))
+  expect(outsideDist.sort()).toEqual(["package/LICENSE", "package/README.md", "package/package.json"])
+  expect(Object.keys(files).filter((path) => !/\.(?:c?js|ts|md|json)$|LICENSE$/.test(path))).toEqual([])
+  const { default: manifest } = await import("../../package.json", { with: { type: "json" } })
+  expect(manifest.dependencies).toBeUndefined()
+  expect(Object.keys(manifest.scripts).filter((name) => name.endsWith("install"))).toEqual([])
+  expect(readdirSync(consumer.box.path("node_modules")).filter((name) => name[0] !== ".")).toEqual([
+    "effect",
+    "ws-effect"
+  ])
+})
+
+test("is clean for publint and attw", async ({ box }) => {
+  const { stdout } = await box.run(["run", consumer.tarball, "--strict"], { program: tool("publint") })
+  expect(stdout).toContain("All good")
+  const types = await box.run([consumer.tarball, "--profile", "esm-only", "--no-definitely-typed"], {
+    program: tool("attw")
+  })
+  expect(types.stdout).toContain('"ws-effect/promises"')
+})
+
+test("installs and runs through npx, on worker threads that it finds from the bundle", async ({ box }) => {
+  await sampleProject(box)
+  const many = Array.from({ length: 12 }, (_, index) => `filler-${index}`)
+  await box.registry.publish(Object.fromEntries(many.map((name) => [`${name}@1.0.0`, {}])))
+  box.monorepo({}, { dependencies: Object.fromEntries(many.map((name) => [name, "^1"])) })
+  box.write({
+    "../spy.cjs": `const threads = require("node:worker_threads")
+      threads.Worker = class extends threads.Worker {
+        constructor(file, options) { super(file, options); console.error("worker", require("node:fs").existsSync(file)) }
+      }`
+  })
+  const npx = { program: ["npx", "--no", "--prefix", consumer.box.root, "--", "ws-effect"] }
+  const { stderr } = await box.run("install", { ...npx, env: { NODE_OPTIONS: `--require ${box.path("../spy.cjs")}` } })
+  expect(stderr).toContain("worker true")
+  expect((await box.run("run test --ws", npx)).exitCode).toBe(0)
+  expect(box.versionOf("packages/core", "left-pad")).toBe("1.3.0")
+})
+
+test("offers the names that were promised", async () => {
+  const script =
+    'for (const entry of ["ws-effect", "ws-effect/promises"]) console.log(Object.keys(await import(entry)).join(" "))'
+  const { stdout } = await consumer.box.node(["--input-type=module", "-e", script])
+  await expect(stdout.replaceAll(" ", "\n")).toMatchFileSnapshot("exports.txt")
+})
+
+describe.each([
+  ["Node", (name) => [process.execPath, consumer.box.path(`built/${name}.js`)]],
+  [
+    "Deno",
+    (name) => [
+      deno,
+      "run",
+      "-A",
+      "--node-modules-dir=manual",
+      "--config",
+      consumer.box.path("deno.json"),
+      consumer.box.path(`examples/${name}.ts`)
+    ]
+  ]
+])("the manual's examples on %s", (_, commandFor) => {
+  beforeAll(() => consumer.box.write({ "deno.json": {} }))
+  const example = async (box, name) => {
+    const { stdout, stderr } = await box.run([], { program: commandFor(name) })
+    expect(stderr).toBe("")
+    return stdout
+  }
+
+  test("list workspaces in order", async ({ box }) => {
+    await sampleProject(box)
+    expect(await example(box, "list-workspaces")).toBe("core packages/core\napp packages/app\n")
+  })
+
+  test("compute a lockfile with no writes and no network", async ({ box }) => {
+    await sampleProject(box)
+    const everything = () => readdirSync(box.base, { recursive: true }).sort()
+    const before = everything()
+    const { packages } = JSON.parse(await example(box, "lockfile-in-memory"))
+    expect(packages["node_modules/left-pad"]).toEqual({
+      version: "1.3.0",
+      resolved: "https://packages.example/left-pad-1.3.0.tgz"
+    })
+    expect(box.registry.takeRequests()).toEqual([])
+    expect(everything()).toEqual(before)
+  })
+
+  test("refuse a package by its licence", async ({ box }) => {
+    await sampleProject(box, "WTFPL")
+    expect(await example(box, "refuse-by-licence")).toBe("refused: left-pad is licensed under WTFPL\n")
+    expect(box.exists("node_modules")).toBe(false)
+    await sampleProject(box, "MIT")
+    expect(await example(box, "refuse-by-licence")).toBe("added 3\n")
+  })
+
+  test("draw their own progress", async ({ box }) => {
+    await sampleProject(box)
+    expect(await example(box, "own-progress")).toBe("resolve \nfetch ##########\nlink ##########\nadded 3\n")
+  })
+
+  test("do without Effect", async ({ box }) => {
+    await sampleProject(box)
+    expect(await example(box, "without-effect")).toBe("core#test passed\napp#test passed\n")
+  })
+})
