@@ -11,7 +11,7 @@ export interface LogRecorder {
 
 /** Keeps a task's output for replay, joining what it writes to one stream in a row. */
 export function logRecorder(): LogRecorder {
-  const runs: { readonly stream: StreamName; readonly chunks: Buffer[] }[] = []
+  const runs: { readonly stream: StreamName; readonly chunks: Uint8Array[] }[] = []
   let size = 0
   const append: OutputListener = (stream, chunk) => {
     const last = runs.at(-1)
