@@ -1,6 +1,6 @@
 import { isGitSource } from "../../src/fetch/source.ts"
 import type { Installed, ListedPackage, Listing } from "../../src/inspect/listing.ts"
-import type { JsonObject } from "../../src/model/records.ts"
+import { isEmpty, type JsonObject } from "../../src/model/records.ts"
 import { redact } from "../../src/model/redact.ts"
 import { deepJson, drawTree } from "./outline.ts"
 import type { Paint } from "./terminal.ts"
@@ -25,8 +25,11 @@ function labelOf(listed: ListedPackage, paint: Paint, long: boolean): string {
   return words.filter(Boolean).join(" ") + (long ? `\n${tame(String(manifest.description ?? ""))}` : "")
 }
 
+/** A folder without a package.json is known only by its path. */
+const isNamed = ({ installed }: ListedPackage): boolean => !isEmpty(installed?.manifest ?? {})
+
 export function listingAsTree({ root }: Listing, paint: Paint, long: boolean, unicode: boolean): string {
-  const heading = tame(`${root.id}${long ? "\n" : " "}${root.installed?.path}`)
+  const heading = tame([isNamed(root) && root.id, root.installed?.path].filter(Boolean).join(long ? "\n" : " "))
   const empty = { ...root, dependencies: [] }
   const outline = {
     labelOf: (each: ListedPackage) =>
@@ -86,7 +89,7 @@ export function listingAsJson(listing: Listing, long: boolean, error: JsonObject
     const below = unlessEmpty(listed.dependencies)?.map((each) => [each.name, items.get(each)])
     items.set(listed, {
       ...fieldsOf(listed, long),
-      ...(isRoot && { name: listed.name, overridden: undefined }),
+      ...(isRoot && { name: isNamed(listed) ? listed.name : undefined, overridden: undefined }),
       problems: unlessEmpty(isRoot ? listing.problems : listed.problems)?.map(redact),
       dependencies: below && Object.fromEntries(below)
     })

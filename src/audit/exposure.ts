@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import semverSatisfies from "semver/functions/satisfies.js"
 import type { Location } from "../model/location.ts"
 import { declaredDependencies, normalizeManifest } from "../model/manifest.ts"
-import { remember } from "../model/records.ts"
+import { own, remember } from "../model/records.ts"
 import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
 import type { IncomingEdge, TreeNode } from "../model/tree.ts"
 import { satisfies } from "../model/versions.ts"
@@ -37,7 +37,7 @@ export const realName = ({ manifest, name }: TreeNode): string => manifest.name 
 export function rangeOf(name: string, text: string, packument: Packument | undefined): string | undefined {
   const spec = tryParseSpec(name, text, "/")
   if (!spec || !isRegistrySpec(spec)) return undefined
-  return spec.kind === "tag" ? packument?.tags[spec.selector] : spec.selector
+  return spec.kind === "tag" ? own(packument?.tags, spec.selector) : spec.selector
 }
 
 function admitsOnly({ name, affects }: Exposure, packument: Packument | undefined): (spec: string) => boolean {

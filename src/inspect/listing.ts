@@ -73,6 +73,15 @@ function idOf(name: string, { name: real, version = "" }: Manifest): string {
   return `${name}@${real && real !== name ? `npm:${real}@` : ""}${version}`
 }
 
+/** Every link to one folder counts as the same package. */
+const keyOf = ({ name, node }: Child): string => (node ? `${name} ${node.target ?? node.location}` : "")
+
+/** Each repeat of a package tells the objections to it again, so their length must have a bound. */
+const longestObjection = 1000
+
+const objectionOf = (survey: Survey, { from, edge }: IncomingEdge): string =>
+  `${JSON.stringify(specOf(survey, edge) || "*")} from ${from.location || "the root project"}`
+
 function walk(survey: Survey, { depth: deepest, omitted, linksOnly, matchers }: ListingRules): Visit[] {
   const { tree, root } = survey
   const strays = new Map<Location, TreeNode[]>()
@@ -97,26 +106,23 @@ function walk(survey: Survey, { depth: deepest, omitted, linksOnly, matchers }: 
   const name = root.manifest.name ?? survey.project.root.name
   const top = { name, id: idOf(name, root.manifest), node: root, way: undefined, parent: undefined, depth: 0 }
   const visits: Visit[] = [{ ...top, isRepeat: false, isMatch: false, invalid: undefined, shown: [] }]
-  const firsts = new Map<Location, Visit>()
+  // Has every package met so far, with what its dependents have against it.
+  const objections = new Map<string, string>()
   for (const parent of visits) {
+    if (!parent.isRepeat) parent.invalid = objections.get(keyOf(parent)) || undefined
     const from = parent.isRepeat ? undefined : follow(tree, parent.node?.location)
     const depth = from?.kind === "workspace" ? 0 : parent.depth
     if (!from || depth > deepest || (from === root && parent.parent)) continue
     for (const child of childrenOf(from, depth === 0)) {
       const { node, way } = child
-      const key = node && `${child.name} ${node.target ?? node.location}`
-      const first = key === undefined ? undefined : firsts.get(key)
+      const key = keyOf(child)
       const isMatch = node !== undefined && matchers.some((matches) => matches(node, child.name))
-      const facts = { parent, depth: depth + 1, isRepeat: first !== undefined, isMatch }
-      const visit: Visit = { ...child, ...facts, invalid: undefined, shown: [] }
-      if (node && way && !way.edge.valid) {
-        const spec = JSON.stringify(specOf(survey, way.edge) || "*")
-        visit.invalid = `${spec} from ${way.from.location || "the root project"}`
-        // Every objection is told at the first place; a repeat has only its own, or they would multiply.
-        if (first) first.invalid = first.invalid ? `${first.invalid}, ${visit.invalid}` : visit.invalid
-      }
-      if (key !== undefined && !first) firsts.set(key, visit)
-      visits.push(visit)
+      const isRepeat = node !== undefined && objections.has(key)
+      const told = objections.get(key) ?? ""
+      const isObjection = node && way && !way.edge.valid && told.length < longestObjection
+      objections.set(key, isObjection ? [told, objectionOf(survey, way)].filter(Boolean).join(", ") : told)
+      const invalid = objections.get(key) || undefined
+      visits.push({ ...child, parent, depth: depth + 1, isRepeat, isMatch, invalid, shown: [] })
     }
   }
   return visits

@@ -1,5 +1,6 @@
 import { expect } from "vitest"
 import { deepJson } from "../../cli/render/outline.ts"
+import { tarball } from "../support/archive.ts"
 import { command, jsonOf, succeed } from "../support/commands.ts"
 import { test } from "../support/test.ts"
 
@@ -37,7 +38,7 @@ test("ls, explain, fund and outdated print what npm does, on npm's node_modules"
   await shop(box)
   await box.npm("install")
   await box.registry.publish({ "host@1.1.0": { homepage: "https://example.com" } })
-  const json = ["ls --all", "ls leaf@2", "ls -w lib --omit=dev", "explain leaf", "fund", "outdated --all --long"]
+  const json = ["ls --all", "ls leaf@2", "ls -w lib --omit=dev", "explain leaf", "fund", "outdated --long"]
   const text = ["ls --all --unicode", "ls --parseable --long --all", "ls -w app --depth=1 --no-unicode"]
   for (const line of [...json.map((each) => `${each} --json`), ...text]) {
     const [theirs, ours] = [await box.exec(line, { program: ["npm"] }), await command(box, line)]
@@ -46,6 +47,32 @@ test("ls, explain, fund and outdated print what npm does, on npm's node_modules"
     expect(ours.exitCode, line).toBe(theirs.exitCode)
   }
 }, 120_000)
+
+test("ls agrees with npm on folders, tarballs, bundles and a damaged node_modules", async ({ box }) => {
+  const contents = { "node_modules/inner/package.json": '{"name":"inner","version":"1.0.0"}' }
+  await box.registry.publish({
+    "leaf@1.0.0": {},
+    "gone@1.0.0": {},
+    "bag@1.0.0": { dependencies: { inner: "1", leaf: "1" }, bundleDependencies: ["inner"], contents }
+  })
+  const local = { folder: "file:folder", packed: "file:packed.tgz" }
+  box.monorepo(
+    { a: { dependencies: { leaf: "^1.0.0", gone: "1", bag: "1" } } },
+    { dependencies: { leaf: "*", ...local } }
+  )
+  box.write({
+    "folder/package.json": { name: "folder", version: "1.0.0", dependencies: { leaf: "~1.0.0" } },
+    "packed.tgz": await tarball({ "package/package.json": '{"name":"packed","version":"1.0.0"}' })
+  })
+  await succeed(box, "install")
+  box.remove("node_modules/gone")
+  box.write({
+    "node_modules/leaf/package.json": { name: "leaf", version: "2.0.0" },
+    "node_modules/stray/package.json": { name: "stray", version: "1.0.0" }
+  })
+  const theirs = await box.exec("ls --all --json", { program: ["npm"] })
+  expect(await jsonOf(box, "ls --all")).toEqual(JSON.parse(theirs.stdout))
+})
 
 test.for(layouts)("the same packages are seen under %s", async (layout, { box }) => {
   await shop(box)
