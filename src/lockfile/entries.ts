@@ -36,7 +36,8 @@ function bundledBySources(tree: Tree): Set<Location> {
       return place !== undefined
     }
     const starts = edges.filter(({ name }) => manifest.bundleDependencies?.includes(name)).map(({ to }) => to)
-    for (const found of reach(tree, starts.filter(isOwn), ({ to }) => isOwn(to))) if (isOwn(found)) bundled.add(found)
+    const packed = reach(tree, starts.filter(isOwn), ({ to }, from) => isOwn(to) && !isSource(from))
+    for (const found of packed) if (isOwn(found)) bundled.add(found)
   }
   return bundled
 }

@@ -36,3 +36,11 @@ export const peerConflict = (description: string, chain: readonly string[]): Res
     chain,
     hint: "Change one of the ranges, add an override, or accept the conflict with --legacy-peer-deps or --force."
   })
+
+export const endlessPeers = (node: Node): ResolveError =>
+  new ResolveError({
+    code: "ERESOLVE",
+    message: `The peer dependencies of ${nameOf(node)} keep displacing each other`,
+    chain: chainOf(node),
+    hint: "Try --legacy-peer-deps."
+  })

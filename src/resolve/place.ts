@@ -1,105 +1,31 @@
-// Puts a staged package and its peers into the tree, as high as they can go, and removes what that makes needless.
+// Puts a staged package and its peers into the tree, as high as they can go.
 import { ResolveError } from "../model/errors.ts"
-import { type Warning, warning } from "../model/events.ts"
 import { limits } from "../model/limits.ts"
-import { sortedBy } from "../model/order.ts"
 import { isPeerEdge } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
-import { exclusiveTo, isOurConcern, isRedundant, peerSetsWith, withItsOwn } from "./dependents.ts"
+import { isOurConcern } from "./dependents.ts"
 import {
   attach,
   attachFolder,
   depthOf,
-  detach,
   type Edge,
   edgesInto,
   isBelow,
   isNestedRoot,
-  isOurs,
   lookup,
   type Node,
   targetOf
 } from "./draft.ts"
 import { packageNode, spreadScopes } from "./edges.ts"
+import { dedupe, replace } from "./evict.ts"
 import { chainOf, describeConflict, nameOf, peerConflict } from "./explain.ts"
+import { concede, type Placing } from "./placing.ts"
 import { fits, isSame, isValid } from "./validity.ts"
 import { deepestLevel, type Judgement, judge, type Proposal, refusesToHold } from "./verdict.ts"
 
-export interface Placing {
-  readonly context: SpecContext
-  readonly strategy: "hoisted" | "nested" | "shallow"
-  readonly acceptsOlder: boolean
-  readonly isRequested: boolean
-  /** The copy that is in the way must go, so the search ends where that is. */
-  readonly isRepair: boolean
-  /** The edge that brings the whole set in. */
-  readonly entry: Edge
-  readonly warn: (warning: Warning) => void
-  /** Each node that was put into the tree, with the edge it is for. */
-  readonly placed: (readonly [Node, Edge])[]
-  /** Nodes that lost a dependency, or whose overrides changed. */
-  readonly disturbed: Set<Node>
-}
-
 type Attempt = readonly [Proposal, Judgement]
 
-function concede({ warn }: Placing, edge: Edge): void {
-  edge.conceded = true
-  warn(warning("ERESOLVE", `A peer conflict was overridden: ${describeConflict(edge)}`))
-}
-
-function dedupe(placing: Placing, node: Node, descend: boolean): void {
-  if (!node.draft) return
-  if (isRedundant(placing.context, node, placing.acceptsOlder || placing.isRequested)) {
-    for (const needless of withItsOwn(placing.context, node)) detach(needless)
-  } else if (descend) {
-    const inOrder = (nodes: Iterable<Node>): Node[] => sortedBy(nodes, ({ location }) => location)
-    for (const holder of [node, ...inOrder(node.folders)]) {
-      for (const child of inOrder(holder.children.values())) dedupe(placing, child, true)
-    }
-  }
-}
-
-/** The peer sets beside `old` that cannot live with its successor, and so must find a deeper place. */
-function displacedPeers(placing: Placing, old: Node, successor: Node): { evicted: Node[]; stuck: Edge[] } {
-  const { context } = placing
-  const evicted: Node[] = []
-  const stuck: Edge[] = []
-  for (const edge of edgesInto(old)) {
-    if (!isPeerEdge(edge) || edge.conceded || edge.from.parent !== old.parent || fits(context, edge, successor))
-      continue
-    for (const entryEdge of peerSetsWith(context, edge.from).keys()) {
-      const entry = targetOf(entryEdge)
-      if (!entry || isOurs(entryEdge.from)) stuck.push(edge)
-      else evicted.push(...exclusiveTo([entry], (inner, to) => to !== entry && !inner.conceded))
-    }
-  }
-  return { evicted, stuck }
-}
-
-function replace(placing: Placing, level: Node, old: Node, successor: Node): void {
-  const { context } = placing
-  const dropped = [...old.edges.values()].flatMap((edge) => {
-    const to = successor.edges.has(edge.slot) ? undefined : targetOf(edge)
-    return to ? [...exclusiveTo([to], (_, other) => other !== to)] : []
-  })
-  const { evicted, stuck } = displacedPeers(placing, old, successor)
-  attach(level, successor)
-  for (const edge of new Set(stuck)) concede(placing, edge)
-
-  const unfit = [...successor.edges.values()].flatMap((edge) => (isValid(context, edge) ? [] : (targetOf(edge) ?? [])))
-  const suspects = [...unfit, ...dropped.filter(({ draft }) => draft).flatMap((node) => [...withItsOwn(context, node)])]
-  const needless = exclusiveTo(
-    suspects,
-    (edge, to) => edge.from !== successor && to !== successor && isValid(context, edge, to)
-  )
-  for (const node of [...needless, ...evicted]) {
-    if (node === successor || isBelow(successor, node) || node.content.bundled) continue
-    for (const { from } of edgesInto(node)) if (from !== successor) placing.disturbed.add(from)
-    detach(node)
-  }
-}
-
+/** Tries each level from `start` up to the first conflict. `bestAlone` is the highest if the peers are ignored. */
 function climb(
   placing: Placing,
   base: Omit<Proposal, "level">,
@@ -136,9 +62,10 @@ function describeObstacle(context: SpecContext, { candidate, edge, level }: Prop
   const rival = edgesInto(lookup(level, edge.slot) ?? level).find(
     (other) => isPeerEdge(other) && !fits(context, other, candidate)
   )
-  return rival ? `${describeConflict(rival, candidate)}` : describeConflict(edge)
+  return rival ? describeConflict(rival, candidate) : describeConflict(edge)
 }
 
+/** Carries a proposal out, and removes the deeper copies that the new one can stand in for. */
 function settle(placing: Placing, { candidate, edge, level }: Proposal): Node {
   const { context } = placing
   if (depthOf(level) >= limits.treeDepth) {

@@ -6,12 +6,23 @@ import { sortedBy } from "../model/order.ts"
 import { isPeerEdge } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
 import { canReplace } from "./dependents.ts"
-import { addEdge, attach, type Content, type Edge, isOurs, type Node, newDraft, newNode, targetOf } from "./draft.ts"
+import {
+  addEdge,
+  attach,
+  type Content,
+  depthOf,
+  type Edge,
+  isOurs,
+  type Node,
+  newDraft,
+  newNode,
+  targetOf
+} from "./draft.ts"
 import { packageNode } from "./edges.ts"
 import { chainOf, describeConflict, peerConflict } from "./explain.ts"
 import { fits, isValid } from "./validity.ts"
 
-export interface Stage {
+interface Stage {
   readonly node: Node
   readonly dependent: Node
 }
@@ -23,14 +34,14 @@ export interface Staging {
   readonly required: Set<Node>
 }
 
-export function newStage(dependent: Node): Stage {
+function newStage(dependent: Node): Stage {
   const node = newNode({ ...dependent.content }, dependent.location, dependent.scope)
   newDraft(node)
   return { node, dependent }
 }
 
 /** The dependent's own edge for a name, as seen on the stage. Copied on demand, as a root may have thousands. */
-export function stagedEdge({ node, dependent }: Stage, slot: string): Edge | undefined {
+function stagedEdge({ node, dependent }: Stage, slot: string): Edge | undefined {
   const original = dependent.edges.get(slot)
   return node.edges.get(slot) ?? (original && addEdge({ ...original, from: node, conceded: false }))
 }
@@ -42,7 +53,7 @@ const enter = (staging: Staging, stage: Stage, edge: Edge): Effect.Effect<Node, 
   })
 
 /** Stages the package for an edge with all its peers. `alsoFor` is a peer edge that should accept it too. */
-export const stageFor = (staging: Staging, stage: Stage, edge: Edge, alsoFor?: Edge): Effect.Effect<Node, Failure> =>
+const stageFor = (staging: Staging, stage: Stage, edge: Edge, alsoFor?: Edge): Effect.Effect<Node, Failure> =>
   Effect.gen(function* () {
     const { context, required } = staging
     let node = yield* enter(staging, stage, edge)
@@ -81,3 +92,38 @@ const stagePeer = (staging: Staging, stage: Stage, edge: Edge): Effect.Effect<vo
     if (failure || fits(context, edge, targetOf(edge) ?? edge.from)) return
     return yield* peerConflict(describeConflict(edge), chainOf(stage.dependent))
   })
+
+/** A package already in the tree that fits an optional peer, so that the conflict is settled without a new version. */
+function presentFit(context: SpecContext, edge: Edge): Node | undefined {
+  const copies = [...(edge.from.draft?.nodesBySlot.get(edge.slot) ?? [])]
+  const level = edge.from.above ?? edge.from
+  const isUnder = (node: Node | undefined): boolean =>
+    node !== undefined && (node.parent === level || isUnder(node.parent))
+  return copies
+    .filter((node) => isUnder(node) && !node.content.bundled && fits(context, edge, node))
+    .sort((left, right) => depthOf(left) - depthOf(right))[0]
+}
+
+/** A staged package for each of a node's edges, in the order in which they are to be placed. */
+export const stageEdges = Effect.fnUntraced(function* (
+  { context, contentFor }: Omit<Staging, "required">,
+  node: Node,
+  edges: readonly Edge[],
+  isStale: (edge: Edge) => boolean
+) {
+  const staged: (readonly [Edge, Node])[] = []
+  let stage = newStage(node)
+  for (const edge of edges) {
+    const ownEdge = stagedEdge(stage, edge.slot)
+    const asPeer = ownEdge && targetOf(ownEdge)
+    const present = edge.type === "peerOptional" && !isStale(edge) ? presentFit(context, edge) : undefined
+    if (asPeer && isValid(context, ownEdge, asPeer)) staged.push([edge, asPeer])
+    else if (present) staged.push([edge, present])
+    else {
+      // A node's peers share one stage, since they all end up beside it.
+      if (!isPeerEdge(edge)) stage = newStage(node)
+      staged.push([edge, yield* stageFor({ context, contentFor, required: new Set([node]) }, stage, edge)])
+    }
+  }
+  return sortedBy(staged, ([edge]) => edge.name)
+})
