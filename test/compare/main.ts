@@ -30,7 +30,7 @@ for (const seed of seeds) {
   const small = await shrink(
     scenario,
     async (smaller) => (await compare(box, smaller)).kind === kind,
-    JSON.stringify(outcome)
+    JSON.stringify([outcome.before, outcome.ours, outcome.theirs])
   )
   console.log(
     `${seed}: ${kind}\n  ${JSON.stringify(small).replaceAll('"', "")}\n${describe(await compare(box, small))}`

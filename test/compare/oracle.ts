@@ -69,7 +69,10 @@ export async function faultsByNpm(box, settings) {
     for (const next of [node.target, node.parent]) if (next) needed.add(next)
     for (const edge of node.edgesOut.values()) {
       if (edge.to && edge.type !== "peerOptional") needed.add(edge.to)
-      if (!edge.valid) unmet.push(`${node.location} needs ${edge.type} ${edge.name}@${edge.spec}: ${edge.error}`)
+      // npm takes no entry without a URL for a tag, not even one of its own.
+      const isBareTag = edge.to && !edge.to.resolved && /^(?:latest|next)$/.test(edge.spec)
+      if (!edge.valid && !isBareTag)
+        unmet.push(`${node.location} needs ${edge.type} ${edge.name}@${edge.spec}: ${edge.error}`)
     }
   }
   const surplus = [...root.inventory.values()].filter((node) => !needed.has(node)).map(({ location }) => location)

@@ -78,3 +78,20 @@ test("ci accepts a workspace's optional peer that no release can meet", async ({
   await lockIn(box)
   expect((await planIn(box, { frozen: true })).error).toBeUndefined()
 })
+
+test("bundling a workspace does not mark its dependencies as bundled", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": {}, "b@1.0.0": {} })
+  box.monorepo({ w: needs({ a: "1" }) }, { ...needs({ b: "1" }), bundleDependencies: ["b", "w"] })
+  await lockIn(box)
+  expect(Object.keys(box.locked()).filter((location) => box.locked()[location].inBundle)).toEqual(["node_modules/b"])
+})
+
+test("a new package's peer that no release meets is an error, although another version is there", async ({ box }) => {
+  listReleases(box.registry, {
+    "kit@1.0.0": needs({ plugin: "1" }),
+    "plugin@1.0.0": peers({ host: "9" }),
+    "host@1.0.0": {}
+  })
+  box.write({ "package.json": needs({ host: "1", kit: "1" }) })
+  expect((await planIn(box)).error?.code).toBe("ETARGET")
+})

@@ -73,11 +73,13 @@ const sourceDeclaration = declaration(
 )
 const source = (name) =>
   fc
-    .tuple(dependenciesOf(name, few(sourceDeclaration, 4)), rarely(6, details), rarely(15, fc.constant(true)))
+    .tuple(dependenciesOf(name, few(sourceDeclaration, 4)), rarely(6, details), rarely(8, fc.constant(true)))
     .map(([manifest, more, bundles]) => ({
       ...manifest,
       ...more,
-      ...(bundles && { bundleDependencies: Object.keys(manifest.dependencies ?? {}) })
+      ...(bundles &&
+        name === "root" &&
+        manifest.dependencies && { bundleDependencies: Object.keys(manifest.dependencies) })
     }))
 const workspace = (name) =>
   fc.tuple(oneOf(versions.slice(0, 4)), source(name)).map(([version, rest]) => ({ name, version, ...rest }))
