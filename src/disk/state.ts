@@ -30,6 +30,8 @@ interface StateDocument {
   readonly format: 1
   /** The stamp of npm's record when ours was written. Any other means that npm has run since. */
   readonly hiddenLockfile: string
+  /** Written as an install began. If that was killed, npm's record may be its work, and knows nothing of builds. */
+  readonly isInterim?: boolean
   readonly packages: Readonly<Record<Location, InstalledPackage>>
 }
 
@@ -44,7 +46,8 @@ export function readState(root: string): InstallState {
       : undefined
   const known = new Map(Object.entries(ours?.packages ?? {}).filter(([, value]) => isObject(value)))
   const stamp = stampOf(join(root, hiddenLockfile))
-  if (ours?.hiddenLockfile === stamp) return { packages: known, writtenAt: timeOf(stampOf(join(root, stateFile))) }
+  if (ours?.isInterim || ours?.hiddenLockfile === stamp)
+    return { packages: known, writtenAt: timeOf(stampOf(join(root, stateFile))) }
 
   const theirs = readJson(join(root, hiddenLockfile))
   const entries = (isObject(theirs) && isObject(theirs.packages) ? theirs.packages : {}) as LockEntries
@@ -62,9 +65,10 @@ export function readState(root: string): InstallState {
   return { packages, writtenAt: timeOf(stamp) }
 }
 
-export function stateText(root: string, packages: InstallState["packages"]): string {
+export function stateText(root: string, packages: InstallState["packages"], isInterim = false): string {
   const document: StateDocument = {
     format: 1,
+    isInterim,
     hiddenLockfile: stampOf(join(root, hiddenLockfile)),
     packages: Object.fromEntries(packages)
   }

@@ -2,6 +2,7 @@ import { type ParseError, parse, printParseErrorCode } from "jsonc-parser"
 import { type ErrorFacts, messageOf } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
+import type { Encoding } from "./text-encoding.ts"
 
 export interface JsonStyle {
   /** Empty for a document on one line. */
@@ -48,12 +49,22 @@ function describeSyntaxError(text: string, file: string, cause: unknown): ErrorF
 }
 
 /** Parses a document whose top is an object, or throws an error of the given kind that names line and column. */
-export function parseJsonObject(text: string, file: string, Kind: new (facts: ErrorFacts) => Error): JsonObject {
+export function parseJsonObject(
+  text: string,
+  file: string,
+  Kind: new (facts: ErrorFacts) => Error,
+  encoding?: Encoding
+): JsonObject {
   let value: unknown
   try {
     value = JSON.parse(text)
   } catch (cause) {
-    throw new Kind(describeSyntaxError(text, file, cause))
+    const facts = describeSyntaxError(text, file, cause)
+    // In some code pages a letter's second byte is a backslash.
+    const isLegacy = encoding?.charset === "latin1" && !facts.hint
+    throw new Kind(
+      isLegacy ? { ...facts, hint: "The file is not Unicode, which may be the cause. Save it as UTF-8." } : facts
+    )
   }
   if (!isObject(value)) throw new Kind({ code: "EJSONPARSE", message: "Expected a JSON object", file })
   if (nestsTooDeep(value)) {

@@ -40,13 +40,16 @@ function checkEntries(packages: JsonObject, file: string): LockEntries {
   return packages as LockEntries
 }
 
-function parseSide(text: string, path: string): Pick<Lockfile, "version" | "packages" | "unknown"> {
-  const top = parseJsonObject(text, path, LockfileError)
+function parseSide({ text, encoding }: TextFile, path: string): Pick<Lockfile, "version" | "packages" | "unknown"> {
+  const top = parseJsonObject(text, path, LockfileError, encoding)
   const { name: _name, version: _version, requires: _requires, dependencies: _nested, ...rest } = top
-  const { lockfileVersion: version = 1, packages, ...unknown } = rest
+  const { lockfileVersion, packages, ...unknown } = rest
+  const version = Number(lockfileVersion ?? 1)
+  if (Number.isNaN(version)) {
+    throw new LockfileError({ code: "ELOCKFILE", message: '"lockfileVersion" is not a number', file: path })
+  }
   if (version !== 1 && version !== 2 && version !== 3) {
-    const what =
-      version === 4 ? "version 4, which records npm's patches and package extensions" : `version ${String(version)}`
+    const what = version === 4 ? "version 4, which records npm's patches and package extensions" : `version ${version}`
     const message = `The lockfile is ${what}; ws-effect reads versions 1 to 3`
     throw new LockfileError({ code: "ELOCKFILEVERSION", message, file: path, hint: "Use npm for this project." })
   }
@@ -59,9 +62,9 @@ function parseSide(text: string, path: string): Pick<Lockfile, "version" | "pack
 
 /** Throws a LockfileError. */
 export function parseLockfile(file: TextFile, path: string): Lockfile {
-  if (!hasConflictMarkers(file.text)) return { ...parseSide(file.text, path), conflict: undefined, file }
+  if (!hasConflictMarkers(file.text)) return { ...parseSide(file, path), conflict: undefined, file }
   const [ourText, theirText] = sidesOf(file.text)
-  const [ours, theirs] = [parseSide(ourText, path), parseSide(theirText, path)]
+  const [ours, theirs] = [parseSide({ ...file, text: ourText }, path), parseSide({ ...file, text: theirText }, path)]
   return {
     version: Math.min(ours.version, theirs.version) as Lockfile["version"],
     packages: mergeEntries(ours.packages, theirs.packages),

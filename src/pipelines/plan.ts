@@ -112,6 +112,11 @@ function lockfileWarnings({ root, config }: Project, lock: Lockfile | undefined,
       "The lockfile had merge conflicts; both sides' versions are kept where they fit"
     ],
     [
+      lock === undefined && config.settings["package-lock"] && existsSync(lockfilePath(root.path)),
+      "WEMPTYLOCKFILE",
+      "package-lock.json is empty, so every version is chosen anew"
+    ],
+    [
       lock?.version === 1,
       "WOLDLOCKFILE",
       "The lockfile is version 1; the rest of its packages' metadata came from the registry"

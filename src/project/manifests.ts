@@ -60,7 +60,7 @@ function readManifest(folder: string): ManifestFile | undefined {
   const stamp = stampOf(path)
   const file = readText(path, limits.manifestBytes)
   if (!file) return undefined
-  const json = parseJsonObject(file.text, path, ManifestError)
+  const json = parseJsonObject(file.text, path, ManifestError, file.encoding)
   return { ...file, path, stamp, json, manifest: withBinFolder(decodeManifest(json, path), folder) }
 }
 

@@ -2,6 +2,7 @@ import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { type Config, Configs, ConfigsLive } from "../config/config.ts"
+import { miscasedKeys } from "../config/miscased.ts"
 import type { SettingValues } from "../config/sources.ts"
 import type { Stamps } from "../files/stamp.ts"
 import { Host } from "../host/host.ts"
@@ -76,7 +77,11 @@ export const openProject = (site: ProjectSite): Effect.Effect<Project, ProjectEr
   Effect.tap(readProject(site), (project) => {
     const guessed = everyPackage(project).filter(({ file }) => file.encoding.charset === "latin1")
     const message = ({ file }: Workspace): string => `${file.path} is not UTF-8; its accents are read as Latin-1`
-    return report(...site.warnings, ...guessed.map((workspace) => warning("WENCODING", message(workspace))))
+    return report(
+      ...site.warnings,
+      ...miscasedKeys(site.config),
+      ...guessed.map((workspace) => warning("WENCODING", message(workspace)))
+    )
   })
 
 export const loadProject = (

@@ -14,8 +14,12 @@ import type { Changes } from "./changes.ts"
 
 type Installed = ReadonlyMap<Location, InstalledPackage>
 
-const writeState = (root: string, installed: Installed): Effect.Effect<void, SystemError, Scope.Scope> =>
-  Effect.suspend(() => writeRevocably(join(root, stateFile), Buffer.from(stateText(root, installed))))
+const writeState = (
+  root: string,
+  installed: Installed,
+  isInterim: boolean
+): Effect.Effect<void, SystemError, Scope.Scope> =>
+  Effect.suspend(() => writeRevocably(join(root, stateFile), Buffer.from(stateText(root, installed, isInterim))))
 
 /** Before anything changes: leaves on record only what will stay as it is. */
 export const recordUntouched = (
@@ -27,7 +31,7 @@ export const recordUntouched = (
     rmSync(join(root, shortcutFile), { force: true })
     // Retired first, they come back last: a kill during a rollback finds no record of what is not back yet.
     for (const record of [hiddenLockfile, stateFile]) if (existsSync(join(root, record))) changes.retire(record)
-  }).pipe(Effect.andThen(writeState(root, untouched)))
+  }).pipe(Effect.andThen(writeState(root, untouched, true)))
 
 /** Once all is done: our record, and for a layout that npm can read, npm's too. */
 export const recordInstalled = (
@@ -55,5 +59,5 @@ export const recordInstalled = (
       // npm trusts its record only if no folder is newer, and a script may just have touched one.
       yield* attempt(() => utimesSync(join(root, hiddenLockfile), new Date(), new Date()))
     }
-    yield* writeState(root, installed)
+    yield* writeState(root, installed, false)
   })

@@ -48,6 +48,24 @@ test("a Latin-1 lockfile becomes UTF-8 rather than lose a character", async ({ b
   })
 })
 
+test("what would be passed over in silence draws a warning", async ({ box }) => {
+  await leafProject(box)
+  box.write({
+    "package-lock.json": "",
+    ".npmrc": "Save-Exact=true\n//a.test/:_authtoken=s3cret\n//a.test/:_authToken=x\nOther=1"
+  })
+  expect((await mustInstall(box)).warnings).toEqual([
+    expect.stringMatching(/^Save-Exact in .* as save-exact$/),
+    expect.stringMatching(/ as \/\/a.test\/:_authToken$/),
+    expect.stringContaining("package-lock.json is empty")
+  ])
+})
+
+test("a code page that breaks the JSON is named as the cause", async ({ box }) => {
+  box.write({ "package.json": Buffer.from('{"description":"\x95\x5c"}', "latin1") })
+  expect(await refusalOf(box)).toMatchObject({ code: "EJSONPARSE", hint: expect.stringContaining("UTF-8") })
+})
+
 test.runIf(process.getuid?.() === 0)("an edit keeps the file's owner and mode", async ({ box }) => {
   await leafProject(box)
   chownSync(box.path("package.json"), 1234, 1234)
