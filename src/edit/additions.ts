@@ -46,9 +46,10 @@ export const parseAddition = (
     const { name: typedName, text, spec } = yield* attempt(() => parseArgument(meant, project.cwd), ResolveError)
     if (isRegistrySpec(spec)) {
       const name = typedName ?? spec.name
+      const isBare = text === "" || text === "*"
       // An optional peer is not installed, so the tree will not say which version to save.
-      const isAbsentPeer = !text && settings["save-peer"] && settings["save-optional"] && !isSiblingName(name)
-      if (spec.kind === "range" && !isAbsentPeer) return fixed(name, text || undefined)
+      const isAbsentPeer = isBare && settings["save-peer"] && settings["save-optional"] && !isSiblingName(name)
+      if (spec.kind === "range" && !isAbsentPeer) return fixed(name, isBare ? undefined : text)
       const { manifest } = yield* Effect.scoped(
         Effect.flatMap(
           makeChooser(project.config, () => {}),

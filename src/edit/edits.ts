@@ -54,6 +54,11 @@ function editing(project: Project): {
   }
 }
 
+/** As with npm, a bare name that moves to another field loses its range. A source or a protocol moves with it. */
+const specToKeep = (json: JsonObject, type: DependencyType, name: string): string | undefined =>
+  specIn(json, fieldOfType[type], name) ||
+  dependencyFields.map((field) => specIn(json, field, name)).find((spec) => spec && /[:/]/.test(spec))
+
 export function declareChanges(
   project: Project,
   targets: readonly Workspace[],
@@ -75,10 +80,7 @@ export function declareChanges(
         throw new UsageError({ code: "EUSAGE", message: `${name} cannot depend on itself`, file: file.path })
       }
       const type = saveTypeOf(file.json, name, settings)
-      const present = [fieldOfType[type], ...dependencyFields]
-        .map((field) => specIn(file.json, field, name))
-        .find(Boolean)
-      const spec = typed ?? present ?? "*"
+      const spec = typed ?? specToKeep(file.json, type, name) ?? "*"
       const catalog =
         /^(?:workspace|catalog|file):/.test(spec) || (siblings.has(name) && !typed) ? undefined : chosenCatalog
       if (catalog)
@@ -129,7 +131,9 @@ export function saveRanges(project: Project, tree: Tree, declared: readonly Decl
       if (catalog) return withCatalogEntry(json, catalog, name, range)
       const follows = (other: string | undefined): boolean =>
         other !== undefined &&
-        (type !== "dev" ? other === typed : isRange(other) && isRange(range) && !intersects(other, range))
+        (type !== "dev"
+          ? other === "*" && typed === "*"
+          : isRange(other) && isRange(range) && !intersects(other, range))
       const fields = dependencyFields.filter(
         (field) => field === fieldOfType[type] || follows(specIn(json, field, name))
       )

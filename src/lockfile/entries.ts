@@ -1,4 +1,4 @@
-import { type Location, nameOfFolder, splitInstalled } from "../model/location.ts"
+import { childOf, type Location, nameOfFolder, splitInstalled } from "../model/location.ts"
 import { hasInstallScript, type Manifest } from "../model/manifest.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
 import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
@@ -29,14 +29,14 @@ export function flagFields({ dev, optional, devOptional, peer, extraneous }: Fla
 /** What the root or a workspace will bundle when it is packed, as far as it is in its own node_modules. */
 function bundledBySources(tree: Tree): Set<Location> {
   const bundled = new Set<Location>()
-  for (const { location, manifest, edges } of [...tree.values()].filter(isSource)) {
+  for (const { location, manifest } of [...tree.values()].filter(isSource)) {
     const isOwn = (at: Location | undefined): at is Location => {
       let place = at === undefined ? undefined : splitInstalled(at)
       while (place && place.parent !== location) place = splitInstalled(place.parent)
       return place !== undefined
     }
-    const starts = edges.filter(({ name }) => manifest.bundleDependencies?.includes(name)).map(({ to }) => to)
-    const packed = reach(tree, starts.filter(isOwn), ({ to }, from) => isOwn(to) && !isSource(from))
+    const starts = (manifest.bundleDependencies ?? []).map((name) => childOf(location, name))
+    const packed = reach(tree, starts, ({ to }, from) => isOwn(to) && !isSource(from))
     for (const found of packed) if (isOwn(found)) bundled.add(found)
   }
   return bundled

@@ -2,7 +2,6 @@ import { dirname, join, resolve } from "node:path"
 import { type Failure, isFailure } from "../model/errors.ts"
 import { type Location, nameOfFolder } from "../model/location.ts"
 import { declaredDependencies, type Manifest } from "../model/manifest.ts"
-import { sortedBy } from "../model/order.ts"
 import { remember } from "../model/records.ts"
 import { parseSpec, type Spec } from "../model/spec.ts"
 import type { EdgeType } from "../model/tree.ts"
@@ -10,18 +9,8 @@ import { blankManifest } from "../project/manifests.ts"
 import { expandCatalog, followWorkspaceSpec, isCatalogSpec, isWorkspaceSpec } from "../project/protocols.ts"
 import type { Workspace } from "../project/workspace.ts"
 import type { SpecContext } from "./context.ts"
-import {
-  addEdge,
-  type Content,
-  type Draft,
-  type Edge,
-  edgesInto,
-  type Node,
-  newNode,
-  slotOf,
-  targetOf
-} from "./draft.ts"
-import { combine, type Rule, ruleFor } from "./overrides.ts"
+import { addEdge, type Content, type Edge, type Node, newNode, slotOf } from "./draft.ts"
+import { type Rule, ruleFor } from "./overrides.ts"
 
 export const pathOf = ({ project }: SpecContext, location: Location): string => join(project.root.path, location)
 
@@ -31,7 +20,7 @@ function asWorkspace(context: SpecContext, { content, location }: Node): Workspa
   return content.workspace ?? { ...content, location, path, file: blankManifest(path), listedBy: "", groups: [] }
 }
 
-function applyOverride(edge: Edge): void {
+export function applyOverride(edge: Edge): void {
   const { from, name, wanted, type } = edge
   const rule = from.scope && ruleFor(from.scope, name, wanted)
   const isExempt = type === "workspace" || isWorkspaceSpec(wanted) || from.content.bundled
@@ -136,37 +125,4 @@ export function specOf(context: SpecContext, edge: Edge): Spec | Failure {
     edge.parsed = cause
   }
   return edge.parsed
-}
-
-/**
- * Passes override scopes along the edges of `node` and onward, and gives the nodes whose specs changed by it.
- * A scope only ever narrows, or once widens to what two scopes share, so this ends.
- */
-export function spreadScopes(node: Node, incoming: boolean): Node[] {
-  const changed: Node[] = []
-  const tried = new Map<Node, Set<Rule | undefined>>()
-  const pending = [...(incoming ? edgesInto(node) : []), ...node.edges.values()]
-  for (const edge of pending) {
-    const to = targetOf(edge)
-    if (!to || !edge.rule || to.content.target) continue
-    const scope = to.scope ? combine(to.scope, edge.rule) : edge.rule
-    const earlier = remember(tried, to, () => new Set([to.scope]))
-    if (earlier.has(scope)) continue
-    earlier.add(scope)
-    to.scope = scope
-    const specs = (): string => [...to.edges.values()].map(({ spec }) => spec).join("\n")
-    const before = specs()
-    for (const inner of to.edges.values()) applyOverride(inner)
-    if (specs() !== before) changed.push(to)
-    pending.push(...to.edges.values())
-  }
-  return changed
-}
-
-/** Gives each package the scope that the tree now implies, whichever dependents it had on the way there. */
-export function assignScopes({ overrides, folders }: SpecContext, draft: Draft): void {
-  if (!overrides) return
-  for (const node of draft.nodes.values()) if (node.parent) node.scope = undefined
-  for (const source of sortedBy(folders.values(), ({ location }) => location))
-    if (source.draft) spreadScopes(source, false)
 }

@@ -5,7 +5,8 @@ import { type Manifest, normalizeManifest } from "../model/manifest.ts"
 import { own } from "../model/records.ts"
 import type { SpecContext } from "./context.ts"
 import { attach, attachFolder, type Content, type Draft, type Node, newDraft } from "./draft.ts"
-import { assignScopes, folderNode, packageNode } from "./edges.ts"
+import { folderNode, packageNode } from "./edges.ts"
+import { assignScopes } from "./scopes.ts"
 
 export const linkTargetOf = (entry: LockEntry): Location => joinLocation("", entry.resolved ?? "")
 

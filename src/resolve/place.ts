@@ -16,10 +16,11 @@ import {
   type Node,
   targetOf
 } from "./draft.ts"
-import { packageNode, spreadScopes } from "./edges.ts"
+import { packageNode } from "./edges.ts"
 import { dedupe, replace } from "./evict.ts"
 import { chainOf, describeConflict, nameOf, peerConflict } from "./explain.ts"
 import { concede, type Placing } from "./placing.ts"
+import { spreadScopes } from "./scopes.ts"
 import { fits, isSame, isValid } from "./validity.ts"
 import { deepestLevel, type Judgement, judge, type Proposal, refusesToHold } from "./verdict.ts"
 
@@ -77,7 +78,7 @@ function settle(placing: Placing, { candidate, edge, level }: Proposal): Node {
   if (old) replace(placing, level, old, node)
   else attach(level, node)
   if (level.draft && node.content.target) attachFolder(level.draft, node.content.target)
-  if (node.scope) for (const changed of spreadScopes(node, true)) placing.disturbed.add(changed)
+  if (node.scope) for (const changed of spreadScopes(context, node)) placing.disturbed.add(changed)
   placing.placed.push([node, edge])
   if (isPeerEdge(edge) && !fits(context, edge, node)) concede(placing, edge)
 

@@ -27,11 +27,12 @@ import { completeEntries } from "./complete.ts"
 import { makeContents } from "./contents.ts"
 import { attachFolder, slotOf } from "./draft.ts"
 import { driftOf } from "./drift.ts"
-import { assignScopes, folderNode } from "./edges.ts"
+import { folderNode } from "./edges.ts"
 import { finish } from "./finish.ts"
 import { dropLeftovers } from "./leftovers.ts"
 import { openDraft } from "./open.ts"
 import { edgesToRepair, unmetEdges, unmetWarnings } from "./repairs.ts"
+import { assignScopes } from "./scopes.ts"
 import { stalenessOf, type Update } from "./updates.ts"
 
 export interface ResolveRequest {

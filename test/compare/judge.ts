@@ -34,6 +34,7 @@ async function compareStep(box, paths, request, settings) {
   }
   if (!npmError && !ourError && differing(facts.ours, facts.theirs).length === 0) return undefined
 
+  facts.packuments = box.registry.packuments
   if (!npmError) {
     facts.ofTheirs = await faultsByNpm(box, settings)
     facts.again = (await runNpm(box, {}, { ...settings, workspace: undefined })) ?? box.read(lockfile)

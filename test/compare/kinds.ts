@@ -24,16 +24,22 @@ export const whenNpmFails = {
   "both refuse, with different codes": ({ ourError }) => ourError,
   "npm refuses an override of a name that a workspace has": ({ npmError }) =>
     /^Override for \S+@file:/.test(npmError.message),
-  "npm refuses a peer that names a workspace, yet finds no fault in our tree": ({ ofOurs }) =>
-    isSound(ofOurs) &&
-    [...ofOurs.root.inventory.values()].some((node) =>
-      [...node.edgesOut.values()].some(({ peer, name }) => peer && ofOurs.root.workspaces?.has(name))
-    )
+  "npm refuses a peer that names a workspace, yet finds no fault in our tree": ({ npmError, ofOurs, packuments }) => {
+    const refused = packuments.get(npmError.dep?.name)?.versions[npmError.dep.version]
+    const edges = [...ofOurs.root.inventory.values()].flatMap((node) => [...node.edgesOut.values()])
+    const peers = [
+      ...Object.keys(refused?.peerDependencies ?? {}),
+      ...edges.filter(({ peer }) => peer).map(({ name }) => name)
+    ]
+    return isSound(ofOurs) && peers.some((name) => ofOurs.root.workspaces?.has(name))
+  }
 }
 
 /** Where npm succeeded. `ofTheirs` is what it finds wrong with its own lockfile, and `again` is that after a second run. */
 export const whenNpmSucceeds = {
-  "npm's tree has an invalid or missing entry": ({ ofTheirs }) => ofTheirs.unmet.length > 0,
+  "npm's tree has an invalid or missing entry that ours has not": ({ ofTheirs, ofOurs, ourError }) =>
+    ofTheirs.unmet.some((edge) => ourError || !ofOurs.unmet.includes(edge)),
+  "npm makes a workspace depend on itself": ({ ourError }) => ourError?.message.endsWith("cannot depend on itself"),
   "npm's second run turns its lockfile into ours": ({ ours, theirs, again }) =>
     again !== theirs[lockfile] && again === ours[lockfile],
   "npm keeps an entry that nothing needs, and the rest is placed alike": (facts) =>
@@ -62,6 +68,13 @@ export const whenNpmSucceeds = {
     movedPlaces(facts).length === 0 &&
     facts.again !== facts.theirs[lockfile] &&
     (facts.request.add || facts.request.remove),
+  "npm saves a peer and turns its dev range into *; the trees are alike": (facts) =>
+    movedPlaces(facts).length === 0 &&
+    Object.entries(entriesIn(facts.theirs)).some(([at, { devDependencies = {}, peerDependencies = {} }]) =>
+      Object.keys(peerDependencies).some(
+        (name) => devDependencies[name] === "*" && entriesIn(facts.ours)[at]?.devDependencies?.[name] !== "*"
+      )
+    ),
   "npm reformats a package.json that needed no change": ({ before, ours, theirs }) =>
     differing(ours, theirs).every(
       (path) =>

@@ -18,8 +18,15 @@ test.for([
   ["old@npm:a", {}, {}, { dependencies: { old: "npm:a@^1.2.0" } }],
   ["a", { "save-exact": true }, {}, { dependencies: { a: "1.2.0" } }],
   ["a", { "save-prefix": "~" }, {}, { dependencies: { a: "~1.2.0" } }],
-  ["a", { "save-dev": true }, { dependencies: { a: "~1.0.0" } }, { devDependencies: { a: "~1.0.0" } }],
+  ["a", { "save-dev": true }, { dependencies: { a: "~1.0.0" } }, { devDependencies: { a: "^1.2.0" } }],
+  [
+    "old",
+    { "save-dev": true },
+    { dependencies: { old: "npm:a@^0.9.0" } },
+    { devDependencies: { old: "npm:a@^0.9.0" } }
+  ],
   ["a", { "save-prod": true }, { devDependencies: { a: "^1.0.0" } }, { dependencies: { a: "^1.2.0" } }],
+  ["a@*", {}, { dependencies: { a: "~1.0.0" } }, { dependencies: { a: "~1.0.0" } }],
   ["a@0", {}, { devDependencies: { a: "^1.0.0" } }, { devDependencies: { a: "^0.9.0" } }],
   ["a", { "save-optional": true }, {}, { optionalDependencies: { a: "^1.2.0" } }],
   ["a", { "save-peer": true }, {}, { peerDependencies: { a: "^1.2.0" } }],

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict"
 import { isDeepStrictEqual } from "node:util"
 import { expect } from "vitest"
+import { isSource } from "../../src/model/tree.ts"
 import { filesIn, installIn, tryInstall } from "../support/planning.ts"
 import { forScenarios, isAskedFor, isRefusal, layouts } from "../support/properties.ts"
 import { releasesOf, tagReleases, takeStep } from "../support/random-project.ts"
@@ -15,11 +16,13 @@ function checkSame(what, left, right) {
 function checkResolution(box, sources) {
   const folders = new Set(sources)
   for (const folder of folders) {
-    const { dependencies, optionalDependencies, devDependencies } = box.json(`${folder}/package.json`)
+    const { dependencies, optionalDependencies, devDependencies, acceptDependencies } = box.json(
+      `${folder}/package.json`
+    )
     const members = folder === "." || folder === "packages/w" ? ["w", "x", "a"] : []
     for (const [name, spec] of Object.entries({ ...dependencies, ...devDependencies })) {
       const found = box.locate(folder, name)
-      if (members.includes(name) || optionalDependencies?.[name]) continue
+      if (members.includes(name) || optionalDependencies?.[name] || acceptDependencies?.[name]) continue
       assert(found && isAskedFor(spec, box.json(`${found}/package.json`)), `unmet: ${folder} ${name}@${spec} ${found}`)
       folders.add(found)
     }
@@ -30,7 +33,6 @@ test("any sequence of edits, layouts and installs ends in the tree that ci gives
   const all = Object.values(layouts)
   let installs = 0
   await forScenarios(box, 14, async (scenario) => {
-    const sources = Object.keys(scenario.files).map((path) => path.replace(/\/?package.json$/, "") || ".")
     await box.registry.publish(releasesOf(scenario, true))
     tagReleases(box.registry)
     for (const [at, step] of [undefined, ...scenario.steps].entries()) {
@@ -40,13 +42,14 @@ test("any sequence of edits, layouts and installs ends in the tree that ci gives
         ...all[(JSON.stringify(scenario.steps.slice(at)).length + at) % all.length]
       }
       const before = filesIn(box)
-      const { error } = await tryInstall(box, { ...request, ...settings, ...layout })
+      const { value, error } = await tryInstall(box, { ...request, ...settings, ...layout })
       if (isRefusal(error)) return checkSame("a refusal changed", before, filesIn(box))
       assert(!error, `refused: ${error?.message}`)
       // An install for one workspace leaves the others as they were.
       if (settings?.workspace) await installIn(box, layout)
       const installed = filesIn(box)
-      if (!scenario.files["package.json"].overrides) checkResolution(box, sources)
+      const sources = [...value.tree.values()].filter(isSource).map(({ location }) => location || ".")
+      if (!box.json("package.json").overrides) checkResolution(box, sources)
       const { added, removed, changed } = await installIn(box, layout)
       assert.equal([...added, ...removed, ...changed].length, 0, "a second install had work")
       checkSame("a second install changed", installed, filesIn(box))

@@ -95,3 +95,22 @@ test("a new package's peer that no release meets is an error, although another v
   box.write({ "package.json": needs({ host: "1", kit: "1" }) })
   expect((await planIn(box)).error?.code).toBe("ETARGET")
 })
+
+test("an override's scope does not pass to a version that the edge cannot use", async ({ box }) => {
+  const releases = { "b@1.0.0": { ...peers({ g: "1" }), ...needs({ c: "1" }) }, "c@1.0.0": needs({ b: "2" }) }
+  listReleases(box.registry, { ...releases, "b@2.0.0": {}, "g@1.0.0": {}, "g@2.0.0": {} })
+  box.write({ "package.json": { ...needs({ b: "1" }), overrides: { c: { g: "2" } } } })
+  expect(await lockIn(box)).toEqual({ b: "1.0.0", c: "1.0.0", "c/b": "2.0.0", g: "1.0.0" })
+})
+
+test("an override can be scoped to one workspace", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": {}, "a@2.0.0": {} })
+  box.monorepo({ w: needs({ a: "1" }), x: needs({ a: "1" }) }, { overrides: { x: { a: "2" } } })
+  const { tree } = (await planIn(box)).value
+  expect(["w", "x"].map((name) => tree.get(tree.get(`packages/${name}`).edges[0].to).manifest.version)).toEqual([
+    "1.0.0",
+    "2.0.0"
+  ])
+  expect(await lockIn(box)).toEqual(await lockIn(box))
+  expect((await planIn(box, { frozen: true })).error).toBeUndefined()
+})

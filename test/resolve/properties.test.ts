@@ -12,13 +12,14 @@ const identityOf = (node) => node && (isSource(node) ? node.location : node.inte
 
 /** A peer may be left in conflict, but only one that is there. */
 function checkEdges(tree) {
-  for (const { location, edges, flags } of tree.values()) {
+  for (const { location, edges, flags, manifest } of tree.values()) {
     for (const edge of edges) {
       const to = follow(
         tree,
         findByNodesRule((place) => tree.has(place), location, edge.name)
       )
-      const isMet = to ? isPeerEdge(edge) || isAskedFor(edge.spec, to.manifest) : /ptional/.test(edge.type)
+      const takesAny = isPeerEdge(edge) || manifest.acceptDependencies?.[edge.name]
+      const isMet = to ? takesAny || isAskedFor(edge.spec, to.manifest) : /ptional/.test(edge.type)
       assert(isMet || (!to && flags.optional), `unmet: ${location} needs ${edge.name}@${edge.spec}`)
     }
     assert(!flags.extraneous, `extraneous: ${location}`)

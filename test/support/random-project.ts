@@ -85,7 +85,7 @@ const workspace = (name) =>
   fc.tuple(oneOf(versions.slice(0, 4)), source(name)).map(([version, rest]) => ({ name, version, ...rest }))
 
 const overrides = fc
-  .tuple(oneOf(names), oneOf(names), oneOf(["1.0.0", "2.1.0", "^2.0.0"]), fc.nat(3))
+  .tuple(oneOf(names), oneOf([...names, "w", "x"]), oneOf(["1.0.0", "2.1.0", "^2.0.0"]), fc.nat(3))
   .map(
     ([name, outer, to, form]) =>
       [{ [name]: to }, { [name]: to }, { [`${name}@1`]: to }, { [outer]: { [name]: to } }][form]
