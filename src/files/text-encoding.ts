@@ -1,4 +1,5 @@
 import { Buffer, isUtf8 } from "node:buffer"
+import { asBuffer } from "./bytes.ts"
 
 /** How a file was saved. `latin1` stands for any bytes that are not Unicode, and writes them back unchanged. */
 export interface Encoding {
@@ -24,7 +25,7 @@ function charsetOf(bytes: Buffer): Encoding["charset"] {
 }
 
 export function decodeText(saved: Uint8Array): TextFile {
-  const bytes = Buffer.from(saved.buffer, saved.byteOffset, saved.length)
+  const bytes = asBuffer(saved)
   const charset = charsetOf(bytes)
   const text = charset === "utf16be" ? Buffer.from(bytes).swap16().toString("utf16le") : bytes.toString(charset)
   const byteOrderMark = text.startsWith("\ufeff")

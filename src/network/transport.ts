@@ -45,8 +45,8 @@ export async function openTransport(
   }
   const protocol = secure ? await import("node:https") : await import("node:http")
   const tls = secure || proxy?.startsWith("https:") ? tlsOptions(settings, credentials) : {}
-  // Parsing a file of roots takes tens of milliseconds, which every connection would pay again.
-  const shared = tls.ca && { secureContext: (await import("node:tls")).createSecureContext(tls) }
+  // Left in the options, a file of roots is parsed again for each connection and copied for each request.
+  const shared = tls.ca && { secureContext: (await import("node:tls")).createSecureContext(tls), ca: undefined }
   const options = { keepAlive: true, ...tls, ...shared }
   const agent: Agent =
     proxy === undefined

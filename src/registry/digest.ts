@@ -1,14 +1,16 @@
 // A packument cut down to what resolving and the lockfile need. It is one line of header, and then the
 // releases back to back, so that a reader parses only those that it picks. Runs in workers.
 import { Buffer } from "node:buffer"
-import { gunzipSync } from "node:zlib"
 import { codeOf } from "../files/absent.ts"
-import { writeCacheFile } from "../files/cache-file.ts"
+import { asBuffer } from "../files/bytes.ts"
+import { bestEffort, writeCacheFile } from "../files/cache-file.ts"
+import { inflate } from "../files/gzip.ts"
 import { inMiB, limits } from "../model/limits.ts"
 import type { StringMap } from "../model/manifest.ts"
-import { isObject, type JsonObject, remember } from "../model/records.ts"
+import { type JsonObject, own, remember } from "../model/records.ts"
 import { JobError } from "../workers/job-error.ts"
 import { objectAt, type Packument } from "./packument.ts"
+import { Sieve, shapeOf } from "./sift.ts"
 
 /** What the HTTP answer said about itself. */
 export interface Provenance {
@@ -22,26 +24,19 @@ export interface Provenance {
 interface Header extends Provenance {
   readonly tags: StringMap
   readonly versions: readonly string[]
-  readonly times: readonly (string | null)[]
-  /** Where each release ends, in characters after the header. */
+  /** Where each release ends, in bytes after the header. The publishing times follow the last. */
   readonly ends: readonly number[]
+  readonly size: number
 }
 
-const keptFields = [
-  ...["name", "version", "dependencies", "optionalDependencies", "peerDependencies", "peerDependenciesMeta"],
-  ...["bundleDependencies", "bundledDependencies", "acceptDependencies", "funding", "engines", "os", "cpu", "libc"],
-  ...["license", "bin", "deprecated", "workspaces", "hasInstallScript"]
-]
-
-function cutDown(release: JsonObject): string {
-  const kept: Record<string, unknown> = {}
-  for (const field of keptFields) if (release[field] !== undefined) kept[field] = release[field]
-  const { preinstall, install, postinstall } = objectAt(release, "scripts")
-  if (preinstall || install || postinstall) kept.hasInstallScript = true
-  const { tarball, integrity, shasum } = objectAt(release, "dist")
-  kept.dist = integrity ? { tarball, integrity } : { tarball, shasum }
-  return JSON.stringify(kept)
-}
+const releaseShape = shapeOf(
+  [
+    ...["name", "version", "dependencies", "optionalDependencies", "peerDependencies", "peerDependenciesMeta"],
+    ...["bundleDependencies", "bundledDependencies", "acceptDependencies", "funding", "engines", "os", "cpu", "libc"],
+    ...["license", "bin", "deprecated", "workspaces", "hasInstallScript"]
+  ],
+  { scripts: shapeOf(["preinstall", "install", "postinstall"]), dist: shapeOf(["tarball", "integrity", "shasum"]) }
+)
 
 export interface DigestJob {
   readonly body: Uint8Array
@@ -50,51 +45,72 @@ export interface DigestJob {
   readonly cacheFile: string
 }
 
-export function digestPackument({ body, gzipped, provenance, cacheFile }: DigestJob): string {
-  let digest: string
+const objectIn = (text: string): JsonObject => objectAt({ value: bestEffort(() => JSON.parse(text)) }, "value")
+
+/** The document's bytes are used up by it. */
+function cutDown(document: Buffer, provenance: Provenance): Uint8Array {
+  const sieve = new Sieve(document)
+  const versions: string[] = []
+  const ends: number[] = []
+  let [tags, times] = ["", ""]
+  if (!sieve.enterObject()) throw new SyntaxError("Expected an object")
+  while (sieve.nextMember()) {
+    const key = sieve.key()
+    if (key === "dist-tags") tags = sieve.takeValue()
+    else if (key === "time") times = sieve.takeValue()
+    else if (key !== "versions" || !sieve.enterObject()) sieve.skipValue()
+    else {
+      while (sieve.nextMember()) {
+        versions.push(sieve.key())
+        sieve.keepValue(releaseShape)
+        ends.push(sieve.kept)
+      }
+    }
+  }
+  const size = sieve.kept + Buffer.byteLength(times)
+  const header = `${JSON.stringify({ ...provenance, tags: objectIn(tags), versions, ends, size })}\n`
+  const digest = Buffer.allocUnsafeSlow(Buffer.byteLength(header) + size)
+  const start = digest.write(header)
+  digest.write(times, start + document.copy(digest, start, 0, sieve.kept))
+  return digest
+}
+
+export function digestPackument({ body, gzipped, provenance, cacheFile }: DigestJob): Uint8Array {
+  let digest: Uint8Array
   try {
-    const bytes = gzipped
-      ? gunzipSync(body, { maxOutputLength: limits.packumentBytes, chunkSize: 256 * 1024 })
-      : Buffer.from(body.buffer, body.byteOffset, body.length)
-    const document: unknown = JSON.parse(bytes.toString("utf8", bytes[0] === 0xef ? 3 : 0))
-    if (!isObject(document)) throw new TypeError("not an object")
-    const [releases, time] = [objectAt(document, "versions"), objectAt(document, "time")]
-    const versions = Object.keys(releases)
-    const texts = versions.map((version) => cutDown(objectAt(releases, version)))
-    let end = 0
-    const ends = texts.map(({ length }) => (end += length))
-    const times = versions.map((version) => time[version])
-    digest = `${JSON.stringify({ ...provenance, tags: objectAt(document, "dist-tags"), versions, times, ends })}\n${texts.join("")}`
+    digest = cutDown(gzipped ? inflate(body, limits.packumentBytes) : asBuffer(body), provenance)
   } catch (cause) {
-    if (codeOf(cause) !== "ERR_BUFFER_TOO_LARGE") throw new JobError("EBADRESPONSE", "The answer is not JSON")
-    throw new JobError("ETOOLARGE", `The packument is larger than ${inMiB(limits.packumentBytes)}`)
+    if (!(cause instanceof RangeError)) throw new JobError("EBADRESPONSE", "The answer is not JSON")
+    const isBig = codeOf(cause) === "ERR_BUFFER_TOO_LARGE"
+    throw new JobError(
+      "ETOOLARGE",
+      isBig ? `The packument is larger than ${inMiB(limits.packumentBytes)}` : cause.message
+    )
   }
   writeCacheFile(cacheFile, digest)
   return digest
 }
 
-/** Undefined where the text is not a whole digest. */
-export function openDigest(digest: string): (Omit<Packument, "cached"> & Provenance) | undefined {
+/** Undefined where the bytes are not a whole digest. */
+export function openDigest(bytes: Uint8Array | undefined): (Omit<Packument, "cached"> & Provenance) | undefined {
+  const digest = asBuffer(bytes ?? new Uint8Array())
   const start = digest.indexOf("\n") + 1
-  let header: Header
-  try {
-    header = JSON.parse(digest.slice(0, start)) as Header
-    if (start + (header.ends.at(-1) ?? 0) !== digest.length) return undefined
-  } catch {
-    return undefined
-  }
-  const { ends, times, ...facts } = header
-  const parsed = new Map<string, JsonObject | undefined>()
-  const parse = (at: number): JsonObject | undefined =>
-    at < 0 ? undefined : (JSON.parse(digest.slice(start + (ends[at - 1] ?? 0), start + (ends[at] ?? 0))) as JsonObject)
-  let positions: Map<string, number> | undefined
-  const positionOf = (version: string): number => {
-    positions ??= new Map(facts.versions.map((known, at) => [known, at]))
-    return positions.get(version) ?? -1
-  }
+  const { ends, size, ...facts } = objectIn(digest.toString("utf8", 0, start)) as unknown as Header
+  if (start + size !== digest.length) return undefined
+  const part = (at: number): JsonObject =>
+    objectIn(digest.toString("utf8", start + (ends[at - 1] ?? 0), start + (ends[at] ?? size)))
+  const releases = new Map<string, JsonObject | undefined>()
+  let times: JsonObject | undefined
   return {
     ...facts,
-    release: (version) => remember(parsed, version, () => parse(facts.versions.lastIndexOf(version))),
-    publishedAt: (version) => times[positionOf(version)] ?? undefined
+    release: (version) =>
+      remember(releases, version, () => {
+        const at = facts.versions.lastIndexOf(version)
+        return at < 0 ? undefined : part(at)
+      }),
+    publishedAt: (version) => {
+      times ??= part(ends.length)
+      return own(times as StringMap, version)
+    }
   }
 }

@@ -1,10 +1,10 @@
-import { statSync, utimesSync } from "node:fs"
+import { readFileSync, statSync, utimesSync } from "node:fs"
 import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type { Config } from "../config/config.ts"
-import { bestEffort, hashedName, readCacheFile } from "../files/cache-file.ts"
+import { bestEffort, hashedName } from "../files/cache-file.ts"
 import { Reporter } from "../host/reporter.ts"
 import { FetchError } from "../model/errors.ts"
 import { warning } from "../model/events.ts"
@@ -58,7 +58,7 @@ export const RegistryLive: Layer.Layer<Registry, never, Http | Workers | Reporte
         bestEffort(() => statSync(file, { throwIfNoEntry: false })?.mtimeMs)
       const keptFile = brief && freshness === "any" && writtenAt(cacheFile) === undefined ? fullFile : cacheFile
       const keptAt = writtenAt(keptFile)
-      const kept = keptAt === undefined ? undefined : openDigest(readCacheFile(keptFile) ?? "")
+      const kept = keptAt === undefined ? undefined : openDigest(bestEffort(() => readFileSync(keptFile)))
       if (kept) {
         const isFresh = !settings["prefer-online"] && Date.now() - (keptAt ?? 0) < kept.maxAge * 1000
         const willDo = freshness === "any" || (freshness === undefined && (isFresh || settings["prefer-offline"]))

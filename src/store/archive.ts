@@ -1,6 +1,8 @@
-import { Buffer } from "node:buffer"
-import { createGunzip, gunzipSync } from "node:zlib"
+import { createGunzip } from "node:zlib"
 import { extract } from "tar-stream"
+import { asBuffer } from "../files/bytes.ts"
+import { bestEffort } from "../files/cache-file.ts"
+import { announcedSize, inflate } from "../files/gzip.ts"
 import { inMiB, limits } from "../model/limits.ts"
 import { JobError } from "../workers/job-error.ts"
 
@@ -15,18 +17,11 @@ export type FileReceiver = (name: string, mode: number) => FileSink | undefined
 /** Up to this size an archive is inflated in one call, which is much faster than a stream. */
 const inOneCall = 32 * 1024 * 1024
 
-const isGzip = (bytes: Buffer): boolean => bytes.length > 18 && bytes[0] === 0x1f && bytes[1] === 0x8b
+const isGzip = (bytes: Uint8Array): boolean => bytes.length > 18 && bytes[0] === 0x1f && bytes[1] === 0x8b
 
-function inflateSmall(bytes: Buffer): Buffer | undefined {
-  const announced = bytes.readUInt32LE(bytes.length - 4)
-  if (announced > inOneCall) return undefined
-  try {
-    return gunzipSync(bytes, { maxOutputLength: inOneCall, chunkSize: Math.max(announced + 1, 16 * 1024) })
-  } catch {
-    // The trailer may have lied. The stream finds out in bounded memory, and reports real damage.
-    return undefined
-  }
-}
+/** The trailer may lie about the size. The stream then finds out in bounded memory, and reports real damage. */
+const inflateSmall = (bytes: Uint8Array): Uint8Array | undefined =>
+  announcedSize(bytes) > inOneCall ? undefined : bestEffort(() => inflate(bytes, inOneCall))
 
 const tooLarge = (): JobError =>
   new JobError("ETOOLARGE", `The archive unpacks to more than ${inMiB(limits.unpackedBytes)}`)
@@ -34,7 +29,7 @@ const tooLarge = (): JobError =>
 /** Hands over the regular files of a tar or tgz. Links and devices are never made. */
 export function readArchive(archive: Uint8Array, receive: FileReceiver): Promise<void> {
   return new Promise((resolve, reject) => {
-    const bytes = Buffer.from(archive.buffer, archive.byteOffset, archive.length)
+    const bytes = asBuffer(archive)
     const whole = isGzip(bytes) ? inflateSmall(bytes) : bytes
     const inflater = whole ? undefined : createGunzip({ chunkSize: 1024 * 1024 })
     const tar = extract({ allowUnknownFormat: true } as Parameters<typeof extract>[0])

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers"
 import { Worker } from "node:worker_threads"
+import { memoryOf } from "../files/bytes.ts"
 import { receiveError } from "./job-error.ts"
 import { type JobName, type Order, perform, type Reply } from "./jobs.ts"
 
@@ -96,8 +97,7 @@ export class Pool {
         if (!task) continue
         const { id, name, input, moved } = task
         running.set(id, task)
-        const ownsMemory = moved !== undefined && moved.byteLength === moved.buffer.byteLength
-        worker.postMessage({ id, name, input } satisfies Order, ownsMemory ? [moved.buffer as ArrayBuffer] : [])
+        worker.postMessage({ id, name, input } satisfies Order, memoryOf(moved))
       }
     }
     if (this.#mainIsBusy || this.#urgent.length + this.#ordinary.length === 0) return

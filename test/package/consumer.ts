@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync } from "node:fs"
+import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs"
 import { join } from "node:path"
 import { checkout } from "../support/launch.ts"
 import { Sandbox } from "../support/sandbox.ts"
@@ -24,7 +24,7 @@ export async function consumerProject() {
     target: "es2022",
     types: []
   }
-  const dependencies = { "ws-effect": `file:${tarball}`, effect: `file:${join(checkout, "node_modules/effect")}` }
+  const dependencies = { "ws-effect": `file:${tarball}` }
   box.write({
     "package.json": { name: "consumer", type: "module", dependencies },
     "tsconfig.json": {
@@ -32,7 +32,9 @@ export async function consumerProject() {
       include: ["examples"]
     }
   })
-  await box.npm("install --ignore-scripts")
+  // The test registry has no effect, so the peer is linked by hand.
+  await box.npm("install --legacy-peer-deps")
+  symlinkSync(join(checkout, "node_modules/effect"), box.path("node_modules/effect"))
   cpSync(join(checkout, "docs/examples"), box.path("examples"), { recursive: true })
   await box.run("-p .", { program: tool("tsc") })
   return { box, tarball: box.path(tarball) }
