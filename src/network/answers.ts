@@ -6,7 +6,7 @@ import { FetchError } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
 import { type Credentials, credentialsFor } from "./credentials.ts"
-import type { HttpResponse } from "./exchange.ts"
+import type { HttpResponse } from "./response.ts"
 
 export const isSuccess = ({ status }: HttpResponse): boolean => status >= 200 && status < 300
 

@@ -5,16 +5,8 @@ import { isDenied } from "../files/absent.ts"
 import { amend, asSystemError, FetchError, messageOf, type SystemError } from "../model/errors.ts"
 import { inMiB } from "../model/limits.ts"
 import { redact } from "../model/redact.ts"
+import type { HttpResponse } from "./response.ts"
 import type { Transport } from "./transport.ts"
-
-export interface HttpResponse {
-  readonly url: string
-  readonly status: number
-  /** By their names in lower case. */
-  readonly headers: Readonly<Record<string, string | undefined>>
-  /** As it was sent, so perhaps gzipped. It owns its memory and can be moved to a worker. */
-  readonly body: Uint8Array
-}
 
 export interface Exchange {
   readonly url: URL

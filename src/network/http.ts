@@ -12,8 +12,9 @@ import { productVersion } from "../model/product.ts"
 import { remember } from "../model/records.ts"
 import { redact } from "../model/redact.ts"
 import { type Credentials, credentialsFor } from "./credentials.ts"
-import { exchange, type HttpResponse, networkError } from "./exchange.ts"
+import { exchange, networkError } from "./exchange.ts"
 import { proxyFor } from "./proxy.ts"
+import type { HttpResponse } from "./response.ts"
 import { openTransport, type Transport } from "./transport.ts"
 
 export interface HttpRequest {

@@ -1,5 +1,5 @@
 // Upkeep of our own folder inside the cache folder. npm's files beside it are never read or changed.
-import { lstatSync } from "node:fs"
+import { lstatSync, readFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import * as Effect from "effect/Effect"
 import type { Config } from "../config/config.ts"
@@ -9,7 +9,7 @@ import { bestEffort, readCacheFile } from "../files/cache-file.ts"
 import { identityOf, isCopyOf, packageOfCell } from "../maintain/cells.ts"
 import { type SweepReport, sweep } from "../maintain/sweep.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
-import { appendTo } from "../model/records.ts"
+import { appendTo, isEmpty } from "../model/records.ts"
 import { openDigest } from "../registry/digest.ts"
 import { packumentFolder } from "../registry/registry.ts"
 import { sharedCellsFolder } from "../reify/shared-cells.ts"
@@ -70,8 +70,8 @@ export const verifyCache = (config: Config): Effect.Effect<CacheReport, SystemEr
         return found !== undefined && (sound.get(found.identity) ?? []).some((entry) => isCopyOf(entry, found.folder))
       },
       packuments: (path) => {
-        const packument = openDigest(readCacheFile(path) ?? "")
-        return bestEffort(() => packument?.versions.every((version) => packument.release(version))) ?? false
+        const packument = openDigest(bestEffort(() => readFileSync(path)))
+        return packument?.versions.every((version) => !isEmpty(packument.release(version) ?? {})) ?? false
       },
       tasks: verifyTaskCache
     })

@@ -20,7 +20,7 @@ const pollEvery = 25
 const keyboardGrace = 2000
 const patience = 10_000
 
-export function sendSignal(pid: number, signal: NodeJS.Signals | 0): boolean {
+export function sendSignal(pid: number, signal: `SIG${string}` | 0): boolean {
   try {
     return kill(pid, signal)
   } catch {
