@@ -1,21 +1,10 @@
 // Times `run build --ws` on a generated monorepo: fully cached beside turbo, and uncached beside pnpm.
-//   node bench/tasks.mjs [--workspaces 200] [--runs 5] [--peers <folder>] [--json]
 import { execFileSync, spawnSync } from "node:child_process"
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs"
-import { cpus, tmpdir } from "node:os"
-import { dirname, join } from "node:path"
-import { fileURLToPath } from "node:url"
-import { parseArgs } from "node:util"
+import { existsSync, readdirSync, rmSync } from "node:fs"
+import { join } from "node:path"
+import { median, peer, product, writeFiles } from "./support.mjs"
 
-const product = [process.execPath, fileURLToPath(new URL("../dist/ws-effect.cjs", import.meta.url))]
 const sourcesEach = 10
-
-function writeFiles(folder, files) {
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true })
-    writeFileSync(join(folder, path), typeof content === "string" ? content : `${JSON.stringify(content, null, 2)}\n`)
-  }
-}
 
 /** Each workspace depends on up to three earlier ones, and its build joins its sources into one file. */
 export function generateMonorepo(folder, size, rootFields = {}) {
@@ -38,15 +27,6 @@ export function generateMonorepo(folder, size, rootFields = {}) {
   writeFiles(folder, { ...files, "package-lock.json": { name: root.name, lockfileVersion: 3, packages: locked } })
 }
 
-function installPeers(folder) {
-  const programs = { turbo: join(folder, "node_modules/.bin/turbo"), pnpm: join(folder, "node_modules/.bin/pnpm") }
-  if (!Object.values(programs).every(existsSync)) {
-    writeFiles(folder, { "package.json": { private: true, allowScripts: { pnpm: true } } })
-    execFileSync("npm", ["install", "turbo", "pnpm"], { cwd: folder, stdio: "ignore" })
-  }
-  return programs
-}
-
 function commitAll(cwd) {
   const git = (...args) =>
     execFileSync("git", ["-c", "user.name=bench", "-c", "user.email=bench@example.com", ...args], { cwd })
@@ -61,9 +41,8 @@ function removeOutputs(folder) {
   }
 }
 
-const median = (values) => values.toSorted((left, right) => left - right)[Math.floor(values.length / 2)]
-
-function casesFor(base, size, { turbo, pnpm }) {
+function casesFor(base, size) {
+  const [turbo, pnpm] = ["turbo", "pnpm"].map(peer)
   const build = { dependsOn: ["^build"], outputs: ["dist/**"] }
   const cache = join(base, "cache")
   const project = (name, rootFields, files = {}) => {
@@ -114,29 +93,13 @@ function timeOnce({ name, tool, command: [program, ...args], cwd, before, says =
   throw new Error(`${tool} did not do the ${name} case:\n${`${stdout}${stderr}`.slice(-2000)}`)
 }
 
-/** Gives `{ case, tool, seconds }` rows of medians. The tools take turns, so that a busy moment hits them alike. */
-export function benchmarkTasks({ workspaces = 200, runs = 5, peers } = {}) {
-  const base = mkdtempSync(join(tmpdir(), "ws-effect-bench-"))
-  try {
-    const cases = casesFor(base, workspaces, installPeers(peers ?? join(base, "peers")))
-    for (const one of cases) timeOnce(one, workspaces, true)
-    const rounds = Array.from({ length: runs }, () => cases.map((one) => timeOnce(one, workspaces, false)))
-    return cases.map(({ name, tool }, at) => ({ case: name, tool, seconds: median(rounds.map((round) => round[at])) }))
-  } finally {
-    rmSync(base, { recursive: true, force: true })
-  }
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const text = (fallback) => ({ type: "string", default: fallback })
-  const options = { workspaces: text("200"), runs: text("5"), peers: { type: "string" }, json: { type: "boolean" } }
-  const { values } = parseArgs({ options })
-  const rows = benchmarkTasks({ workspaces: Number(values.workspaces), runs: Number(values.runs), peers: values.peers })
-  if (values.json) console.log(JSON.stringify(rows, null, 2))
-  else {
-    console.log(
-      `${values.workspaces} workspaces, median of ${values.runs}, ${cpus().length} cores, Node ${process.version}`
-    )
-    for (const row of rows) console.log(`${row.case.padEnd(10)}${row.tool.padEnd(24)}${row.seconds.toFixed(3)} s`)
-  }
+/** Gives `{ case: { tool: median } }`. The tools take turns, so that a busy moment hits them alike. */
+export function benchmarkTasks(base, { runs, workspaces = 200 }) {
+  const cases = casesFor(base, workspaces)
+  for (const one of cases) timeOnce(one, workspaces, true)
+  const rounds = Array.from({ length: runs }, () => cases.map((one) => timeOnce(one, workspaces, false)))
+  const medians = {}
+  for (const [at, { name, tool }] of cases.entries())
+    medians[name] = { ...medians[name], [tool]: median(rounds.map((round) => round[at])) }
+  return medians
 }
