@@ -55,10 +55,12 @@ async function prepare(box) {
   box.write({ "packages/a/index.js": "source", "packages/b/src/index.js": "source" })
   const expected = new Map()
   const [inA, inB] = [{ workspace: ["a"] }, { workspace: ["b"] }]
+  // Placement depends on history: an older version does not evict a newer one. So the first state is never met again.
+  await mustInstall(box)
   for (const [request, settings] of [
-    [],
-    [{ add: ["extra"] }, inB],
     [{ add: ["kit@^2.0.0"] }, inA],
+    [{ add: ["extra"] }, inB],
+    [{ add: ["kit@^1.0.0"] }, inA],
     [{ remove: ["extra"] }, inB]
   ]) {
     await mustInstall(box, request, settings)
@@ -73,7 +75,9 @@ test.for(["SIGKILL", "SIGINT"])(
   `${kills} times %s at a random moment loses nothing`,
   { timeout },
   async (signal, { box }) => {
+    const begun = performance.now()
     const expected = await prepare(box)
+    const firstGuess = (performance.now() - begun) / 5
     const round = fc.record({
       step: fc.constantFrom("upgrade", ...Object.keys(steps)),
       isCold: fc.nat(3).map((chance) => chance === 0),
@@ -96,7 +100,7 @@ test.for(["SIGKILL", "SIGINT"])(
         () => hasEnded() || entriesOf(box.path("node_modules/.ws-effect")).some(({ name }) => name.startsWith("claim"))
       )
       const [startedAt, kind] = [performance.now(), `${step} ${isCold}`]
-      const span = spans.get(kind) ?? 400
+      const span = spans.get(kind) ?? firstGuess
       await Promise.race([sleep((span * moment) / 1000), finished])
       child.kill(signal)
       const { exitCode, stderr } = await finished
