@@ -50,7 +50,7 @@ const steps = {
 /** Sets the project up, and gives what it holds in each state when nothing interferes. */
 async function prepare(box) {
   await publishKit(box)
-  const b = { dependencies: { a: "1", ...all(parts.slice(0, 3), "1") } }
+  const b = { dependencies: all([...parts.slice(0, 3), "a"].sort(), "1") }
   box.monorepo({ a: { dependencies: { kit: "^1.0.0" } }, b }, { allowScripts: { native: true } })
   box.write({ "packages/a/index.js": "source", "packages/b/src/index.js": "source" })
   const expected = new Map()
