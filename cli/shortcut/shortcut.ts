@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import process from "node:process"
-import { shortcutFile } from "../../src/disk/places.ts"
 import { areCurrent } from "../../src/files/stamp.ts"
+import { shortcutFile } from "../../src/model/places.ts"
 import { productVersion } from "../../src/model/product.ts"
 
 export interface Shortcut {

@@ -2,9 +2,9 @@ import { posix } from "node:path"
 import { isSameSource, sourceOf } from "../fetch/source.ts"
 import type { Layout } from "../layout/layout.ts"
 import { isWithin, type Location, splitInstalled } from "../model/location.ts"
+import { trashPrefix } from "../model/places.ts"
 import type { TreeNode } from "../model/tree.ts"
 import type { DiskEntry, DiskTree } from "./disk.ts"
-import { trashPrefix } from "./places.ts"
 import type { InstalledPackage } from "./state.ts"
 
 /** The way from what is on disk to a layout. */

@@ -7,8 +7,8 @@ import { entriesOf } from "../files/absent.ts"
 import { cellsFolder } from "../layout/linked.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
 import { type Location, locationOf, modulesOf } from "../model/location.ts"
+import { hiddenLockfile, stateFolder } from "../model/places.ts"
 import { foreignManifest } from "../store/manifests.ts"
-import { hiddenLockfile, stateFolder } from "./places.ts"
 import { type InstalledPackage, type InstallState, readState } from "./state.ts"
 
 export type DiskEntry =

@@ -26,7 +26,7 @@ import { Host } from "../host/host.ts"
 import { type Reporter, report } from "../host/reporter.ts"
 import { attempt, SystemError } from "../model/errors.ts"
 import { notice } from "../model/events.ts"
-import { stateFolder } from "./places.ts"
+import { stateFolder } from "../model/places.ts"
 
 /** Given to scripts, so that an install which a script starts does not wait for the one that runs the script. */
 export const claimVariable = "WS_EFFECT_CLAIM"

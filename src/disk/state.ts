@@ -6,8 +6,8 @@ import { bestEffort, readCacheFile } from "../files/cache-file.ts"
 import { stampOf } from "../files/stamp.ts"
 import type { LockEntries } from "../lockfile/lockfile.ts"
 import { type Location, splitInstalled } from "../model/location.ts"
+import { hiddenLockfile, stateFile } from "../model/places.ts"
 import { isObject } from "../model/records.ts"
-import { hiddenLockfile, stateFile } from "./places.ts"
 
 export interface InstalledPackage extends PackageSource {
   /** Its files are hard links into the store. */

@@ -2,9 +2,9 @@ import { dirname, join } from "node:path"
 import type { Layout } from "../layout/layout.ts"
 import { lockfileName } from "../lockfile/lockfile.ts"
 import { type Location, modulesOf } from "../model/location.ts"
+import { hiddenLockfile } from "../model/places.ts"
 import { isSource } from "../model/tree.ts"
 import { isShared } from "./diff.ts"
-import { hiddenLockfile } from "./places.ts"
 
 /** Besides the project's own inputs, the paths that must be unchanged for an install to have nothing to do. */
 export function watchedPaths(root: string, layout: Layout, owners: readonly Location[]): string[] {

@@ -1,6 +1,6 @@
 import { expect } from "vitest"
-import { stateFile } from "../../src/disk/places.ts"
 import { stateText } from "../../src/disk/state.ts"
+import { stateFile } from "../../src/model/places.ts"
 import { leafProject, mustInstall } from "../support/faults.ts"
 import { mark } from "../support/sandbox.ts"
 import { test } from "../support/test.ts"

@@ -1,7 +1,7 @@
 import { existsSync, statSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { expect } from "vitest"
-import { shortcutFile } from "../../src/disk/places.ts"
+import { shortcutFile } from "../../src/model/places.ts"
 import { tarball } from "../support/archive.ts"
 import { test, testOnNode } from "../support/test.ts"
 

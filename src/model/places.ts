@@ -1,4 +1,4 @@
-import type { Location } from "../model/location.ts"
+import type { Location } from "./location.ts"
 
 /** Our own files, in one folder so that writing them leaves the time of node_modules alone. */
 export const stateFolder: Location = "node_modules/.ws-effect"
