@@ -52,14 +52,21 @@ export function fingerprints<N>(
 ): Map<N, string> {
   const hashes = new Map<N, string>()
   for (const group of groups) {
-    const describe = (node: N): string =>
-      [
-        identityOf(node),
-        ...[...dependenciesOf(node)].map(([name, to]) => `${name}=${hashes.get(to) ?? identityOf(to)}`).sort()
-      ].join("\n")
-    const descriptions = group.map(describe)
-    const ring = group.length > 1 ? digest(descriptions.toSorted().join("\n\n")) : ""
-    for (const [at, node] of group.entries()) hashes.set(node, digest(ring + descriptions[at]))
+    const refine = (labels: ReadonlyMap<N, string>): Map<N, string> => {
+      const needs = (node: N): string[] =>
+        [...dependenciesOf(node)].map(([name, to]) => `${name}=${hashes.get(to) ?? labels.get(to)}`).sort()
+      return new Map(group.map((node) => [node, digest([labels.get(node), ...needs(node)].join("\n"))]))
+    }
+    let labels = new Map(group.map((node) => [node, identityOf(node)]))
+    // In a ring, two copies of a package may differ only several steps on, so labels spread until they tell no more apart.
+    for (let kinds = 0, isStable = false; !isStable; ) {
+      labels = refine(labels)
+      const found = new Set(labels.values()).size
+      isStable = found === kinds || found === group.length
+      kinds = found
+    }
+    const ring = group.length > 1 ? digest([...labels.values()].sort().join("\n")) : undefined
+    for (const [node, label] of labels) hashes.set(node, ring ? digest(ring + label) : label)
   }
   return hashes
 }

@@ -49,6 +49,6 @@ export function assignScopes(context: SpecContext, draft: Draft): void {
   for (const node of draft.nodes.values()) if (node.parent) node.scope = undefined
   for (const source of sources) rescope(source, overrides)
   for (const source of sources) spread(context, [...source.edges.values()])
-  // What no edge fits is about to be replaced, and a successor in the outermost scope may take its place.
-  for (const node of draft.nodes.values()) if (!node.scope) rescope(node, overrides)
+  // What no edge fits is about to be replaced, which only a successor in the same scope may do.
+  for (const node of draft.nodes.values()) if (!node.scope) rescope(node, edgesInto(node)[0]?.rule ?? overrides)
 }

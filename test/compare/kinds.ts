@@ -16,22 +16,39 @@ const withoutEmpty = (text) => JSON.parse(text, (_key, value) => (isDeepStrictEq
 const hasNewRelease = (before, after) =>
   Object.values(entriesIn(after)).some(({ integrity = "" }) => !before[lockfile].includes(integrity))
 
+const movedAlias = {
+  "npm drops an alias when its bare name moves to another field": ({ request, before, ours, theirs, npmError }) => {
+    const [, name] = /^(@?[^@]+)(?:@\*)?$/.exec(request.add?.[0]) ?? []
+    const hasAlias = (text) => text?.includes(`"${name}": "npm:`)
+    const paths = differing(ours, before).filter((path) => path !== lockfile)
+    return paths.some((path) => hasAlias(before[path]) && hasAlias(ours[path]) && (npmError || !hasAlias(theirs[path])))
+  }
+}
+
 /** Where npm gave an `npmError`. `ofOurs` is what npm finds wrong with our lockfile. */
 export const whenNpmFails = {
   "npm loops": ({ npmError }) => npmError.code === "LOOP",
   "npm crashes": ({ npmError }) => !refusals.includes(npmError.code),
   "both refuse, with the same code": ({ npmError, ourError }) => ourError?.code === npmError.code,
   "both refuse, with different codes": ({ ourError }) => ourError,
+  ...movedAlias,
   "npm refuses an override of a name that a workspace has": ({ npmError }) =>
     /^Override for \S+@file:/.test(npmError.message),
-  "npm refuses a peer that names a workspace, yet finds no fault in our tree": ({ npmError, ofOurs, packuments }) => {
+  "npm refuses a peer that names a workspace, and finds all that is required met in our tree": ({
+    npmError,
+    ofOurs,
+    packuments
+  }) => {
     const refused = packuments.get(npmError.dep?.name)?.versions[npmError.dep.version]
     const edges = [...ofOurs.root.inventory.values()].flatMap((node) => [...node.edgesOut.values()])
     const peers = [
       ...Object.keys(refused?.peerDependencies ?? {}),
       ...edges.filter(({ peer }) => peer).map(({ name }) => name)
     ]
-    return isSound(ofOurs) && peers.some((name) => ofOurs.root.workspaces?.has(name))
+    return (
+      ofOurs.unmet.every((edge) => edge.includes("peerOptional")) &&
+      peers.some((name) => ofOurs.root.workspaces?.has(name))
+    )
   }
 }
 
@@ -75,6 +92,7 @@ export const whenNpmSucceeds = {
         (name) => devDependencies[name] === "*" && entriesIn(facts.ours)[at]?.devDependencies?.[name] !== "*"
       )
     ),
+  ...movedAlias,
   "npm reformats a package.json that needed no change": ({ before, ours, theirs }) =>
     differing(ours, theirs).every(
       (path) =>

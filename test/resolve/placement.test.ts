@@ -114,3 +114,16 @@ test("an override can be scoped to one workspace", async ({ box }) => {
   expect(await lockIn(box)).toEqual(await lockIn(box))
   expect((await planIn(box, { frozen: true })).error).toBeUndefined()
 })
+
+test("a new override replaces the hoisted copy in its place", async ({ box }) => {
+  listReleases(box.registry, {
+    "a@1.0.0": needs({ c: "1" }),
+    "c@1.0.0": needs({ d: "1" }),
+    "c@2.0.0": {},
+    "d@1.0.0": {}
+  })
+  box.write({ "package.json": needs({ a: "1" }) })
+  await lockIn(box)
+  box.write({ "package.json": { ...needs({ a: "1" }), overrides: { c: "2" } } })
+  expect(await lockIn(box)).toEqual({ a: "1.0.0", c: "2.0.0" })
+})

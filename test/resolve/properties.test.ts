@@ -11,16 +11,27 @@ import { test } from "../support/test.ts"
 const identityOf = (node) => node && (isSource(node) ? node.location : node.integrity)
 
 /** A peer may be left in conflict, but only one that is there. */
-function checkEdges(tree) {
+function checkEdges(tree, { packuments }) {
   for (const { location, edges, flags, manifest } of tree.values()) {
     for (const edge of edges) {
       const to = follow(
         tree,
         findByNodesRule((place) => tree.has(place), location, edge.name)
       )
-      const takesAny = isPeerEdge(edge) || manifest.acceptDependencies?.[edge.name]
+      // An override for version 1 leaves a package that is there at another version alone.
+      const isExempt =
+        tree.get("").manifest.overrides?.[`${edge.name}@1`] && to && !to.manifest.version.startsWith("1.")
+      const takesAny =
+        isPeerEdge(edge) ||
+        (isExempt && isAskedFor(edge.declared, to.manifest)) ||
+        manifest.acceptDependencies?.[edge.name]
       const isMet = to ? takesAny || isAskedFor(edge.spec, to.manifest) : /ptional/.test(edge.type)
-      assert(isMet || (!to && flags.optional), `unmet: ${location} needs ${edge.name}@${edge.spec}`)
+      const releases = Object.values(packuments.get(edge.name)?.versions ?? {})
+      const canBeMet = releases.some((release) => isAskedFor(edge.spec, release))
+      assert(
+        isMet || (!canBeMet && (flags.optional || edge.type === "optional")) || (!to && flags.optional),
+        `unmet: ${location} needs ${edge.name}@${edge.spec}`
+      )
     }
     assert(!flags.extraneous, `extraneous: ${location}`)
   }
@@ -63,7 +74,7 @@ test("random projects resolve soundly under every layout, and their lockfiles ar
       assert(!error, `refused: ${error?.message}`)
       resolved++
       box.write(files)
-      checkEdges(value.tree)
+      checkEdges(value.tree, box.registry)
       for (const [name, layout] of Object.entries(layouts)) {
         checkLayout(value.tree, name, { ...value.project.config.settings, ...layout })
       }
