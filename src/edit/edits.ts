@@ -119,11 +119,12 @@ function rangeToSave(name: string, spec: string, installed: TreeNode, settings: 
 }
 
 export function saveRanges(project: Project, tree: Tree, declared: readonly Declared[]): Project {
+  const { settings } = project.config
   const { edit, done } = editing(project)
   for (const { location, name, type, catalog } of declared) {
     const installed = follow(tree, tree.get(location)?.edges.find((edge) => edge.name === name)?.to)
     const rangeFor = (spec: string | undefined): string | undefined =>
-      installed && spec !== undefined ? rangeToSave(name, spec, installed, project.config.settings) : undefined
+      installed && spec !== undefined ? rangeToSave(name, spec, installed, settings) : undefined
     edit(catalog ? "" : location, (json) => {
       const typed = catalog ? catalogEntry(json, catalog, name) : specIn(json, fieldOfType[type], name)
       const range = rangeFor(typed)
@@ -133,7 +134,7 @@ export function saveRanges(project: Project, tree: Tree, declared: readonly Decl
         other !== undefined &&
         (type !== "dev"
           ? other === "*" && typed === "*"
-          : isRange(other) && isRange(range) && !intersects(other, range))
+          : !settings["save-dev"] && isRange(other) && isRange(range) && !intersects(other, range))
       const fields = dependencyFields.filter(
         (field) => field === fieldOfType[type] || follows(specIn(json, field, name))
       )

@@ -8,11 +8,12 @@ import { Agenda } from "./agenda.ts"
 import { unpackBundle } from "./bundles.ts"
 import type { Contents } from "./contents.ts"
 import type { SpecContext } from "./context.ts"
-import { type Draft, type Edge, edgesInto, type Node, targetOf } from "./draft.ts"
+import { type Draft, detach, type Edge, edgesInto, type Node, targetOf } from "./draft.ts"
 import { endlessPeers } from "./explain.ts"
 import { place } from "./place.ts"
 import type { Placing } from "./placing.ts"
 import { brokenNodes, isManaged, needsWork } from "./problems.ts"
+import { isHiddenPeer } from "./repairs.ts"
 import { stageEdges } from "./stage.ts"
 import { isValid } from "./validity.ts"
 
@@ -113,7 +114,11 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
       const targets = [...linked].filter((target) => !agenda.isDone(target) && isManaged(target))
       const unmet = targets.length > 0 ? [] : toRepair().filter((edge) => !repairing.has(edge))
       linked.clear()
-      for (const edge of unmet) repairing.add(edge)
+      for (const edge of unmet) {
+        repairing.add(edge)
+        const hiding = isHiddenPeer(edge) && targetOf(edge)
+        if (hiding) detach(hiding)
+      }
       for (const node of [...targets, ...unmet.map(({ from }) => from)]) agenda.reopen(node)
       hasWork = targets.length + unmet.length > 0
     }

@@ -20,6 +20,7 @@ import { packageNode } from "./edges.ts"
 import { dedupe, replace } from "./evict.ts"
 import { chainOf, describeConflict, nameOf, peerConflict } from "./explain.ts"
 import { concede, type Placing } from "./placing.ts"
+import { isHiddenPeer } from "./repairs.ts"
 import { spreadScopes } from "./scopes.ts"
 import { fits, isSame, isValid } from "./validity.ts"
 import { deepestLevel, type Judgement, judge, type Proposal, refusesToHold } from "./verdict.ts"
@@ -94,6 +95,12 @@ function settle(placing: Placing, { candidate, edge, level }: Proposal): Node {
   return node
 }
 
+/** An edit may break a package's peer with only a warning. The next install must not then refuse that lockfile. */
+const isLockedConflict = (edge: Edge): boolean =>
+  isPeerEdge(edge) &&
+  edge.spec === edge.wanted &&
+  Boolean(edge.from.parent && edge.from.content.locked && targetOf(edge)?.content.locked)
+
 /** Throws a ResolveError for a peer conflict that the user must settle. */
 export function place(
   placing: Placing,
@@ -107,8 +114,12 @@ export function place(
   const { best, bestAlone, last } = climb(placing, base, start)
   if (!best && last) {
     const { force, "strict-peer-deps": strict } = context.project.config.settings
-    if (!force && (strict || isOurConcern(context, entry)))
-      throw peerConflict(describeObstacle(context, last[0]), chainOf(entry.from))
+    if (!force && (strict || isOurConcern(context, entry))) {
+      if (strict || outer || !isLockedConflict(edge))
+        throw peerConflict(describeObstacle(context, last[0]), chainOf(entry.from))
+      concede(placing, edge)
+      return
+    }
   }
   const [proposal, judgement] = best ?? bestAlone ?? []
   if (!proposal || !judgement) {
@@ -117,7 +128,7 @@ export function place(
   }
   const { level } = proposal
   if ((best ? judgement.together : judgement.alone) === "keep") {
-    if (isPeerEdge(edge) && !isValid(context, edge)) concede(placing, edge)
+    if (isPeerEdge(edge) && !isValid(context, edge) && !isHiddenPeer(edge)) concede(placing, edge)
     dedupe(placing, level, true)
     return
   }

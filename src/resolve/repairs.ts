@@ -11,12 +11,19 @@ import { fits } from "./validity.ts"
 
 export const isOverridden = (edge: Edge): boolean => edge.spec !== edge.wanted
 
+/** A workspace's peer is placed above it, where a copy that it still holds from earlier would hide it. */
+export const isHiddenPeer = (edge: Edge): boolean =>
+  edge.type === "peer" && isOurs(edge.from) && targetOf(edge)?.parent === edge.from
+
 /** Ordinary dependencies that are missing or wrong. Real lockfiles hold unmet peers and absent optional packages. */
 export const unmetEdges = (context: SpecContext, draft: Draft): Edge[] =>
   [...reachableNodes(draft, true)]
     .filter(({ content }) => !content.locked?.hasShrinkwrap)
     .flatMap(({ edges }) => [...edges.values()])
-    .filter((edge) => (!isPeerEdge(edge) || (isOverridden(edge) && !edge.conceded)) && isBroken(context, edge))
+    .filter(
+      (edge) =>
+        (!isPeerEdge(edge) || ((isOverridden(edge) || isHiddenPeer(edge)) && !edge.conceded)) && isBroken(context, edge)
+    )
     .filter((edge) => {
       const to = targetOf(edge)
       return to ? !fits(context, edge, to) : !(isOptionalEdge(edge) || edge.from.content.locked?.optional)

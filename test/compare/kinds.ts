@@ -32,6 +32,9 @@ export const whenNpmFails = {
   "both refuse, with the same code": ({ npmError, ourError }) => ourError?.code === npmError.code,
   "both refuse, with different codes": ({ ourError }) => ourError,
   ...movedAlias,
+  "npm refuses a peer conflict that its own lockfile already had": ({ npmError, before, ofOurs }) =>
+    npmError.code === "ERESOLVE" &&
+    ofOurs.unmet.some((edge) => edge.includes("needs peer") && entriesIn(before)[edge.split(" ")[0]]?.peerDependencies),
   "npm refuses an override of a name that a workspace has": ({ npmError }) =>
     /^Override for \S+@file:/.test(npmError.message),
   "npm refuses a peer that names a workspace, and finds all that is required met in our tree": ({

@@ -27,6 +27,12 @@ test.for([
   ],
   ["a", { "save-prod": true }, { devDependencies: { a: "^1.0.0" } }, { dependencies: { a: "^1.2.0" } }],
   ["a@*", {}, { dependencies: { a: "~1.0.0" } }, { dependencies: { a: "~1.0.0" } }],
+  [
+    "a",
+    { "save-dev": true },
+    { peerDependencies: { a: "0.9" } },
+    { peerDependencies: { a: "0.9" }, devDependencies: { a: "^1.2.0" } }
+  ],
   ["a@0", {}, { devDependencies: { a: "^1.0.0" } }, { devDependencies: { a: "^0.9.0" } }],
   ["a", { "save-optional": true }, {}, { optionalDependencies: { a: "^1.2.0" } }],
   ["a", { "save-peer": true }, {}, { peerDependencies: { a: "^1.2.0" } }],

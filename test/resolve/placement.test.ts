@@ -127,3 +127,25 @@ test("a new override replaces the hoisted copy in its place", async ({ box }) =>
   box.write({ "package.json": { ...needs({ a: "1" }), overrides: { c: "2" } } })
   expect(await lockIn(box)).toEqual({ a: "1.0.0", c: "2.0.0" })
 })
+
+test("a workspace's old copy does not hide the peer that it now asks for", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": {}, "a@2.0.0": {} })
+  box.monorepo({ w: needs({ a: "2" }) }, needs({ a: "1" }))
+  await lockIn(box)
+  box.monorepo({ w: peers({ a: "1" }) }, needs({ a: "1" }))
+  expect(await lockIn(box)).toEqual({ ...links("w"), a: "1.0.0" })
+})
+
+test("a peer conflict that one install lets pass does not fail the next", async ({ box }) => {
+  listReleases(box.registry, { "plugin@1.0.0": peers({ host: "2" }), "host@1.0.0": {}, "host@2.0.0": {} })
+  box.write({ "package.json": needs({ plugin: "1" }) })
+  await lockIn(box)
+  box.write({ "package.json": needs({ host: "1", plugin: "1" }) })
+  await lockIn(box)
+  const { files, messages } = await planIn(box)
+  expect([files["package-lock.json"], messages]).toEqual([
+    box.read("package-lock.json"),
+    [expect.stringContaining("peer conflict")]
+  ])
+  expect((await planIn(box, {}, { "strict-peer-deps": true })).error.code).toBe("ERESOLVE")
+})
