@@ -8,6 +8,7 @@ import { hasInstallScript, type Manifest } from "../model/manifest.ts"
 import { remember } from "../model/records.ts"
 import { redact } from "../model/redact.ts"
 import type { RegistrySpec, Spec } from "../model/spec.ts"
+import { takingTurns } from "../model/turns.ts"
 import type { Release } from "../registry/release.ts"
 import { filesOf, type StoredPackage } from "../store/entry.ts"
 import { foreignManifest } from "../store/manifests.ts"
@@ -50,7 +51,7 @@ export const makeDownloads = (
   Effect.gen(function* () {
     const fetcher = yield* Fetcher
     const fork = yield* FiberSet.makeRuntime<never, unknown, never>()
-    const limited = Effect.unsafeMakeSemaphore(maxUnderWay).withPermits(1)
+    const limited = takingTurns(maxUnderWay)
     const started = new Map<string, Effect.Effect<Fetched, Failure>>()
     const keyOf = ({ name, version, resolved, integrity }: PackageSource): string =>
       isGitSource({ resolved }) ? `${resolved}` : `${name} ${version} ${integrity ?? resolved}`

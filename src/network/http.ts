@@ -11,6 +11,7 @@ import { debug } from "../model/events.ts"
 import { productVersion } from "../model/product.ts"
 import { remember } from "../model/records.ts"
 import { redact } from "../model/redact.ts"
+import { type Turns, takingTurns } from "../model/turns.ts"
 import { type Credentials, credentialsFor } from "./credentials.ts"
 import { exchange, networkError } from "./exchange.ts"
 import { proxyFor } from "./proxy.ts"
@@ -69,7 +70,7 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
     const host = yield* Host
     const { emit } = yield* Reporter
     const userAgent = `ws-effect/${productVersion} node/${host.nodeVersion} ${host.os} ${host.cpu}`
-    const pools = new Map<string, { readonly transport: Promise<Transport>; readonly slots: Effect.Semaphore }>()
+    const pools = new Map<string, { readonly transport: Promise<Transport>; readonly inTurn: Turns }>()
     yield* Effect.addFinalizer(() =>
       Effect.promise(() => Promise.allSettled([...pools.values()].map(async (pool) => (await pool.transport).close())))
     )
@@ -89,7 +90,7 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
       ].join()
       const pool = remember(pools, key, () => ({
         transport: openTransport(url.protocol === "https:", proxy, settings, credentials),
-        slots: Effect.unsafeMakeSemaphore(Math.max(1, maxsockets))
+        inTurn: takingTurns(Math.max(1, maxsockets))
       }))
       const { method = "GET", body, maxBytes } = request
       const headers = {
@@ -105,7 +106,7 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
         Effect.flatMap((transport) =>
           exchange(transport, { url, method, headers, body, maxBytes, patience: settings["fetch-timeout"] })
         ),
-        pool.slots.withPermits(1)
+        pool.inTurn
       )
     }
 
