@@ -37,10 +37,10 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
     const { context, draft, contents, downloads, requested, isUpdated, acceptsOlder, toRepair, emit } = building
     const chosenStrategy = context.project.config.settings["install-strategy"]
     const strategy = chosenStrategy === "linked" ? "hoisted" : chosenStrategy
-    const isStale = (edge: Edge): boolean => requested.has(edge) || isUpdated(edge)
+    const agenda = new Agenda()
+    const isStale = (edge: Edge): boolean => requested.has(edge) || (isUpdated(edge) && agenda.mayUpdate(edge.from))
     const problemsOf = (node: Node): Edge[] =>
       [...node.edges.values()].filter((edge) => needsWork(context, edge, isStale))
-    const agenda = new Agenda()
     const linked = new Set<Node>()
     const repairing = new Set<Edge>()
     let resolved = 0

@@ -81,7 +81,7 @@ function settle(placing: Placing, { candidate, edge, level }: Proposal): Node {
   if (level.draft && node.content.target) attachFolder(level.draft, node.content.target)
   if (node.scope) for (const changed of spreadScopes(context, node)) placing.disturbed.add(changed)
   placing.placed.push([node, edge])
-  if (isPeerEdge(edge) && !fits(context, edge, node)) concede(placing, edge)
+  if (isPeerEdge(edge) && !node.content.failure && !fits(context, edge, node)) concede(placing, edge)
 
   const nearer = targetOf(edge)
   if (nearer && nearer !== node && isValid(context, edge, nearer)) dedupe(placing, nearer, false)

@@ -149,3 +149,31 @@ test("a peer conflict that one install lets pass does not fail the next", async 
   ])
   expect((await planIn(box, {}, { "strict-peer-deps": true })).error.code).toBe("ERESOLVE")
 })
+
+test("a workspace's old copy does not hide that its new peer cannot be had", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": peers({ w: "2" }), "w@2.0.0": {} })
+  box.monorepo({ w: needs({ a: "1" }) })
+  await lockIn(box)
+  box.monorepo({ w: peers({ a: "9" }) })
+  expect((await planIn(box)).error?.code).toBe("ETARGET")
+})
+
+test("a dedupe whose replacements undo each other comes to an end", async ({ box }) => {
+  listReleases(box.registry, {
+    "a@1.0.0": needs({ d: "1", b: "2" }),
+    "b@2.0.0": needs({ e: "1 || 2" }),
+    "c@2.1.0": needs({ a: "2", e: "*" }),
+    "d@1.1.0": peers({ f: "*" }),
+    "d@2.0.0": needs({ e: "1" }),
+    "d@2.1.0": peers({ c: "2" }),
+    "e@1.1.0": needs({ d: "2", f: "2" }),
+    "e@2.1.0": needs({ d: "~2.0.0", f: "1" }),
+    "f@1.1.0": needs({ a: "*" }),
+    "f@2.1.0": {},
+    "a@2.0.0": {}
+  })
+  box.write({ "package.json": needs({ a: "1" }) })
+  await lockIn(box)
+  await lockIn(box, { update: "duplicates" })
+  expect((await planIn(box, { frozen: true })).error).toBeUndefined()
+})
