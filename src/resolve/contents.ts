@@ -9,6 +9,7 @@ import type { Lockfile } from "../lockfile/lockfile.ts"
 import { attempt, type Failure, isFailure, ManifestError, ResolveError, WorkspaceError } from "../model/errors.ts"
 import { isSafeName, type Location, locationOf, splitInstalled } from "../model/location.ts"
 import { declaredDependencies, type Manifest, normalizeManifest } from "../model/manifest.ts"
+import { remember } from "../model/records.ts"
 import { isRegistrySpec, type RegistrySpec, type Spec, tryParseSpec } from "../model/spec.ts"
 import { accepts, compareVersions } from "../model/versions.ts"
 import { Manifests } from "../project/manifests.ts"
@@ -28,23 +29,25 @@ export interface Contents {
   readonly anticipate: (edge: Edge) => void
 }
 
-/** After a merge conflict, the newest entry from either side that fits. */
-function fromEitherSide(conflict: Lockfile["conflict"], spec: RegistrySpec): Release | undefined {
-  const [entry] = (conflict ?? [])
-    .filter(([location, { link, inBundle, name, version }]) => {
-      const place = link || inBundle ? undefined : splitInstalled(location)
-      return place && (name ?? place.name) === spec.name && spec.kind === "range" && accepts(spec.selector, version)
-    })
-    .map(([, found]) => found)
-    .sort((left, right) => compareVersions(right.version, left.version) ?? 0)
-  return (
-    entry && {
-      manifest: normalizeManifest({ ...entry, name: spec.name }),
-      resolved: entry.resolved,
-      integrity: entry.integrity
-    }
-  )
+type Preferred = NonNullable<Lockfile["conflict"]>
+
+/** The releases among some lockfile entries, by name. */
+function releasesIn(entries: Preferred): Map<string, Release[]> {
+  const releases = new Map<string, Release[]>()
+  for (const [location, entry] of entries) {
+    const { link, inBundle, resolved, integrity } = entry
+    const place = link || inBundle || /^(?:git|file:)/.test(resolved ?? "") ? undefined : splitInstalled(location)
+    if (!place) continue
+    const name = entry.name ?? place.name
+    remember(releases, name, () => []).push({ manifest: normalizeManifest({ ...entry, name }), resolved, integrity })
+  }
+  return releases
 }
+
+const newestFitting = (releases: readonly Release[] | undefined, spec: RegistrySpec): Release | undefined =>
+  releases
+    ?.filter(({ manifest }) => spec.kind === "range" && accepts(spec.selector, manifest.version))
+    .sort((left, right) => compareVersions(right.manifest.version, left.manifest.version) ?? 0)[0]
 
 function checkPolicy({ project }: SpecContext, edge: Edge, spec: Spec): Effect.Effect<void, ResolveError> {
   const setting = spec.kind === "git" ? "allow-git" : "allow-remote"
@@ -61,11 +64,16 @@ export const makeContents = (
   context: SpecContext,
   draft: Draft,
   downloads: Downloads,
-  options: { readonly conflict: Lockfile["conflict"]; readonly isStale: (name: string) => boolean }
+  options: {
+    /** Entries to choose from before the registry is asked, such as both sides of a merge conflict. */
+    readonly preferred: Preferred
+    readonly isStale: (name: string) => boolean
+  }
 ): Effect.Effect<Contents, never, Registry | Manifests | Host | Scope.Scope> =>
   Effect.gen(function* () {
     const { project, directory, overrides } = context
     const manifests = yield* Manifests
+    const preferred = releasesIn(options.preferred)
 
     const isAtHand = (name: string, { selector }: RegistrySpec): boolean => {
       const sibling = directory.byName.get(name)
@@ -108,8 +116,8 @@ export const makeContents = (
     })
 
     const fromRegistry = Effect.fnUntraced(function* (name: string, spec: RegistrySpec) {
-      const merged = fromEitherSide(options.conflict, spec)
-      if (merged) return { name, ...merged }
+      const kept = newestFitting(preferred.get(spec.name), spec)
+      if (kept) return { name, ...kept }
       const { abbreviated, ...release } = yield* choose(spec)
       if (!abbreviated) return { name, ...release }
       const { license, libc } = yield* downloads.manifestOf({
@@ -145,7 +153,8 @@ export const makeContents = (
         ),
       anticipate: (edge) => {
         const spec = specOf(context, edge)
-        if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !options.conflict) choose(spec)
+        if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !preferred.has(spec.name))
+          choose(spec)
       }
     }
   })

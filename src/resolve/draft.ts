@@ -130,6 +130,16 @@ export function detach(node: Node): void {
   node.parent = node.above = undefined
 }
 
+/** As `detach`, but the source folders inside it stay in the tree. */
+export function detachFolder(folder: Node): void {
+  for (const inner of folder.folders) {
+    inner.above = folder.above
+    folder.above?.folders.add(inner)
+  }
+  folder.folders.clear()
+  detach(folder)
+}
+
 /** Puts a node into `parent`'s node_modules. It inherits what was nested in the one that it replaces. */
 export function attach(parent: Node, node: Node): Node {
   const old = parent.children.get(node.slot)

@@ -2,7 +2,7 @@ import { type Warning, warning } from "../model/events.ts"
 import type { Tree } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
 import { isShrinkwrapped } from "./dependents.ts"
-import { type Draft, detach, edgesInto, type Node, targetOf } from "./draft.ts"
+import { type Draft, detach, detachFolder, edgesInto, type Node, targetOf } from "./draft.ts"
 import { blame } from "./explain.ts"
 import { freeze } from "./freeze.ts"
 
@@ -14,16 +14,8 @@ function prune(draft: Draft): void {
     for (const edge of node.edges.values()) if (edge.type !== "peerOptional") needed.add(targetOf(edge) ?? node)
     for (const child of node.children.values()) if (isShrinkwrapped(child)) needed.add(child)
   }
-  for (const node of [...draft.nodes.values()]) {
-    if (needed.has(node) || !node.draft) continue
-    // A folder that is no longer linked may lie around one that still is.
-    for (const inner of node.folders) {
-      inner.above = node.above
-      node.above?.folders.add(inner)
-    }
-    node.folders.clear()
-    detach(node)
-  }
+  // A folder that is no longer linked may lie around one that still is.
+  for (const node of [...draft.nodes.values()]) if (!needed.has(node) && node.draft) detachFolder(node)
 }
 
 /** The finished tree. Throws the error of a required package that could not be had; optional ones are left out. */

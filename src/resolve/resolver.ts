@@ -32,6 +32,7 @@ import { finish } from "./finish.ts"
 import { dropLeftovers } from "./leftovers.ts"
 import { openDraft } from "./open.ts"
 import { edgesToRepair, unmetEdges, unmetWarnings } from "./repairs.ts"
+import { dropUnlinkedHolders, isReshaped } from "./reshaping.ts"
 import { assignScopes } from "./scopes.ts"
 import { stalenessOf, type Update } from "./updates.ts"
 
@@ -88,15 +89,18 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
     const edges = requested.flatMap(
       ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []
     )
+    const keepsVersions = !update && edges.length === 0 && isReshaped(context, entries)
+    const preferred = lock?.conflict ?? (keepsVersions ? Object.entries(entries) : [])
     yield* buildTree({
       context,
       draft,
       downloads,
       emit,
-      contents: yield* makeContents(context, draft, downloads, { conflict: lock?.conflict, isStale: stale.ofName }),
+      contents: yield* makeContents(context, draft, downloads, { preferred, isStale: stale.ofName }),
       requested: new Set(edges),
       isUpdated: stale.ofEdge,
       toRepair: () => {
+        dropUnlinkedHolders(draft)
         assignScopes(context, draft)
         return edgesToRepair(context, draft)
       },

@@ -20,7 +20,7 @@ test("a workspace that moves keeps its locked versions", async ({ box }) => {
   expect((await tryInstall(box, { frozen: true })).error.code).toBe("EUSAGE")
   await installIn(box)
   expect(box.locate("packages/app", "lib")).toBe("packages/moved")
-  expect(box.versionOf("packages/moved", "a")).toMatch(/^2/)
+  expect(box.versionOf("packages/moved", "a")).toBe("2.0.0")
   expect(box.read("package-lock.json")).not.toContain("packages/lib")
 })
 
@@ -56,6 +56,19 @@ test("a workspace that becomes a nested root, and stops being one, ends as it be
   box.monorepo({ app: needs({ a: "1", lib: "*" }) })
   await installIn(box)
   expect([box.locate("packages/app", "x"), box.versionOf("packages/app", "a")]).toEqual([undefined, "1.0.0"])
+})
+
+test("nesting and unlisting a root change no version, and leave a lockfile that ci takes", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": {} })
+  box.monorepo({ kit: needs({ a: "1" }), app: {} })
+  await lockIn(box)
+  listReleases(box.registry, { "a@1.1.0": {} })
+  box.write({ "packages/kit/x/package.json": { name: "x", ...needs({ a: "1" }) } })
+  box.monorepo({ kit: { workspaces: ["x"], ...needs({ a: "1" }) }, app: needs({ x: "file:../kit/x" }) })
+  expect((await lockIn(box))["packages/kit/a"]).toBe("1.0.0")
+  box.write({ "package.json": { workspaces: ["packages/app"] } })
+  expect(await lockIn(box)).toEqual({ a: "1.0.0", app: "-> packages/app", x: "-> packages/kit/x" })
+  expect((await planIn(box, { frozen: true })).error).toBeUndefined()
 })
 
 test("a file: spec that becomes a range goes to the registry", async ({ box }) => {
