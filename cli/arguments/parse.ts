@@ -3,6 +3,7 @@ import { definitionOf, definitions } from "../../src/config/settings/index.ts"
 import { UsageError } from "../../src/model/errors.ts"
 import { own } from "../../src/model/records.ts"
 import { didYouMean } from "../../src/model/suggest.ts"
+import { misuse } from "../misuse.ts"
 import { idleOptions, idleSwitches, shorthands } from "./spellings.ts"
 
 export interface ParsedArguments {
@@ -85,7 +86,7 @@ function takeValue(flag: string, name: string, pending: string[]): string {
     return isValue ? (pending.shift() ?? "") : "true"
   }
   if (next === undefined || next.startsWith("--")) {
-    throw new UsageError({ code: "EUSAGE", message: `The flag ${flag} needs a value` })
+    throw misuse(`The flag ${flag} needs a value`)
   }
   return pending.shift() ?? ""
 }

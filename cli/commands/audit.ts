@@ -1,12 +1,12 @@
 import * as Effect from "effect/Effect"
 import { reachesLevel } from "../../src/audit/report.ts"
-import { UsageError } from "../../src/model/errors.ts"
 import { audit as auditProject } from "../../src/pipelines/audit.ts"
 import { install } from "../../src/pipelines/install.ts"
 import { InstallLive } from "../../src/pipelines/install-layers.ts"
 import { openProject } from "../../src/project/project.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { auditAsText } from "../render/audit.ts"
 import { renderInstall } from "../render/install.ts"
 
@@ -15,7 +15,7 @@ export const audit: Handler = ({ args, site, settings, terminal }) =>
     const fixes = args[0] === "fix"
     if (args[0] === "signatures") return yield* referToNpm("audit signatures", ["audit", ...args])
     if (fixes && settings.force) return yield* referToNpm("audit fix --force", ["audit", "fix", "--force"])
-    if (args.length > Number(fixes)) return yield* new UsageError({ code: "EUSAGE", message: "audit takes only fix" })
+    if (args.length > Number(fixes)) return yield* misuse("audit takes only fix")
     const project = yield* openProject(site)
     const before = yield* auditProject(project)
     const fixable = Object.values(before.vulnerabilities).filter(({ fixAvailable }) => fixAvailable === true)

@@ -1,11 +1,10 @@
 import * as Effect from "effect/Effect"
-import { type SystemError, UsageError } from "../../src/model/errors.ts"
+import type { SystemError, UsageError } from "../../src/model/errors.ts"
 import { type CacheReport, cacheParts, cleanCache, pruneCache, verifyCache } from "../../src/pipelines/cache.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import type { Handler, Invocation } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { size, table, tame } from "../render/text.ts"
-
-const misuse = (message: string, hint?: string): UsageError => new UsageError({ code: "EUSAGE", message, hint })
 
 function upkeepFor({ args, site, settings }: Invocation): Effect.Effect<CacheReport, SystemError | UsageError> {
   const [action = "", ...named] = args

@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import type { Finding } from "../../src/check/finding.ts"
-import { UsageError } from "../../src/model/errors.ts"
 import { check as checkProject } from "../../src/pipelines/check.ts"
 import { openProject } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import type { Paint } from "../render/terminal.ts"
 import { count, tame } from "../render/text.ts"
 
@@ -15,7 +15,7 @@ function findingLine({ severity, file, line, message }: Finding, paint: Paint): 
 export const check: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length > 0) {
-      return yield* new UsageError({ code: "EUSAGE", message: "check takes no operands", hint: "Select with -w." })
+      return yield* misuse("check takes no operands", "Select with -w.")
     }
     const result = yield* checkProject(yield* openProject(site))
     const { ok, checked, findings } = result

@@ -6,11 +6,11 @@ import { didYouMean } from "../../src/model/suggest.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import { arityOf } from "../arguments/parse.ts"
 import type { Handler, Invocation } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { configJson, configListing, shownValue } from "../render/config.ts"
 import { tame } from "../render/text.ts"
 
-const usage = (message: string): UsageError =>
-  new UsageError({ code: "EUSAGE", message, hint: "Run ws-effect config --help for examples." })
+const usage = (message: string): UsageError => misuse(message, "Run ws-effect config --help for examples.")
 
 function checkKey(key: string): void {
   if (/^(?:_auth|_authToken|_password|username)$/.test(key)) {

@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
-import { UsageError } from "../../src/model/errors.ts"
 import { deploy as deployProject } from "../../src/pipelines/deploy.ts"
 import { InstallLive } from "../../src/pipelines/install-layers.ts"
 import { openProject } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { count, tame } from "../render/text.ts"
 
 export const deploy: Handler = ({ args, site, settings, terminal }) =>
@@ -11,7 +11,7 @@ export const deploy: Handler = ({ args, site, settings, terminal }) =>
     const [folder] = args
     if (!folder || args.length > 1) {
       const hint = "As in: ws-effect deploy out -w api"
-      return yield* new UsageError({ code: "EUSAGE", message: "deploy takes one folder", hint })
+      return yield* misuse("deploy takes one folder", hint)
     }
     const result = yield* Effect.provide(deployProject(yield* openProject(site), folder), InstallLive)
     const { name, path, siblings, packages } = result

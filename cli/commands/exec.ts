@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import { sourceOf } from "../../src/config/config.ts"
-import { UsageError } from "../../src/model/errors.ts"
 import { execCommand, planExec } from "../../src/pipelines/exec.ts"
 import { openProject } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { presentTasks } from "./tasks.ts"
 
 export const exec: Handler = (invocation) => {
@@ -14,7 +14,7 @@ export const exec: Handler = (invocation) => {
   const command = call ?? bin
   if (!command || (call !== undefined && bin !== undefined)) {
     const hint = "As in: ws-effect exec -- eslint --fix ., or ws-effect exec -c 'eslint . | less'."
-    return new UsageError({ code: "EUSAGE", message: "exec needs either a bin or --call", hint })
+    return misuse("exec needs either a bin or --call", hint)
   }
   const request = { command, args, shell: call !== undefined }
   return Effect.flatMap(openProject(site), (project) =>

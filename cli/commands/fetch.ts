@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import { lockfilePath } from "../../src/lockfile/lockfiles.ts"
-import { UsageError } from "../../src/model/errors.ts"
 import { fetchPackages } from "../../src/pipelines/fetch.ts"
 import { InstallLive } from "../../src/pipelines/install-layers.ts"
 import { loadProject, openProject, type ProjectSite } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { count, duration } from "../render/text.ts"
 
 /** A lockfile with no package.json beside it is the one that is meant, whatever project lies above. */
@@ -19,7 +19,7 @@ export const fetch: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length > 0) {
       const hint = "It fetches what the lockfile lists. Narrow that with -w or --omit."
-      return yield* new UsageError({ code: "EUSAGE", message: "fetch takes no packages", hint })
+      return yield* misuse("fetch takes no packages", hint)
     }
     const result = yield* fetchPackages(yield* projectFor(site))
     const amount = count(result.packages.length, "package")

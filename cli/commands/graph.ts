@@ -3,10 +3,10 @@ import type { Settings } from "../../src/config/settings/index.ts"
 import { asDot, asMermaid, asText } from "../../src/graph/notations.ts"
 import { asSvg } from "../../src/graph/svg.ts"
 import type { WorkspaceGraph } from "../../src/graph/workspace-graph.ts"
-import { UsageError } from "../../src/model/errors.ts"
 import { graphOf, writeWorkspaceOrder } from "../../src/pipelines/graph.ts"
 import { openProject } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { tame } from "../render/text.ts"
 
 const notations: Readonly<Record<Settings["format"], (graph: WorkspaceGraph) => string>> = {
@@ -21,7 +21,7 @@ export const graph: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length > 0) {
       const hint = "Select workspaces with -w or --filter, and a notation with --format."
-      return yield* new UsageError({ code: "EUSAGE", message: `graph takes no operands, but got "${args[0]}"`, hint })
+      return yield* misuse(`graph takes no operands, but got "${args[0]}"`, hint)
     }
     const project = yield* openProject(site)
     const found = yield* graphOf(project)

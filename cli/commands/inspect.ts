@@ -5,6 +5,7 @@ import { UsageError } from "../../src/model/errors.ts"
 import * as Inspect from "../../src/pipelines/inspect.ts"
 import { openProject } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { explanationAsText } from "../render/explanation.ts"
 import { renderFailure } from "../render/failure.ts"
 import { fundingAsTree } from "../render/funding.ts"
@@ -32,7 +33,7 @@ export const explain: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length === 0) {
       const hint = "For example: ws-effect explain react"
-      return yield* new UsageError({ code: "EUSAGE", message: "explain needs a package", hint })
+      return yield* misuse("explain needs a package", hint)
     }
     const found = yield* Inspect.explain(yield* openProject(site), args)
     terminal.print(

@@ -2,11 +2,12 @@ import * as Effect from "effect/Effect"
 import { describeOrigin, keyOf } from "../../src/build/policy.ts"
 import { LockfilesLive } from "../../src/lockfile/lockfiles.ts"
 import { byPackage } from "../../src/maintain/approvals.ts"
-import { UsageError } from "../../src/model/errors.ts"
+import type { UsageError } from "../../src/model/errors.ts"
 import { redact } from "../../src/model/redact.ts"
 import { pendingScripts, pruneScriptRules, ruleOnScripts } from "../../src/pipelines/install-scripts.ts"
 import { openProject, type Project } from "../../src/project/project.ts"
 import type { Handler, Invocation } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { count, tame } from "../render/text.ts"
 
 /** What to print: `allowScripts` under `--json`, and else the lines. */
@@ -59,18 +60,17 @@ const prune = (project: Project) =>
     }
   })
 
-const misuse = (message: string): UsageError =>
-  new UsageError({ code: "EUSAGE", message, hint: "See ws-effect install-scripts --help." })
+const usage = (message: string): UsageError => misuse(message, "See ws-effect install-scripts --help.")
 
 function answer(project: Project, { command, args, settings }: Invocation) {
   const [typed, ...specs] = command === "install-scripts" ? args : [command.replace("-scripts", ""), ...args]
   const action = typed === "list" || (typed === "approve" && settings["allow-scripts-pending"]) ? "ls" : typed
   if (action === "approve" || action === "deny") {
-    if (specs.length === 0 && !settings.all) return misuse(`${action} needs the names of packages, or --all`)
+    if (specs.length === 0 && !settings.all) return usage(`${action} needs the names of packages, or --all`)
     return rule(project, action, specs.length > 0 ? specs : "pending")
   }
-  if (action !== "ls" && action !== "prune") return misuse("install-scripts takes ls, approve, deny or prune")
-  if (specs.length > 0) return misuse(`install-scripts ${action} takes no packages`)
+  if (action !== "ls" && action !== "prune") return usage("install-scripts takes ls, approve, deny or prune")
+  if (specs.length > 0) return usage(`install-scripts ${action} takes no packages`)
   return action === "ls" ? list(project) : prune(project)
 }
 

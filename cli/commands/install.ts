@@ -1,9 +1,11 @@
 import * as Effect from "effect/Effect"
 import { UsageError } from "../../src/model/errors.ts"
+import { withoutSpec } from "../../src/model/spec.ts"
 import { type InstallRequest, runInstall } from "../../src/pipelines/install.ts"
 import { InstallLive } from "../../src/pipelines/install-layers.ts"
 import { openProject } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { renderInstall } from "../render/install.ts"
 import { leaveShortcut } from "../shortcut/leave.ts"
 
@@ -20,8 +22,6 @@ export const installing =
       return 0
     }).pipe(Effect.provide(InstallLive))
 
-const misuse = (message: string, hint: string): UsageError => new UsageError({ code: "EUSAGE", message, hint })
-
 export const install: Handler = installing((add) => ({ add }))
 
 export const ci: Handler = installing((args) =>
@@ -30,6 +30,6 @@ export const ci: Handler = installing((args) =>
 
 export const uninstall: Handler = installing((names) =>
   names.length > 0
-    ? { remove: names.map((name) => name.replace(/(?<=.)@.*$/, "")) }
+    ? { remove: names.map(withoutSpec) }
     : misuse("uninstall needs the name of a package", "For example: ws-effect uninstall lodash -w web")
 )

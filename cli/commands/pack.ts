@@ -2,12 +2,13 @@ import { statSync } from "node:fs"
 import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import { unlessAbsent } from "../../src/files/absent.ts"
-import { attempt, UsageError } from "../../src/model/errors.ts"
+import { attempt } from "../../src/model/errors.ts"
 import { pack as packProject } from "../../src/pipelines/pack.ts"
 import { openProject } from "../../src/project/project.ts"
 import { ScriptRunnerLive } from "../../src/scripts/script-runner.ts"
 import { npmLine } from "../arguments/npm-commands.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { logTarball } from "../render/tarball.ts"
 
 export const pack: Handler = ({ args, site, settings, terminal }) =>
@@ -17,7 +18,7 @@ export const pack: Handler = ({ args, site, settings, terminal }) =>
     const other = yield* attempt(() => args.find((path) => !isFolder(path)))
     if (other !== undefined) {
       const hint = `Select a workspace with -w. To download a package's tarball, run: ${npmLine(["pack", other])}`
-      return yield* new UsageError({ code: "EUSAGE", message: `"${other}" is not a folder`, hint })
+      return yield* misuse(`"${other}" is not a folder`, hint)
     }
     // Scripts write to stderr, so that `$(ws-effect pack)` is the file's name and nothing else.
     const packed = yield* packProject(yield* openProject(site), { folders: args, output: "stderr" })

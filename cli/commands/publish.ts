@@ -4,10 +4,11 @@ import process from "node:process"
 import { createInterface } from "node:readline"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { attempt, UsageError } from "../../src/model/errors.ts"
+import { attempt, exitCodeOf } from "../../src/model/errors.ts"
 import { HttpLive } from "../../src/network/http.ts"
 import {
   type Publication,
+  type PublishError,
   type PublishOptions,
   publish as publishProject,
   publishTarball
@@ -15,6 +16,7 @@ import {
 import { openProject } from "../../src/project/project.ts"
 import { ScriptRunnerLive } from "../../src/scripts/script-runner.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { renderFailure } from "../render/failure.ts"
 import { logTarball } from "../render/tarball.ts"
 import type { Terminal } from "../render/terminal.ts"
@@ -40,10 +42,13 @@ function logOutcome(terminal: Terminal, publication: Publication): void {
   else if ("error" in publication && publication.error) renderFailure(terminal, publication.error, false)
 }
 
+const firstError = (publications: readonly Publication[]): PublishError | undefined =>
+  publications.flatMap((one) => ("error" in one && one.error) || [])[0]
+
 /** npm's shapes: the tarball of a lone package, or the tarballs of workspaces by name, and `error` for a failure. */
 function jsonOf(publications: readonly Publication[], byName: boolean): object {
   const tarballs = publications.flatMap((one) => (one.status === "published" ? [one.tarball] : []))
-  const [error] = publications.flatMap((one) => ("error" in one && one.error) || [])
+  const error = firstError(publications)
   return {
     ...(byName ? Object.fromEntries(tarballs.map((tarball) => [tarball.name, tarball])) : tarballs[0]),
     ...(error && { error: { code: error.code, summary: tame(error.message), detail: tame(error.hint ?? "") } })
@@ -52,8 +57,7 @@ function jsonOf(publications: readonly Publication[], byName: boolean): object {
 
 export const publish: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
-    if (args.length > 1)
-      return yield* new UsageError({ code: "EUSAGE", message: "publish takes one folder or tarball" })
+    if (args.length > 1) return yield* misuse("publish takes one folder or tarball")
     const [path] = args
     const project = yield* openProject(site)
     const options: PublishOptions = {
@@ -75,6 +79,6 @@ export const publish: Handler = ({ args, site, settings, terminal }) =>
       const isSelection = (path ?? ".") === "." && publications.some(({ name }) => names.has(name))
       terminal.printJson(jsonOf(publications, isSelection))
     }
-    const [error] = publications.flatMap((one) => ("error" in one && one.error) || [])
-    return !error ? 0 : error._tag === "ScriptError" ? (error.exitCode ?? 1) : 1
+    const error = firstError(publications)
+    return error ? exitCodeOf(error) : 0
   }).pipe(Effect.provide(Layer.merge(ScriptRunnerLive, HttpLive)))

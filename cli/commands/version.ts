@@ -1,13 +1,13 @@
 import process from "node:process"
 import { inspect } from "node:util"
 import * as Effect from "effect/Effect"
-import { UsageError } from "../../src/model/errors.ts"
 import { productVersion } from "../../src/model/product.ts"
 import { InstallLive } from "../../src/pipelines/install-layers.ts"
 import { version as versionProject } from "../../src/pipelines/version.ts"
 import { openProject } from "../../src/project/project.ts"
 import { selectionOf } from "../../src/selection/selection.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { tame } from "../render/text.ts"
 
 const listVersions: Handler = ({ site, settings, terminal }) =>
@@ -27,7 +27,7 @@ export const version: Handler = (invocation) =>
     const [wanted] = args
     if (wanted === undefined) return yield* listVersions(invocation)
     if (args.length > 1) {
-      return yield* new UsageError({ code: "EUSAGE", message: "version takes one version", hint: "Select with -w." })
+      return yield* misuse("version takes one version", "Select with -w.")
     }
     const result = yield* versionProject(yield* openProject(site), wanted, { output: "stderr" }).pipe(
       Effect.provide(InstallLive)

@@ -1,15 +1,15 @@
 import * as Effect from "effect/Effect"
-import { UsageError } from "../../src/model/errors.ts"
 import { workspacesInfo } from "../../src/pipelines/workspaces-info.ts"
 import { openProject } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
+import { misuse } from "../misuse.ts"
 import { table, tame } from "../render/text.ts"
 
 export const workspaces: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length > 1 || !["info", "list", "ls"].includes(args[0] ?? "info")) {
       const hint = "To run a command in every workspace, add --ws to it."
-      return yield* new UsageError({ code: "EUSAGE", message: "workspaces takes only info", hint })
+      return yield* misuse("workspaces takes only info", hint)
     }
     const found = yield* workspacesInfo(yield* openProject(site))
     if (settings.json) terminal.printJson(found)

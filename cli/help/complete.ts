@@ -1,8 +1,9 @@
 import { definitionOf, definitions } from "../../src/config/settings/index.ts"
+import { bestEffort } from "../../src/model/best-effort.ts"
 import { declaredDependencies } from "../../src/model/manifest.ts"
 import { everyPackage } from "../../src/project/project.ts"
 import type { Members } from "../../src/project/workspace.ts"
-import { type ParsedArguments, parseArguments } from "../arguments/parse.ts"
+import { parseArguments } from "../arguments/parse.ts"
 import type { CommandInfo } from "../command.ts"
 import { findTopic, flagOf, generalFlags, selectionFlags, topics } from "./topics.ts"
 
@@ -13,14 +14,6 @@ const commandCandidates = (): Candidate[] => topics.map(({ name, summary }) => [
 
 export const scriptNames = (project: Members | undefined): string[] =>
   project ? everyPackage(project).flatMap(({ manifest }) => Object.keys(manifest.scripts ?? {})) : []
-
-function tryParse(argv: readonly string[]): ParsedArguments | undefined {
-  try {
-    return parseArguments(argv)
-  } catch {
-    return undefined
-  }
-}
 
 function valuesOf(setting: string, project: Members | undefined): Candidate[] {
   const workspaces = project?.workspaces ?? []
@@ -49,7 +42,7 @@ function candidatesAfter(before: readonly string[], word: string, project: Membe
   // The parser knows best what the next word would be: a stand-in shows where it lands.
   const standIn = "\0"
   const [flag = ""] = /^-[^=]+=/.exec(word) ?? []
-  const parsed = tryParse([...before, flag + standIn])
+  const parsed = bestEffort(() => parseArguments([...before, flag + standIn]))
   if (!parsed) return []
   const [setting] = Object.entries(parsed.settings).find(([, value]) => value.includes(standIn)) ?? []
   if (setting !== undefined) return valuesOf(setting, project).map(([value, meaning]) => [flag + value, meaning])

@@ -7,6 +7,7 @@ import { didYouMean } from "../../src/model/suggest.ts"
 import { locateProject, type Project, type ProjectServices, readProject } from "../../src/project/project.ts"
 import { npmAliases, npmLine, referToNpm } from "../arguments/npm-commands.ts"
 import type { ParsedArguments } from "../arguments/parse.ts"
+import { misuse } from "../misuse.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { tame } from "../render/text.ts"
 import { complete, scriptNames } from "./complete.ts"
@@ -71,7 +72,7 @@ const showCompletion = (question: Question, [shell, ...typed]: readonly string[]
     }
     const script = own(completionScripts, shell ?? basename((yield* Host).env.SHELL ?? "bash"))
     if (script === undefined) {
-      return yield* new UsageError({ code: "EUSAGE", message: "Name the shell to complete in: bash, zsh or fish" })
+      return yield* misuse("Name the shell to complete in: bash, zsh or fish")
     }
     print(script)
     return 0

@@ -2,6 +2,7 @@
 import { resolve } from "node:path"
 import valid from "semver/functions/valid.js"
 import { isGitSource } from "../fetch/source.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { locationOf } from "../model/location.ts"
 import { redact } from "../model/redact.ts"
 import { isRegistrySpec, parseArgument, type Spec, tryParseSpec } from "../model/spec.ts"
@@ -36,12 +37,8 @@ export const keyOf = (origin: Origin): string =>
 export const describeOrigin = (origin: Origin): string => redact(keyOf(origin))
 
 function parseKey(key: string, root: string): Spec | undefined {
-  try {
-    const { spec, text } = parseArgument(key, root)
-    return text.startsWith("npm:") ? undefined : spec
-  } catch {
-    return undefined
-  }
+  const parsed = bestEffort(() => parseArgument(key, root))
+  return parsed?.text.startsWith("npm:") ? undefined : parsed?.spec
 }
 
 /** Ranges and tags cover nothing: they would let a future release in unseen. */

@@ -2,6 +2,7 @@ import { existsSync, realpathSync, statSync } from "node:fs"
 import { basename, dirname, isAbsolute, join, resolve } from "node:path"
 import { parse } from "jsonc-parser"
 import { entriesOf } from "../files/absent.ts"
+import { foldersFrom } from "../files/folders.ts"
 import { readText } from "../files/text.ts"
 import { limits } from "../model/limits.ts"
 import { isObject, type JsonObject, remember } from "../model/records.ts"
@@ -28,9 +29,7 @@ function locateBase(folder: string, base: string, siblings: ReadonlyMap<string, 
   const places: string[] = []
   if (base.startsWith(".") || isAbsolute(base)) places.push(resolve(folder, base))
   else {
-    for (let above = folder, last = ""; above !== last; last = above, above = dirname(above)) {
-      places.push(join(above, "node_modules", base))
-    }
+    for (const above of foldersFrom(folder)) places.push(join(above, "node_modules", base))
     const [, name = "", rest = ""] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(base) ?? []
     const sibling = siblings.get(name)
     if (sibling) places.push(sibling + rest)

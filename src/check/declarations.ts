@@ -1,3 +1,4 @@
+import { someOf } from "../model/enumerate.ts"
 import { locationOf } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { sortedBy } from "../model/order.ts"
@@ -10,9 +11,6 @@ import { acyclicWorkspaces } from "../schedule/workspace-order.ts"
 import type { Finding } from "./finding.ts"
 
 const mostNames = 3
-
-const someOf = (names: readonly string[]): string =>
-  names.slice(0, mostNames).join(", ") + (names.length > mostNames ? ` and ${names.length - mostNames} more` : "")
 
 /** Peer ranges are wide on purpose, and siblings and paths are each written from their own point of view. */
 function mismatches(members: Members): Finding[] {
@@ -31,7 +29,7 @@ function mismatches(members: Members): Finding[] {
   }
   const differing = [...users].filter(([, bySpec]) => bySpec.size > 1)
   return sortedBy(differing, ([name]) => name).map(([dependency, bySpec]) => {
-    const uses = [...bySpec].map(([spec, names]) => `${spec || "*"} (${someOf(names)})`)
+    const uses = [...bySpec].map(([spec, names]) => `${spec || "*"} (${someOf(names, mostNames)})`)
     const message = `${dependency} is asked for at different ranges: ${uses.join("; ")}`
     const workspaces = [...new Set([...bySpec.values()].flat())]
     return { rule: "range-mismatch", severity: "warning", message, workspaces, dependency }

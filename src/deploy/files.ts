@@ -1,9 +1,9 @@
 import { constants, copyFileSync, existsSync, mkdirSync, rmSync, statSync } from "node:fs"
 import { dirname, join, posix } from "node:path"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import { entriesOf, unlessAbsent } from "../files/absent.ts"
+import { revocably } from "../files/transaction.ts"
 import { attempt, type SystemError, UsageError } from "../model/errors.ts"
 import { stringsIn } from "../model/records.ts"
 import { type PackageFolder, packageFiles, type Surroundings } from "../pack/file-set.ts"
@@ -45,16 +45,14 @@ export function checkVacant(folder: string): void {
 
 /** Makes a vacant folder ready, and leaves it as it was found if the scope fails. */
 export const occupy = (folder: string): Effect.Effect<void, UsageError | SystemError, Scope.Scope> =>
-  Effect.acquireRelease(
+  revocably(
     attempt(() => {
       checkVacant(folder)
       return mkdirSync(folder, { recursive: true }) !== undefined
     }, UsageError),
-    (isOurs, exit) => {
-      const undo = (): void => {
+    (isOurs) =>
+      attempt(() => {
         const paths = isOurs ? [folder] : entriesOf(folder).map(({ name }) => join(folder, name))
         for (const path of paths) rmSync(path, { recursive: true, force: true })
-      }
-      return Exit.isSuccess(exit) ? Effect.void : Effect.ignore(attempt(undo))
-    }
+      })
   )

@@ -1,7 +1,8 @@
 import { posix } from "node:path"
 import { originOf, rulingOn, scriptRules } from "../build/policy.ts"
-import { hasInstallScript } from "../model/manifest.ts"
-import { isEmpty, isObject, type JsonObject, own } from "../model/records.ts"
+import { declaredSpec, hasInstallScript } from "../model/manifest.ts"
+import { isEmpty, isObject, type JsonObject } from "../model/records.ts"
+import { withoutSpec } from "../model/spec.ts"
 import { follow, isSource, type Tree, type TreeNode } from "../model/tree.ts"
 import type { Project } from "../project/project.ts"
 import { type Directory, expandCatalog, isWorkspaceSpec } from "../project/protocols.ts"
@@ -45,20 +46,23 @@ export function deployedManifest({ tree, directory, plan }: Move, node: TreeNode
 
 /** The root's overrides, without references to its other fields. One for a sibling has given way to a path. */
 function portableOverrides({ directory, plan }: Move, root: Workspace): unknown {
-  const { dependencies, devDependencies, optionalDependencies, peerDependencies } = root.manifest
-  const declared = { ...peerDependencies, ...dependencies, ...optionalDependencies, ...devDependencies }
   const homes = new Map(
     [...plan.copies].map(([node, home]) => [node.name, isSource(node) ? undefined : `file:${home}`])
   )
   const resolve = (name: string, rule: unknown): unknown => {
     if (isObject(rule)) {
-      const nameIn = (key: string): string => (key === "." ? name : key.replace(/(?!^)@.*/, ""))
+      const nameIn = (key: string): string => (key === "." ? name : withoutSpec(key))
       return Object.fromEntries(Object.entries(rule).map(([key, inner]) => [key, resolve(nameIn(key), inner)]))
     }
     if (typeof rule !== "string") return undefined
     if (homes.has(name)) return homes.get(name)
     const referred = rule.startsWith("$") ? rule.slice(1) : undefined
-    return expandCatalog(directory, root, referred ?? name, referred ? (own(declared, referred) ?? rule) : rule)
+    return expandCatalog(
+      directory,
+      root,
+      referred ?? name,
+      referred ? (declaredSpec(root.manifest, referred) ?? rule) : rule
+    )
   }
   return resolve("", root.manifest.overrides)
 }

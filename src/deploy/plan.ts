@@ -1,7 +1,7 @@
 import { posix } from "node:path"
 import type { LockEntry } from "../lockfile/lockfile.ts"
 import { ResolveError } from "../model/errors.ts"
-import { type Location, splitInstalled } from "../model/location.ts"
+import { filePathOf, type Location, splitInstalled } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { remember } from "../model/records.ts"
 import { follow, isPeerEdge, isSource, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
@@ -50,7 +50,7 @@ function productionNeeds(tree: Tree, top: TreeNode): (node: TreeNode) => Need<Tr
 }
 
 export const localTarballOf = (node: TreeNode): Location | undefined =>
-  node.kind === "package" && node.resolved?.startsWith("file:") ? node.resolved.slice("file:".length) : undefined
+  node.kind === "package" ? filePathOf(node.resolved) : undefined
 
 /** `shelf` is the folder that takes the siblings and local tarballs. Throws a ResolveError. */
 export function planDeployment(tree: Tree, top: TreeNode, shelf: Location): DeployPlan {

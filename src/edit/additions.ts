@@ -1,12 +1,12 @@
 // Turns what the user typed after `install` into names and specs.
-import { existsSync, realpathSync } from "node:fs"
+import { existsSync } from "node:fs"
 import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import type { Downloads } from "../fetch/downloads.ts"
-import { unlessAbsent } from "../files/absent.ts"
+import { realPathOf } from "../files/folders.ts"
 import type { Host } from "../host/host.ts"
 import { attempt, type Failure, ResolveError } from "../model/errors.ts"
-import { isSafeName, locationOf, nameOfFolder } from "../model/location.ts"
+import { isSafeName, isTarballPath, locationOf, nameOfFolder } from "../model/location.ts"
 import { redact } from "../model/redact.ts"
 import { isRegistrySpec, parseArgument } from "../model/spec.ts"
 import { Manifests } from "../project/manifests.ts"
@@ -25,9 +25,7 @@ export interface Addition {
 function isBarePath({ cwd, workspaces }: Project, argument: string): boolean {
   if (!/^\w[^:@#]*\/[^:@#]+$/.test(argument)) return false
   const path = resolve(cwd, argument)
-  return /\.(?:tgz|tar|tar\.gz)$/.test(path)
-    ? existsSync(path)
-    : workspaces.some((workspace) => workspace.path === path)
+  return isTarballPath(path) ? existsSync(path) : workspaces.some((workspace) => workspace.path === path)
 }
 
 export const parseAddition = (
@@ -68,7 +66,7 @@ export const parseAddition = (
       if (spec.kind === "git" || spec.kind === "url") return fixed(name, spec.kind === "git" ? spec.saved : spec.url)
       return { name, specFor: ({ path }) => `file:${locationOf(path, spec.path)}` }
     }
-    const folder = yield* attempt(() => unlessAbsent(() => realpathSync.native(spec.path)) ?? spec.path)
+    const folder = yield* attempt(() => realPathOf(spec.path))
     const file = yield* (yield* Manifests).read(folder)
     if (!file)
       return yield* new ResolveError({ code: "ENOENT", message: `There is no package in ${argument}`, file: folder })

@@ -6,6 +6,7 @@ import * as Layer from "effect/Layer"
 import type { Config } from "../config/config.ts"
 import { amend, attempt, type ErrorFacts, type Failure, FetchError, ResolveError } from "../model/errors.ts"
 import { inMiB, limits } from "../model/limits.ts"
+import { filePathOf } from "../model/location.ts"
 import { redact } from "../model/redact.ts"
 import { parseSpec } from "../model/spec.ts"
 import { htmlHint, isHtml, isSuccess, refusal } from "../network/answers.ts"
@@ -159,8 +160,9 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
       const { name, resolved } = source
       if (resolved === undefined) return fromRegistry(config, source)
       if (isGitSource(source)) return fromGit(context, source, resolved)
-      if (!resolved.startsWith("file:")) return fromUrl(config, source, downloadUrl(config, name, resolved))
-      const file = resolve(root, resolved.slice("file:".length))
+      const path = filePathOf(resolved)
+      if (path === undefined) return fromUrl(config, source, downloadUrl(config, name, resolved))
+      const file = resolve(root, path)
       return Effect.flatMap(
         attempt(() => readTarball(file), FetchError),
         (bytes) => add(config, bytes, source, { file })

@@ -11,6 +11,7 @@ import { Host } from "../host/host.ts"
 import { attempt, FetchError, type SystemError } from "../model/errors.ts"
 import { redact } from "../model/redact.ts"
 import type { GitSpec } from "../model/spec.ts"
+import { isCommit } from "../model/spec.ts"
 import { capture } from "../process/capture.ts"
 
 export interface Checkout {
@@ -34,7 +35,7 @@ function pickRef(listing: string, { committish, range }: GitSpec): string | unde
   if (range === undefined) {
     if (committish === undefined) return "HEAD"
     // A branch could be given the name of a locked commit, to stand in for it.
-    if (/^(?:[\da-f]{40}|[\da-f]{64})$/i.test(committish)) return undefined
+    if (isCommit(committish)) return undefined
     return [committish, `refs/tags/${committish}`, `refs/heads/${committish}`, `refs/${committish}`].find((ref) =>
       refs.includes(ref)
     )

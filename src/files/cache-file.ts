@@ -1,19 +1,14 @@
-import { createHash, randomUUID } from "node:crypto"
+import { randomUUID } from "node:crypto"
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { dirname } from "node:path"
+import { bestEffort } from "../model/best-effort.ts"
 import { codeOf } from "./absent.ts"
+import { digestOf } from "./digest.ts"
 
 /** A file name that stands for any text. */
-export const hashedName = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 32)
+export const hashedName = (text: string): string => digestOf(text).slice(0, 32)
 
-/** Runs upkeep whose failure costs only time later, as on a read-only or full disk. */
-export function bestEffort<A>(upkeep: () => A): A | undefined {
-  try {
-    return upkeep()
-  } catch {
-    return undefined
-  }
-}
+export { bestEffort }
 
 export const readCacheFile = (path: string): string | undefined => bestEffort(() => readFileSync(path, "utf8"))
 

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto"
 import { chmodSync, chownSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { basename, dirname, join } from "node:path"
+import { bestEffort } from "../model/best-effort.ts"
 import { codeOf, unlessAbsent } from "./absent.ts"
-import { bestEffort } from "./cache-file.ts"
 
 export interface WriteOptions {
   readonly modeIfNew?: number | undefined

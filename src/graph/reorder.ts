@@ -1,5 +1,6 @@
 import type { Location } from "../model/location.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
+import { membersKeyOf } from "../project/patterns.ts"
 import type { Workspace } from "../project/workspace.ts"
 
 /**
@@ -11,7 +12,7 @@ export function withMembersInOrder({ file: { json } }: Workspace, order: readonl
   const pathsOf = (some: readonly Workspace[]): Location[] => some.map(({ location }) => location)
   const field = json.workspaces
   if (!isObject(field)) return { ...json, workspaces: pathsOf(members) }
-  const key = field.packages === undefined && field.workspaces !== undefined ? "workspaces" : "packages"
+  const key = membersKeyOf(field)
   const written = field[key]
   const inGroup = (group: string): [string, Location[]] => [
     group,

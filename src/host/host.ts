@@ -3,6 +3,7 @@ import { availableParallelism, homedir } from "node:os"
 import process from "node:process"
 import * as Context from "effect/Context"
 import * as Layer from "effect/Layer"
+import { bestEffort } from "../model/best-effort.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
 
 export type Environment = Readonly<Record<string, string | undefined>>
@@ -27,20 +28,12 @@ export interface HostFacts {
 
 export class Host extends Context.Tag("ws-effect/Host")<Host, HostFacts>() {}
 
-function orUndefined<A>(read: () => A): A | undefined {
-  try {
-    return read()
-  } catch {
-    return undefined
-  }
-}
-
 function detectLibc(): string | undefined {
   if (process.platform !== "linux") return undefined
-  const evidence = orUndefined(() => readFileSync("/usr/bin/ldd", "latin1")) ?? ""
+  const evidence = bestEffort(() => readFileSync("/usr/bin/ldd", "latin1")) ?? ""
   if (evidence.includes("musl")) return "musl"
   if (evidence.includes("GNU C Library")) return "glibc"
-  return orUndefined(() => readFileSync("/proc/self/maps", "latin1"))?.includes("ld-musl") ? "musl" : "glibc"
+  return bestEffort(() => readFileSync("/proc/self/maps", "latin1"))?.includes("ld-musl") ? "musl" : "glibc"
 }
 
 export function currentHost(): HostFacts {
@@ -49,14 +42,14 @@ export function currentHost(): HostFacts {
   return {
     cwd: process.cwd(),
     env,
-    home: env.HOME || env.USERPROFILE || orUndefined(homedir),
+    home: env.HOME || env.USERPROFILE || bestEffort(homedir),
     os: process.platform,
     cpu: process.arch,
     libc: () => (libc ??= detectLibc()),
     runtime: process.versions.deno ? "deno" : "node",
     nodeVersion: process.version,
     execPath: process.execPath,
-    cores: orUndefined(availableParallelism) ?? 2,
+    cores: bestEffort(availableParallelism) ?? 2,
     pid: process.pid
   }
 }

@@ -1,6 +1,7 @@
 import { WorkspaceError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
 import { isObject } from "../model/records.ts"
+import { membersKeyOf } from "../project/patterns.ts"
 
 const listOf = (members: unknown): unknown[] => (members === true ? ["packages/*"] : members ? [members].flat() : [])
 
@@ -8,7 +9,7 @@ const listOf = (members: unknown): unknown[] => (members === true ? ["packages/*
 export function withMember(field: unknown, member: Location, groups: readonly string[], file: string): unknown {
   const pattern = member.replace(/^!/, "./!")
   if (!isObject(field)) return [...listOf(field), pattern]
-  const key = field.packages === undefined && field.workspaces !== undefined ? "workspaces" : "packages"
+  const key = membersKeyOf(field)
   const members = field[key]
   if (!isObject(members)) return { ...field, [key]: [...listOf(members), pattern] }
   if (groups.length === 0) {

@@ -1,13 +1,9 @@
 import { existsSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
-import { bestEffort } from "../files/cache-file.ts"
-import { readText } from "../files/text.ts"
 import type { LockEntries, LockEntry } from "../lockfile/lockfile.ts"
-import { Lockfiles, lockfilePath } from "../lockfile/lockfiles.ts"
-import { parseLockfile } from "../lockfile/parse.ts"
+import { entriesIfReadable, Lockfiles, lockfilePath } from "../lockfile/lockfiles.ts"
 import { attempt, type Failure, LockfileError, ManifestError } from "../model/errors.ts"
-import { limits } from "../model/limits.ts"
 import { childOf, type Location } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { hiddenLockfile, stateFile } from "../model/places.ts"
@@ -29,14 +25,7 @@ function isIsolated({ root, workspaces, config }: Project, found: ReadonlyMap<Lo
 }
 
 /** A lockfile that cannot be read must not keep anyone from looking at node_modules. */
-function lockedEntries(root: string): LockEntries {
-  const path = lockfilePath(root)
-  const read = () => {
-    const file = readText(path, limits.lockfileBytes)
-    return file && parseLockfile(file, path).packages
-  }
-  return bestEffort(read) ?? {}
-}
+const lockedEntries = (root: string): LockEntries => entriesIfReadable(lockfilePath(root))
 
 /** What is in node_modules now, whoever put it there and in whichever layout. */
 export const installedTree = (project: Project): Effect.Effect<Tree, Failure, Manifests> =>

@@ -2,10 +2,18 @@
 // so these packages are joined to the tree here, by Node's own rule for finding a name.
 import { posix } from "node:path"
 import { isGitSource } from "../fetch/source.ts"
-import { childOf, type Location, splitInstalled } from "../model/location.ts"
+import { childOf, type Location, parentOf, splitInstalled } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { tryParseSpec } from "../model/spec.ts"
-import { follow, isOptionalEdge, isPeerEdge, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
+import {
+  follow,
+  isOptionalEdge,
+  isPeerEdge,
+  type Tree,
+  type TreeEdge,
+  type TreeNode,
+  unflagged
+} from "../model/tree.ts"
 import { accepts } from "../model/versions.ts"
 import { withFlags } from "../resolve/flags.ts"
 import { type Rule, ruleFor } from "../resolve/overrides.ts"
@@ -32,13 +40,13 @@ function fits({ name, spec }: Pick<TreeEdge, "name" | "spec">, node: TreeNode): 
 }
 
 function lookUp(tree: Tree, from: Location, name: string): Location | undefined {
-  for (let folder = from; ; folder = posix.dirname(folder).replace(/^\.$/, "")) {
+  for (let folder = from; ; folder = parentOf(folder)) {
     if (tree.has(childOf(folder, name))) return childOf(folder, name)
     if (folder === "" || posix.basename(folder) === ".." || folder === posix.dirname(folder)) return undefined
   }
 }
 
-function nodeOf(location: Location, entry: FoundEntry, ignoresPeers: boolean, flags: TreeNode["flags"]): TreeNode {
+function nodeOf(location: Location, entry: FoundEntry, ignoresPeers: boolean): TreeNode {
   const edges = new Map<string, TreeEdge>()
   for (const { name, spec, type } of declaredDependencies(entry)) {
     if (type === "dev" || (ignoresPeers && isPeerEdge({ type }))) continue
@@ -46,9 +54,16 @@ function nodeOf(location: Location, entry: FoundEntry, ignoresPeers: boolean, fl
     edges.set(name, { name, type, spec, declared: spec, to: undefined, valid: false })
   }
   return {
-    ...{ location, flags, kind: entry.link ? "link" : "package", name: splitInstalled(location)?.name ?? "" },
-    ...{ manifest: entry, edges: [...edges.values()], bundled: entry.inBundle === true, locked: undefined },
-    ...{ resolved: (!entry.link && entry.resolved) || undefined, integrity: entry.integrity || undefined },
+    kind: entry.link ? "link" : "package",
+    location,
+    name: splitInstalled(location)?.name ?? "",
+    manifest: entry,
+    resolved: (!entry.link && entry.resolved) || undefined,
+    integrity: entry.integrity || undefined,
+    edges: [...edges.values()],
+    flags: unflagged,
+    bundled: entry.inBundle === true,
+    locked: undefined,
     target: entry.link ? entry.resolved : undefined
   }
 }
@@ -56,8 +71,8 @@ function nodeOf(location: Location, entry: FoundEntry, ignoresPeers: boolean, fl
 /** Adds the doorways and the cells' packages to a tree of all else that was found. */
 export function withCells(outer: Tree, { found, workspaces, overrides, ignoresPeers }: Isolation): Tree {
   const tree = new Map(outer)
-  const flags = { dev: false, optional: false, peer: false, devOptional: false, extraneous: false }
-  for (const [at, entry] of found) if (!outer.has(at)) tree.set(at, nodeOf(at, entry, ignoresPeers, flags))
+
+  for (const [at, entry] of found) if (!outer.has(at)) tree.set(at, nodeOf(at, entry, ignoresPeers))
 
   // The scope of overrides reaches a package along the first path that leads to it.
   const scopes = new Map([...outer.keys()].map((location) => [location, overrides]))

@@ -2,7 +2,7 @@
 import { posix } from "node:path"
 import type { Omittable } from "../config/omitted.ts"
 import { isOmitted } from "../layout/usable.ts"
-import { childOf, type Location, splitInstalled } from "../model/location.ts"
+import { childOf, filePathOf, type Location, splitInstalled } from "../model/location.ts"
 import type { Manifest } from "../model/manifest.ts"
 import { sortedBy } from "../model/order.ts"
 import { appendTo } from "../model/records.ts"
@@ -133,11 +133,12 @@ function describe(survey: Survey, node: TreeNode, { name, way }: Visit, isOverri
   // In an isolated layout a listed workspace has no link, but it reads best as if it had.
   const target = node.kind === "workspace" ? location : node.target
   const link = node.kind === "workspace" ? childOf(way?.from.location ?? "", name) : location
-  const tarball = resolved?.startsWith("file:") ? `file:${pathOf(survey, resolved.slice("file:".length))}` : resolved
+  const tarball = filePathOf(resolved)
+  const address = tarball === undefined ? resolved : `file:${pathOf(survey, tarball)}`
   const from = (path: Location): string => pathOf(survey, path).replaceAll("\\", "/")
   return {
     ...{ manifest, isOverridden, path: pathOf(survey, location), isExtraneous: flags.extraneous },
-    resolved: target === undefined ? tarball : `file:${posix.relative(from(posix.dirname(link)), from(target))}`,
+    resolved: target === undefined ? address : `file:${posix.relative(from(posix.dirname(link)), from(target))}`,
     target: target === undefined ? undefined : { location: target, path: pathOf(survey, target) },
     isWorkspace: isWorkspace(survey.tree, node)
   }

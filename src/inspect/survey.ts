@@ -3,10 +3,10 @@ import * as Effect from "effect/Effect"
 import type { Host } from "../host/host.ts"
 import type { Lockfiles } from "../lockfile/lockfiles.ts"
 import type { Failure } from "../model/errors.ts"
-import { type Location, locationOf } from "../model/location.ts"
+import { filePathOf, type Location, locationOf } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { isObject } from "../model/records.ts"
-import { parseArgument } from "../model/spec.ts"
+import { parseArgument, withoutSpec } from "../model/spec.ts"
 import { follow, type IncomingEdge, reach, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
 import { accepts } from "../model/versions.ts"
 import type { Manifests } from "../project/manifests.ts"
@@ -69,7 +69,7 @@ export const isWorkspace = (tree: Tree, node: TreeNode): boolean => follow(tree,
 
 /** What an edge asks for in npm's words, in which a listed workspace has an absolute path. */
 export const specOf = ({ project }: Survey, { type, spec }: TreeEdge): string =>
-  type === "workspace" ? `file:${join(project.root.path, spec.slice("file:".length))}` : spec
+  type === "workspace" ? `file:${join(project.root.path, filePathOf(spec) ?? "")}` : spec
 
 export const isOverriddenEdge = ({ spec, declared }: TreeEdge): boolean =>
   spec !== declared && !declared.startsWith("catalog:")
@@ -81,7 +81,7 @@ export function overriddenLocations({ tree, root }: Survey): Set<Location> {
   for (const [key, value] of rules) {
     if (isObject(value))
       for (const [inner, rule] of Object.entries(value)) rules.push([inner === "." ? key : inner, rule])
-    else pins.add(`${key.replace(/(?<=.)@.*$/, "")}@${String(value)}`)
+    else pins.add(`${withoutSpec(key)}@${String(value)}`)
   }
   const isPinned = (edge: TreeEdge): boolean =>
     edge.spec === follow(tree, edge.to)?.manifest.version &&

@@ -1,5 +1,5 @@
 import { posix } from "node:path"
-import { isOutside, type Location, modulesOf, splitInstalled } from "../model/location.ts"
+import { isOutside, type Location, modulesOf, parentOf, splitInstalled } from "../model/location.ts"
 import { hasInstallScript } from "../model/manifest.ts"
 import { compareText } from "../model/order.ts"
 import { follow, isSource, type Tree, type TreeNode } from "../model/tree.ts"
@@ -62,7 +62,7 @@ export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): 
 
   const visibleFrom = (owner: Location, command: string): Bin | undefined =>
     bins.get(binOf(owner, command)) ??
-    (owner === "" || isOutside(owner) ? undefined : visibleFrom(posix.dirname(owner).replace(/^\.$/, ""), command))
+    (owner === "" || isOutside(owner) ? undefined : visibleFrom(parentOf(owner), command))
   const owners = nodes.filter(({ kind, location }) => kind === "root" || (kind === "workspace" && isPresent(location)))
   for (const { location, edges } of owners.sort((left, right) => left.location.length - right.location.length)) {
     const declared = edges

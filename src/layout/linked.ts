@@ -1,9 +1,11 @@
 // The isolated layout. Each package has a cell, a node_modules folder with the package itself and a link for
 // each dependency that it declares. Node resolves from a file's real path, so it sees those and no others.
+
+import { components } from "../model/components.ts"
 import { childOf, type Location } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { isSource, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
-import { components, fingerprints } from "./fingerprints.ts"
+import { fingerprints } from "./fingerprints.ts"
 import { addMoved, linkNode, unitsOf } from "./needs.ts"
 
 export const cellsFolder = "node_modules/.store"

@@ -5,10 +5,11 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import { encodeText, readText, type TextFile } from "../files/text.ts"
 import { writeRevocably } from "../files/transaction.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { attempt, LockfileError, type SystemError } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
 import { stateFolder } from "../model/places.ts"
-import { type Lockfile, lockfileName } from "./lockfile.ts"
+import { type LockEntries, type Lockfile, lockfileName } from "./lockfile.ts"
 import { parseLockfile } from "./parse.ts"
 
 export class Lockfiles extends Context.Tag("ws-effect/Lockfiles")<
@@ -23,11 +24,15 @@ export class Lockfiles extends Context.Tag("ws-effect/Lockfiles")<
 
 export const lockfilePath = (root: string): string => join(root, lockfileName)
 
+function readLockfile(path: string): Lockfile | undefined {
+  const file = readText(path, limits.lockfileBytes)
+  return file && /\S/.test(file.text) ? parseLockfile(file, path) : undefined
+}
+
+/** For those who can do without the file: none where it is absent or damaged. */
+export const entriesIfReadable = (path: string): LockEntries => bestEffort(() => readLockfile(path))?.packages ?? {}
+
 export const LockfilesLive: Layer.Layer<Lockfiles> = Layer.succeed(Lockfiles, {
-  read: (root) =>
-    attempt(() => {
-      const file = readText(lockfilePath(root), limits.lockfileBytes)
-      return file && /\S/.test(file.text) ? parseLockfile(file, lockfilePath(root)) : undefined
-    }, LockfileError),
+  read: (root) => attempt(() => readLockfile(lockfilePath(root)), LockfileError),
   write: (root, file) => writeRevocably(lockfilePath(root), encodeText(file), join(root, stateFolder))
 })

@@ -1,4 +1,4 @@
-import { childOf, joinLocation, type Location } from "../model/location.ts"
+import { childOf, filePathOf, isTarballPath, joinLocation, type Location } from "../model/location.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
 import type { LockEntries, LockEntry } from "./lockfile.ts"
 
@@ -18,8 +18,9 @@ export function fromVersion1(top: JsonObject): LockEntries {
     for (const [name, old] of Object.entries(isObject(dependencies) ? dependencies : {})) {
       if (!isObject(old)) continue
       const source = sourceOf(old)
-      const isFolder = source.resolved?.startsWith("file:") && !/\.(?:tgz|tar|tar\.gz)$/.test(source.resolved)
-      const location = isFolder ? joinLocation("", source.resolved?.slice("file:".length) ?? "") : childOf(parent, name)
+      const path = filePathOf(source.resolved)
+      const isFolder = path !== undefined && !isTarballPath(path)
+      const location = isFolder ? joinLocation("", path) : childOf(parent, name)
       if (isFolder) packages.set(childOf(parent, name), { link: true, resolved: location })
       packages.set(location, {
         ...(!isFolder && source),

@@ -1,6 +1,6 @@
 // Version 2 repeats the tree in version 1's nested form, for npm 6.
 import { posix } from "node:path"
-import { joinLocation, type Location, splitInstalled } from "../model/location.ts"
+import { filePathOf, joinLocation, type Location, splitInstalled } from "../model/location.ts"
 import { compareText } from "../model/order.ts"
 import { appendTo, type JsonObject } from "../model/records.ts"
 import { tryParseSpec } from "../model/spec.ts"
@@ -41,8 +41,9 @@ function sourceFields(node: TreeNode, edge: TreeEdge | undefined, omitRegistryUr
 
 function requiresOf({ edges, location }: TreeNode): JsonObject | undefined {
   const written = ({ type, spec }: TreeEdge): string => {
-    if (type === "workspace") return `file:${posix.relative(location, spec.slice("file:".length))}`
-    return spec.startsWith("file:") ? `file:${joinLocation("", spec.slice("file:".length))}` : spec
+    const path = filePathOf(spec)
+    if (path === undefined) return spec
+    return `file:${type === "workspace" ? posix.relative(location, path) : joinLocation("", path)}`
   }
   if (edges.length === 0) return undefined
   return Object.fromEntries(edges.filter((edge) => !isPeerEdge(edge)).map((edge) => [edge.name, written(edge)]))

@@ -59,6 +59,9 @@ export const isFailure = (value: unknown): value is Failure => kinds.some((kind)
 export const amend = <E extends Failure>(error: E, facts: Partial<ErrorFacts>): E =>
   new (error.constructor as new (facts: ErrorFacts) => E)({ ...error, message: error.message, ...facts })
 
+/** What a command ends with: a failed script passes its own code on. */
+export const exitCodeOf = (failure: Failure): number => (failure._tag === "ScriptError" ? (failure.exitCode ?? 1) : 1)
+
 export const messageOf = (cause: unknown): string => (cause instanceof Error ? cause.message : String(cause))
 
 const systemHints: Readonly<Record<string, string>> = {

@@ -38,3 +38,14 @@ export function joinLocation(base: Location, path: string): Location {
 /** Whether a name can be a folder in node_modules without reaching anywhere else. */
 export const isSafeName = (name: string): boolean =>
   /^(?:@[^/\\:\0]+\/)?[^./\\:\0@][^/\\:\0]*$/.test(name) && name.toLowerCase() !== "node_modules"
+
+export const parentOf = (location: Location): Location => posix.dirname(location).replace(/^\.$/, "")
+
+/** Whether a location is a node_modules folder or lies in one, at any depth. */
+export const isInModules = (location: Location): boolean => location.split("/").includes("node_modules")
+
+/** The path in a `file:` spec or address; undefined for any other. */
+export const filePathOf = (address: string | undefined): string | undefined =>
+  address?.startsWith("file:") ? address.slice("file:".length) : undefined
+
+export const isTarballPath = (path: string): boolean => /\.(?:tgz|tar|tar\.gz)$/.test(path)

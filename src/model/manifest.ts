@@ -55,6 +55,10 @@ export function declaredDependencies(manifest: Manifest): Dependency[] {
   return declared
 }
 
+/** The spec that decides a name's edge, whichever field holds it. */
+export const declaredSpec = (manifest: Manifest, name: string): string | undefined =>
+  dependencyFields.map((field) => own(manifest[field], name)).findLast((spec) => spec !== undefined)
+
 export const hasInstallScript = ({ scripts, hasInstallScript }: Manifest): boolean =>
   Boolean(hasInstallScript || scripts?.preinstall || scripts?.install || scripts?.postinstall)
 

@@ -1,5 +1,6 @@
 import type GitHost from "hosted-git-info"
 import npa from "npm-package-arg"
+import { bestEffort } from "./best-effort.ts"
 import { messageOf, ResolveError } from "./errors.ts"
 import { redact } from "./redact.ts"
 import { isPlainRange, isRange } from "./versions.ts"
@@ -89,13 +90,8 @@ export function parseSpec(name: string, text: string, base: string): Spec {
   return guarded(`${name}@${text}`, () => fromParsed(npa.resolve(name, text, base)))
 }
 
-export function tryParseSpec(name: string, text: string, base: string): Spec | undefined {
-  try {
-    return parseSpec(name, text, base)
-  } catch {
-    return undefined
-  }
-}
+export const tryParseSpec = (name: string, text: string, base: string): Spec | undefined =>
+  bestEffort(() => parseSpec(name, text, base))
 
 /** A package as typed on a command line. `text` is what follows the name, and is empty for a bare name. */
 export interface Argument {
@@ -110,3 +106,9 @@ export const parseArgument = (argument: string, base: string): Argument =>
     const name = parsed.name ?? undefined
     return { name, text: argument === name ? "" : parsed.rawSpec, spec: fromParsed(parsed) }
   })
+
+/** Whether a git ref is a commit's whole hash. */
+export const isCommit = (ref: string | undefined): boolean => /^(?:[\da-f]{40}|[\da-f]{64})$/i.test(ref ?? "")
+
+/** The name in `name@spec`. */
+export const withoutSpec = (text: string): string => text.replace(/(?<=.)@.*$/, "")

@@ -27,6 +27,8 @@ export interface Flags {
   readonly extraneous: boolean
 }
 
+export const unflagged: Flags = { dev: false, optional: false, peer: false, devOptional: false, extraneous: false }
+
 export interface TreeNode {
   /** A `package` is unpacked into a node_modules folder; a `folder` is the target of a `file:` link. */
   readonly kind: "root" | "workspace" | "folder" | "link" | "package"

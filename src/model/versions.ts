@@ -1,5 +1,6 @@
 import Range from "semver/classes/range.js"
 import compare from "semver/functions/compare.js"
+import { bestEffort } from "./best-effort.ts"
 import { remember } from "./records.ts"
 
 const loose = { loose: true }
@@ -9,13 +10,7 @@ const parsedRanges = new Map<string, Range | undefined>()
 
 function parseRange(range: string): Range | undefined {
   if (parsedRanges.size > 20_000) parsedRanges.clear()
-  return remember(parsedRanges, range, () => {
-    try {
-      return new Range(range, loose)
-    } catch {
-      return undefined
-    }
-  })
+  return remember(parsedRanges, range, () => bestEffort(() => new Range(range, loose)))
 }
 
 const difference = (left: RegExpExecArray, right: RegExpExecArray, shift: number, part: number): number =>
@@ -49,9 +44,5 @@ export function compareVersions(left: string | undefined, right: string | undefi
   if (first && second) {
     return difference(first, second, 0, 1) || difference(first, second, 0, 2) || difference(first, second, 0, 3)
   }
-  try {
-    return compare(left, right, loose)
-  } catch {
-    return undefined
-  }
+  return bestEffort(() => compare(left, right, loose))
 }

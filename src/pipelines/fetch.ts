@@ -11,6 +11,7 @@ import type { Lockfile } from "../lockfile/lockfile.ts"
 import type { Failure } from "../model/errors.ts"
 import { warning } from "../model/events.ts"
 import type { Location } from "../model/location.ts"
+import { filePathOf } from "../model/location.ts"
 import { normalizeManifest } from "../model/manifest.ts"
 import { isSource, type Tree, type TreeNode } from "../model/tree.ts"
 import { withAbsentWorkspaces } from "../project/absent.ts"
@@ -62,8 +63,10 @@ export const fetchPackages = (given: Project): Effect.Effect<FetchResult, Failur
     const needed = [...tree.values()].filter(
       (node) => node.kind === "package" && !node.bundled && wanted.has(node.location)
     )
-    const isAbsentFile = ({ resolved }: TreeNode): boolean =>
-      Boolean(resolved?.startsWith("file:") && !existsSync(resolve(root.path, resolved.slice("file:".length))))
+    const isAbsentFile = ({ resolved }: TreeNode): boolean => {
+      const path = filePathOf(resolved)
+      return path !== undefined && !existsSync(resolve(root.path, path))
+    }
     for (const { name, resolved } of needed.filter(isAbsentFile)) {
       yield* report(warning("WABSENT", `${name} is left for ci to unpack: ${resolved} is not in this checkout`))
     }

@@ -1,15 +1,14 @@
 import { mkdirSync, realpathSync, rmSync } from "node:fs"
 import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import valid from "semver/functions/valid.js"
 import { sourceOf } from "../config/config.ts"
 import type { Settings } from "../config/settings/index.ts"
-import { writeRevocably } from "../files/transaction.ts"
+import { revocably, writeRevocably } from "../files/transaction.ts"
 import { withMember } from "../init/listing.ts"
 import { templateFor } from "../init/template.ts"
 import { attempt, ConfigError, type Failure, ManifestError, UsageError, WorkspaceError } from "../model/errors.ts"
-import { isOutside, locationOf } from "../model/location.ts"
+import { isInModules, isOutside, locationOf } from "../model/location.ts"
 import { blankManifest, bytesOf, type ManifestFile, Manifests, withContent } from "../project/manifests.ts"
 import { type ProjectSite, readProject, requireManifest, withSettings } from "../project/project.ts"
 import { type InstallServices, install } from "./install.ts"
@@ -20,9 +19,9 @@ const fillIn = Effect.fnUntraced(function* (folder: string, settings: Settings) 
   const json = { ...before.json, ...templateFor(folder, settings), ...before.json }
   const file = yield* attempt(() => withContent(before, json), ManifestError)
   if (settings["dry-run"]) return file
-  yield* Effect.acquireRelease(
+  yield* revocably(
     attempt(() => mkdirSync(folder, { recursive: true })),
-    (made, exit) => Effect.ignore(attempt(() => made && Exit.isFailure(exit) && rmSync(made, { recursive: true })))
+    (made) => attempt(() => made && rmSync(made, { recursive: true }))
   )
   yield* writeRevocably(file.path, bytesOf(file))
   return file
@@ -63,7 +62,7 @@ export const init = (site: ProjectSite): Effect.Effect<ManifestFile[], Failure, 
     if (folders.length === 0) return [yield* fillIn(here, settings)]
     for (const folder of folders) {
       const location = locationOf(site.root, folder)
-      if (location === "" || isOutside(location) || /(?:^|\/)node_modules(?:\/|$)|[*?[\]{}]/.test(location)) {
+      if (location === "" || isOutside(location) || isInModules(location) || /[*?[\]{}]/.test(location)) {
         const hint = "Give the path of a folder inside the root, such as packages/core."
         return yield* new UsageError({ code: "EUSAGE", message: "This cannot be a workspace", file: folder, hint })
       }

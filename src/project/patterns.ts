@@ -1,6 +1,8 @@
 import { posix } from "node:path"
 import micromatch from "micromatch"
+import { isInModules } from "../model/location.ts"
 import type { Manifest } from "../model/manifest.ts"
+import type { JsonObject } from "../model/records.ts"
 import type { WorkspacesField } from "./manifest-schema.ts"
 
 export interface Pattern {
@@ -45,8 +47,12 @@ export function listingOf(manifest: Manifest): Listing {
 }
 
 export const isExcluded = ({ excluded }: Listing, path: string): boolean =>
-  path.split("/").includes("node_modules") || excluded.some((glob) => matchesGlob(path, glob))
+  isInModules(path) || excluded.some((glob) => matchesGlob(path, glob))
 
 /** Whether a folder, given from the listing's own, is a member if it has a package.json. */
 export const lists = (listing: Listing, path: string): boolean =>
   listing.included.some(({ glob }) => matchesGlob(path, glob)) && !isExcluded(listing, path)
+
+/** The key that holds the members, in a `workspaces` field that is an object. */
+export const membersKeyOf = (field: JsonObject): "packages" | "workspaces" =>
+  field.packages === undefined && field.workspaces !== undefined ? "workspaces" : "packages"

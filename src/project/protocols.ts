@@ -20,6 +20,13 @@ export const directoryOf = ({ root, workspaces }: Members): Directory => ({
 export const isCatalogSpec = (spec: string): boolean => spec.startsWith("catalog:")
 export const isWorkspaceSpec = (spec: string): boolean => spec.startsWith("workspace:")
 
+/** The catalog that a `catalog:` spec names. */
+export const catalogNameOf = (spec: string): string => spec.slice("catalog:".length).trim() || "default"
+
+/** The root, outermost or nested, that lists a workspace. */
+export const listerOf = ({ byLocation }: Directory, { listedBy }: Workspace): Workspace | undefined =>
+  listedBy === undefined ? undefined : byLocation.get(listedBy)
+
 function catalogIn({ manifest }: Workspace, catalog: string): StringMap | undefined {
   const named = own((manifest.catalogs ?? undefined) as Readonly<Record<string, StringMap>> | undefined, catalog)
   return catalog === "default" ? { ...named, ...(manifest.catalog as StringMap | undefined) } : named
@@ -28,12 +35,10 @@ function catalogIn({ manifest }: Workspace, catalog: string): StringMap | undefi
 /** Replaces `catalog:` by the range that the nearest root holds for the name. Other specs pass through. */
 export function expandCatalog(directory: Directory, from: Workspace, name: string, spec: string): string {
   if (!isCatalogSpec(spec)) return spec
-  const catalog = spec.slice("catalog:".length).trim() || "default"
-  let holder: Workspace | undefined = from
-  while (holder) {
+  const catalog = catalogNameOf(spec)
+  for (let holder: Workspace | undefined = from; holder; holder = listerOf(directory, holder)) {
     const range = own(catalogIn(holder, catalog), name)
     if (range !== undefined && !isCatalogSpec(range)) return range
-    holder = holder.listedBy === undefined ? undefined : directory.byLocation.get(holder.listedBy)
   }
   const field = catalog === "default" ? "catalog" : `catalogs.${catalog}`
   throw new ManifestError({

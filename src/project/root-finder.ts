@@ -1,14 +1,14 @@
-import { realpathSync } from "node:fs"
-import { dirname, join, resolve } from "node:path"
+import { join, resolve } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { rawValue } from "../config/config.ts"
 import { type SettingValues, sourceFromEnvironment, sourceFromFile, sourceFromValues } from "../config/sources.ts"
-import { unlessAbsent } from "../files/absent.ts"
+import { foldersFrom, realPathOf } from "../files/folders.ts"
 import { type Stamps, stampOf } from "../files/stamp.ts"
 import { readText } from "../files/text.ts"
 import { Host } from "../host/host.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { attempt, type ManifestError, type SystemError } from "../model/errors.ts"
 import { type Warning, warning } from "../model/events.ts"
 import { limits } from "../model/limits.ts"
@@ -29,12 +29,6 @@ export class RootFinder extends Context.Tag("ws-effect/RootFinder")<
   { readonly find: (cwd: string, overrides: SettingValues) => Effect.Effect<FoundRoot, ManifestError | SystemError> }
 >() {}
 
-function* foldersFrom(start: string): Generator<string> {
-  for (let folder = start, last = ""; folder !== last; last = folder, folder = dirname(folder)) yield folder
-}
-
-const realFolder = (path: string): string => unlessAbsent(() => realpathSync.native(path)) ?? path
-
 export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = Layer.effect(
   RootFinder,
   Effect.map(Effect.all([Host, Manifests]), ([{ env }, manifests]) => ({
@@ -43,10 +37,10 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
       const exists = (path: string): boolean => stamps.set(path, stampOf(path)).get(path) !== ""
       const alone = (root: string): FoundRoot => ({ root, nearest: root, warnings: [], stamps })
       const { prefix } = overrides
-      if (typeof prefix === "string") return alone(yield* attempt(() => realFolder(resolve(cwd, prefix))))
+      if (typeof prefix === "string") return alone(yield* attempt(() => realPathOf(resolve(cwd, prefix))))
 
-      const start = yield* attempt(() => realFolder(cwd))
-      const nearest = yield* attempt(() => [...foldersFrom(start)].find((folder) => exists(manifestPath(folder))))
+      const start = yield* attempt(() => realPathOf(cwd))
+      const nearest = yield* attempt(() => foldersFrom(start).find((folder) => exists(manifestPath(folder))))
       if (nearest === undefined) return alone(start)
       const npmrc = join(nearest, ".npmrc")
       const hasNpmrc = exists(npmrc)
@@ -55,7 +49,7 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
       if (rawValue({ sources }, "workspaces") === "false") return alone(nearest)
 
       const chain = [nearest]
-      for (const folder of [...foldersFrom(nearest)].slice(1)) {
+      for (const folder of foldersFrom(nearest).slice(1)) {
         if (!(yield* attempt(() => exists(manifestPath(folder))))) continue
         // A broken package.json above is an error only if it may be ours: else we would install in the wrong place.
         const file = yield* manifests
@@ -73,10 +67,5 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
   }))
 )
 
-function mentionsWorkspaces(folder: string): boolean {
-  try {
-    return readText(manifestPath(folder), limits.manifestBytes)?.text.includes('"workspaces"') ?? false
-  } catch {
-    return false
-  }
-}
+const mentionsWorkspaces = (folder: string): boolean =>
+  bestEffort(() => readText(manifestPath(folder), limits.manifestBytes))?.text.includes('"workspaces"') ?? false

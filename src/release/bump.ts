@@ -7,7 +7,14 @@ import { isObject, type JsonObject, own } from "../model/records.ts"
 import { didYouMean } from "../model/suggest.ts"
 import { isRange } from "../model/versions.ts"
 import { type ManifestFile, withContent } from "../project/manifests.ts"
-import { type Directory, directoryOf, isCatalogSpec, isWorkspaceSpec } from "../project/protocols.ts"
+import {
+  catalogNameOf,
+  type Directory,
+  directoryOf,
+  isCatalogSpec,
+  isWorkspaceSpec,
+  listerOf
+} from "../project/protocols.ts"
 import { type SiblingEdge, siblingGraph } from "../project/siblings.ts"
 import type { Members, Workspace } from "../project/workspace.ts"
 import { bumpSpec } from "./ranges.ts"
@@ -59,13 +66,12 @@ const withValue = (json: unknown, [key, ...rest]: Path, value: string): unknown 
 function placeOf(directory: Directory, { from, name, type }: SiblingEdge): readonly [Workspace, Path] | undefined {
   const declared = String(valueAt(from.file.json, [fieldOfType[type], name]))
   if (!isCatalogSpec(declared)) return [from, [fieldOfType[type], name]]
-  const catalog = declared.slice("catalog:".length).trim() || "default"
+  const catalog = catalogNameOf(declared)
   const paths = [...(catalog === "default" ? [["catalog", name]] : []), ["catalogs", catalog, name]]
-  for (let holder: Workspace | undefined = from; holder; ) {
+  for (let holder: Workspace | undefined = from; holder; holder = listerOf(directory, holder)) {
     const { json } = holder.file
     const path = paths.find((one) => !isCatalogSpec(String(valueAt(json, one) ?? "catalog:")))
     if (path) return [holder, path]
-    holder = holder.listedBy === undefined ? undefined : directory.byLocation.get(holder.listedBy)
   }
   return undefined
 }

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import coerce from "semver/functions/coerce.js"
+import { revocably } from "../files/transaction.ts"
 import { Host } from "../host/host.ts"
 import { type Reporter, report } from "../host/reporter.ts"
 import { SystemError, UsageError } from "../model/errors.ts"
@@ -69,10 +69,8 @@ export const commitAndTag = (
     const { settings } = project.config
     const when = (condition: boolean, flag: string): string[] => (condition ? [flag] : [])
     const messageFor = (text: string): string => `--message=${settings.message.replaceAll("%s", () => text)}`
-    const revocably = (step: string[], undo: string[]): Effect.Effect<void, SystemError, Host | Scope.Scope> =>
-      Effect.acquireRelease(git(project, ...step), (_, exit) =>
-        Exit.isSuccess(exit) ? Effect.void : Effect.ignore(git(project, ...undo))
-      )
+    const gitWithUndo = (step: string[], undo: string[]): Effect.Effect<void, SystemError, Host | Scope.Scope> =>
+      revocably(git(project, ...step), () => git(project, ...undo))
     const before = yield* currentCommit(project)
     // An ignored lockfile is not an error; git lists only the files that it would take.
     const listing = yield* git(
@@ -87,7 +85,7 @@ export const commitAndTag = (
     )
     const paths = listing.split("\0").filter(Boolean)
     if (paths.length > 0) {
-      yield* revocably(
+      yield* gitWithUndo(
         ["--literal-pathspecs", "add", "--", ...paths],
         ["--literal-pathspecs", "reset", "--quiet", "--", ...paths]
       )
@@ -98,10 +96,10 @@ export const commitAndTag = (
       ...when(settings["sign-git-commit"], "--gpg-sign")
     ]
     const uncommit = before ? ["reset", "--soft", before] : ["update-ref", "-d", "HEAD"]
-    yield* revocably(["commit", ...commitFlags, messageFor(subject)], uncommit)
+    yield* gitWithUndo(["commit", ...commitFlags, messageFor(subject)], uncommit)
     const tagFlags = [...when(settings["sign-git-tag"], "--sign"), ...when(settings["allow-same-version"], "--force")]
     for (const tag of tags) {
-      yield* revocably(
+      yield* gitWithUndo(
         ["tag", ...tagFlags, messageFor(tag.subject), "--", tag.name],
         ["tag", "--delete", "--", tag.name]
       )

@@ -1,6 +1,7 @@
 import { ManifestError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
-import { appendTo, own } from "../model/records.ts"
+import { declaredSpec } from "../model/manifest.ts"
+import { appendTo } from "../model/records.ts"
 import type { Project } from "../project/project.ts"
 import { type Directory, directoryOf, expandCatalog } from "../project/protocols.ts"
 import type { Workspace } from "../project/workspace.ts"
@@ -29,9 +30,8 @@ export function specContext(project: Project, toleratesCopies: boolean): SpecCon
 
   const resolveValue = (name: string, value: string): string => {
     if (!value.startsWith("$")) return expandCatalog(directory, root, name, value)
-    const { devDependencies, optionalDependencies, dependencies, peerDependencies } = root.manifest
     const referred = value.slice(1)
-    const spec = own({ ...peerDependencies, ...dependencies, ...optionalDependencies, ...devDependencies }, referred)
+    const spec = declaredSpec(root.manifest, referred)
     if (spec !== undefined) return expandCatalog(directory, root, referred, spec)
     const message = `The override "${name}" refers to ${value}, but the root does not depend on ${referred}`
     throw new ManifestError({ code: "EOVERRIDE", message, file: root.file.path })

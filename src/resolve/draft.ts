@@ -3,7 +3,7 @@
 import { posix } from "node:path"
 import type { LockEntry } from "../lockfile/lockfile.ts"
 import type { Failure } from "../model/errors.ts"
-import { childOf, isOutside, isWithin, type Location } from "../model/location.ts"
+import { childOf, isOutside, isWithin, type Location, parentOf } from "../model/location.ts"
 import type { Manifest } from "../model/manifest.ts"
 import { remember } from "../model/records.ts"
 import type { Spec } from "../model/spec.ts"
@@ -163,7 +163,7 @@ export function attach(parent: Node, node: Node): Node {
 export function attachFolder(draft: Draft, folder: Node): void {
   if (folder.draft === draft) return
   for (let path = folder.location; path !== "" && !(isOutside(path) && posix.basename(path) === ".."); ) {
-    path = posix.dirname(path).replace(/^\.$/, "")
+    path = parentOf(path)
     const around = draft.nodes.get(path)
     if (!around?.content.target) folder.above ??= around
     draft.aroundFolders.add(path)

@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from "node:path"
 import { type Failure, isFailure } from "../model/errors.ts"
-import { type Location, nameOfFolder } from "../model/location.ts"
+import { filePathOf, type Location, nameOfFolder } from "../model/location.ts"
 import { declaredDependencies, type Manifest } from "../model/manifest.ts"
 import { remember } from "../model/records.ts"
 import { parseSpec, type Spec } from "../model/spec.ts"
@@ -103,10 +103,8 @@ export function folderNode(
 function baseOf(context: SpecContext, { from, spec, wanted, declared }: Edge): string {
   const root = context.project.root.path
   if (spec !== wanted || wanted !== declared) return root
-  const { resolved } = from.content
-  return resolved?.startsWith("file:")
-    ? dirname(resolve(root, resolved.slice("file:".length)))
-    : pathOf(context, from.location)
+  const tarball = filePathOf(from.content.resolved)
+  return tarball === undefined ? pathOf(context, from.location) : dirname(resolve(root, tarball))
 }
 
 function readSpec(context: SpecContext, edge: Edge): Spec {

@@ -1,11 +1,10 @@
 import type { Location } from "../model/location.ts"
-import type { Flags, Tree, TreeEdge, TreeNode } from "../model/tree.ts"
+import type { Tree, TreeEdge, TreeNode } from "../model/tree.ts"
+import { unflagged } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
 import { type Draft, type Edge, manifestOf, type Node, targetOf } from "./draft.ts"
 import { withFlags } from "./flags.ts"
 import { isValid } from "./validity.ts"
-
-const unflagged: Flags = { dev: false, optional: false, peer: false, devOptional: false, extraneous: false }
 
 function kindOf({ content, location, parent }: Node): TreeNode["kind"] {
   if (parent) return content.target ? "link" : "package"

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import type { LockEntries } from "../lockfile/lockfile.ts"
 import { attempt, ManifestError, type SystemError, WorkspaceError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
+import { isInModules } from "../model/location.ts"
 import type { Manifest } from "../model/manifest.ts"
 import type { Tree } from "../model/tree.ts"
 import { Manifests } from "../project/manifests.ts"
@@ -24,7 +25,7 @@ export const openDraft = (
     const context = yield* attempt(() => specContext(project, toleratesCopies), ManifestError)
     const folders = new Map<Location, Manifest>()
     for (const location of linkedFolders(entries)) {
-      if (context.directory.byLocation.has(location) || location.split("/").includes("node_modules")) continue
+      if (context.directory.byLocation.has(location) || isInModules(location)) continue
       const file = yield* manifests.read(join(project.root.path, location))
       if (file) folders.set(location, file.manifest)
     }

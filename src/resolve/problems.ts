@@ -1,5 +1,5 @@
 // Which edges of a locked tree need resolving.
-import { isOutside } from "../model/location.ts"
+import { isInModules, isOutside } from "../model/location.ts"
 import type { SpecContext } from "./context.ts"
 import { isShrinkwrapped } from "./dependents.ts"
 import { type Draft, type Edge, isOurs, type Node, targetOf } from "./draft.ts"
@@ -25,7 +25,7 @@ export function needsWork(context: SpecContext, edge: Edge, isStale: (edge: Edge
 
 /** A `file:` folder outside the project keeps its own node_modules, and one inside a package has none. */
 export const isManaged = (folder: Node): boolean =>
-  isOurs(folder) || !(isOutside(folder.location) || folder.location.split("/").includes("node_modules"))
+  isOurs(folder) || !(isOutside(folder.location) || isInModules(folder.location))
 
 export function reachableNodes(draft: Draft, passesLinks: boolean): Set<Node> {
   const found = new Set([draft.root])

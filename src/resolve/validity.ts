@@ -1,8 +1,9 @@
 import { resolve } from "node:path"
 import { isFailure } from "../model/errors.ts"
+import { filePathOf } from "../model/location.ts"
 import { dependencyFields, type StringMap } from "../model/manifest.ts"
 import { own } from "../model/records.ts"
-import { type GitSpec, type Spec, tryParseSpec } from "../model/spec.ts"
+import { type GitSpec, isCommit, type Spec, tryParseSpec } from "../model/spec.ts"
 import { isOptionalEdge, isPeerEdge } from "../model/tree.ts"
 import { accepts, satisfies } from "../model/versions.ts"
 import type { Workspace } from "../project/workspace.ts"
@@ -10,8 +11,6 @@ import type { SpecContext } from "./context.ts"
 import { type Edge, isBelow, isNestedRoot, isOurs, manifestOf, type Node, targetOf } from "./draft.ts"
 import { pathOf, specOf } from "./edges.ts"
 import { contradict } from "./overrides.ts"
-
-export const isCommit = (ref: string | undefined): ref is string => /^(?:[\da-f]{40}|[\da-f]{64})$/i.test(ref ?? "")
 
 function fitsGit(edge: Edge, spec: GitSpec, node: Node): boolean {
   const present = tryParseSpec(edge.name, node.content.resolved ?? "", "/")
@@ -43,10 +42,10 @@ function fitsSpec(context: SpecContext, edge: Edge, spec: Spec | undefined, node
       return fitsGit(edge, spec, node)
     case "folder":
       return target !== undefined && resolve(pathOf(context, target.location)) === spec.path
-    case "tarball":
-      return (
-        resolved?.startsWith("file:") === true && resolve(context.project.root.path, resolved.slice(5)) === spec.path
-      )
+    case "tarball": {
+      const path = filePathOf(resolved)
+      return path !== undefined && resolve(context.project.root.path, path) === spec.path
+    }
     default:
       return false
   }

@@ -3,6 +3,7 @@ import type { Config } from "../config/config.ts"
 import { omittedKinds } from "../config/omitted.ts"
 import { selectionSettings } from "../config/settings/general.ts"
 import { definitionOf, type SettingName } from "../config/settings/index.ts"
+import { foldersFrom } from "../files/folders.ts"
 import type { Environment, HostFacts } from "../host/host.ts"
 import type { Manifest } from "../model/manifest.ts"
 import { productVersion } from "../model/product.ts"
@@ -98,10 +99,8 @@ function flatten(name: string, value: unknown): [string, string | undefined][] {
 }
 
 /** The node_modules/.bin of a folder and of each one above it. */
-export function binFolders(path: string): string[] {
-  const own = join(path, "node_modules", ".bin")
-  return dirname(path) === path ? [own] : [own, ...binFolders(dirname(path))]
-}
+export const binFolders = (path: string): string[] =>
+  foldersFrom(path).map((folder) => join(folder, "node_modules", ".bin"))
 
 export interface ScriptIdentity {
   /** The package's folder. */

@@ -3,6 +3,7 @@ import { dirname, join, resolve } from "node:path"
 import { parseJsonObject } from "../files/json.ts"
 import { readText } from "../files/text.ts"
 import type { HostFacts } from "../host/host.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { ManifestError } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
 import { isSafeName } from "../model/location.ts"
@@ -13,13 +14,7 @@ import { binFolders, inheritedPath } from "./environment.ts"
 
 const shimmed = ["ws-effect", "node-gyp"]
 
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile()
-  } catch {
-    return false
-  }
-}
+const isFile = (path: string): boolean => bestEffort(() => statSync(path))?.isFile() ?? false
 
 /** The bin that a package's name stands for: its only one, or the one named like it. */
 function binOfPackage(folders: readonly string[], name: string): string | undefined {

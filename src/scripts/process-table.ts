@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process"
 import { readdirSync, readFileSync } from "node:fs"
 import { constants } from "node:os"
+import { bestEffort } from "../model/best-effort.ts"
 
 export interface ProcessEntry {
   readonly pid: number
@@ -36,21 +37,14 @@ function fromPs(): ProcessEntry[] {
 
 /** The machine's processes, less those that have ended and wait to be collected. Undefined if it will not say. */
 export function livingProcesses(os: string): ProcessEntry[] | undefined {
-  try {
-    if (os !== "linux") return fromPs()
-    return readdirSync("/proc").flatMap((name) => (/^\d+$/.test(name) ? fromProc(name) : []))
-  } catch {
-    return undefined
-  }
+  if (os !== "linux") return bestEffort(fromPs)
+  return bestEffort(() => readdirSync("/proc"))?.flatMap((name) => (/^\d+$/.test(name) ? fromProc(name) : []))
 }
 
 /** Set for scripts that share our process group, where nothing else tells their orphans from strangers. */
 export const ownerVariable = "WS_EFFECT_PID"
 
 export function isOwnedBy(pid: number, owner: number): boolean {
-  try {
-    return readFileSync(`/proc/${pid}/environ`, "latin1").split("\0").includes(`${ownerVariable}=${owner}`)
-  } catch {
-    return false
-  }
+  const environment = bestEffort(() => readFileSync(`/proc/${pid}/environ`, "latin1")) ?? ""
+  return environment.split("\0").includes(`${ownerVariable}=${owner}`)
 }

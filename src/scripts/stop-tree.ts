@@ -1,6 +1,7 @@
 import { execFile } from "node:child_process"
 import { kill, pid as ownPid } from "node:process"
 import { setTimeout as sleep } from "node:timers/promises"
+import { bestEffort } from "../model/best-effort.ts"
 import { appendTo } from "../model/records.ts"
 import { isOwnedBy, livingProcesses, type ProcessEntry } from "./process-table.ts"
 import type { ShutdownState } from "./shutdown.ts"
@@ -20,13 +21,8 @@ const pollEvery = 25
 const keyboardGrace = 2000
 const patience = 10_000
 
-export function sendSignal(pid: number, signal: `SIG${string}` | 0): boolean {
-  try {
-    return kill(pid, signal)
-  } catch {
-    return false
-  }
-}
+export const sendSignal = (pid: number, signal: `SIG${string}` | 0): boolean =>
+  bestEffort(() => kill(pid, signal)) ?? false
 
 let lastTable: { readonly readAt: number; readonly entries: ProcessEntry[] | undefined } | undefined
 

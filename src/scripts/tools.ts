@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto"
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { delimiter, dirname, join } from "node:path"
 import type { Config } from "../config/config.ts"
+import { digestOf } from "../files/digest.ts"
 import type { HostFacts } from "../host/host.ts"
 import { quoteForSh } from "./shell.ts"
 
@@ -46,7 +46,7 @@ function shimFiles(commands: Readonly<Record<string, readonly string[] | undefin
 
 /** The folder is named by its content and appears in one rename, so any number of runs can share it. */
 function writeShims(parent: string, files: readonly [string, string][]): string | undefined {
-  const folder = join(parent, createHash("sha256").update(JSON.stringify(files)).digest("hex").slice(0, 16))
+  const folder = join(parent, digestOf(JSON.stringify(files)).slice(0, 16))
   if (existsSync(folder)) return folder
   let draft: string | undefined
   try {

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import { Host } from "../host/host.ts"
 import { type SystemError, WorkspaceError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
+import { isInModules } from "../model/location.ts"
 import { capture } from "../process/capture.ts"
 import type { Project } from "../project/project.ts"
 
@@ -24,5 +25,5 @@ export const changedFiles = (
     const base = (yield* run("merge-base", commit, "HEAD")).stdout.trim() || commit
     const edited = yield* git("diff", "--name-only", "--no-renames", "--relative", "-z", base, "--")
     const untracked = yield* git("ls-files", "--others", "--exclude-standard", "-z")
-    return `${edited}${untracked}`.split("\0").filter((file) => file && !file.split("/").includes("node_modules"))
+    return `${edited}${untracked}`.split("\0").filter((file) => file && !isInModules(file))
   })

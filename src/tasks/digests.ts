@@ -1,8 +1,7 @@
 import { Buffer } from "node:buffer"
 import { createHash } from "node:crypto"
 import { closeSync, openSync, readSync, type Stats } from "node:fs"
-
-export const digestOf = (content: string | Uint8Array): string => createHash("sha256").update(content).digest("hex")
+import { digestOf } from "../files/digest.ts"
 
 export const digestOfJson = (value: unknown): string => digestOf(JSON.stringify(value))
 

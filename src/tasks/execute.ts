@@ -3,6 +3,7 @@ import * as Exit from "effect/Exit"
 import type { Environment } from "../host/host.ts"
 import { Reporter } from "../host/reporter.ts"
 import type { ScriptError, SystemError } from "../model/errors.ts"
+import { exitCodeOf } from "../model/errors.ts"
 import type { TaskResult } from "../model/task-events.ts"
 import type { Project } from "../project/project.ts"
 import { serialOrder } from "../schedule/ready-queue.ts"
@@ -44,8 +45,6 @@ export interface RunReport {
   /** In milliseconds. */
   readonly duration: number
 }
-
-const exitCodeOf = (error: TaskError): number => (error._tag === "ScriptError" ? (error.exitCode ?? 1) : 1)
 
 export const failedResult = (task: Task, error: TaskError, duration: number): TaskResult => ({
   ...labelOfTask(task),

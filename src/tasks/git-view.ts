@@ -3,7 +3,9 @@ import { existsSync, readFileSync } from "node:fs"
 import { dirname, join, sep } from "node:path"
 import * as Effect from "effect/Effect"
 import ignore, { type Ignore } from "ignore"
+import { foldersFrom } from "../files/folders.ts"
 import { Host, type HostFacts } from "../host/host.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { remember } from "../model/records.ts"
 import type { Project } from "../project/project.ts"
 
@@ -23,14 +25,8 @@ export interface GitView {
   readonly isTracked: (path: string) => boolean
 }
 
-function textOf(file: string): string {
-  try {
-    return readFileSync(file, "utf8")
-  } catch {
-    // With fewer rules more files count, which can only cause a miss.
-    return ""
-  }
-}
+/** Empty where it cannot be read. With fewer rules more files count, which can only cause a miss. */
+const textOf = (file: string): string => bestEffort(() => readFileSync(file, "utf8")) ?? ""
 
 function readIgnoreFile(folder: string, file: string): IgnoreFile[] {
   const text = textOf(file)
@@ -61,11 +57,6 @@ export function isIgnored(rules: IgnoreRules, path: string, isFolder: boolean): 
 export const rulesInside = (rules: IgnoreRules, folder: string): IgnoreRules =>
   rules.length < 2 ? rules : rules.filter((file) => !ask(file, folder, true).ignored)
 
-function repositoryAround(folder: string): string | undefined {
-  if (existsSync(join(folder, ".git"))) return folder
-  return dirname(folder) === folder ? undefined : repositoryAround(dirname(folder))
-}
-
 function withAncestors(root: string, listing: string): Set<string> {
   const paths = new Set<string>()
   for (const file of listing.split("\0")) {
@@ -90,7 +81,7 @@ function personalIgnoreFile({ env, home = "" }: HostFacts): string {
 }
 
 function gitView({ root, config }: Project, host: HostFacts): GitView {
-  const repository = repositoryAround(root.path)
+  const repository = foldersFrom(root.path).find((folder) => existsSync(join(folder, ".git")))
   const top = repository ?? root.path
   const excludes = repository ? [join(top, ".git", "info", "exclude"), personalIgnoreFile(host)] : []
   const outermost = excludes.flatMap((file) => readIgnoreFile(top, file))

@@ -1,7 +1,8 @@
+import { digestOf } from "../files/digest.ts"
 import type { Environment } from "../host/host.ts"
 import { own } from "../model/records.ts"
 import { matchesWildcard } from "../model/wildcard.ts"
-import { digestOf, digestOfJson } from "./digests.ts"
+import { digestOfJson } from "./digests.ts"
 
 /** What a key is made of: digests by `kind` or `kind subject`. No value is readable, so entries hold no secrets. */
 export type KeyParts = ReadonlyMap<string, string>

@@ -12,6 +12,7 @@ import {
 import { dirname, join } from "node:path"
 import * as Layer from "effect/Layer"
 import type { Config } from "../config/config.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { attempt, SystemError } from "../model/errors.ts"
 import { digestOfFile, seal, unseal } from "./digests.ts"
 import { type CacheEntry, TaskCache, type TaskStore, type Transfer } from "./task-cache.ts"
@@ -25,29 +26,18 @@ export function taskCacheLayout({
 }
 
 /** What `seal` wrote to a file; undefined if it is absent, unreadable or damaged. */
-export function readSealed(file: string): unknown {
-  try {
-    return unseal(readFileSync(file, "utf8"))
-  } catch {
-    return undefined
-  }
-}
+export const readSealed = (file: string): unknown => bestEffort(() => unseal(readFileSync(file, "utf8")))
 
 export function readEntry(folder: string, key: string): CacheEntry | undefined {
   const entry = readSealed(join(folder, key)) as CacheEntry | undefined
   return entry?.key === key ? entry : undefined
 }
 
-export function isWhole(folder: string, digest: string): boolean {
-  try {
-    return digestOfFile(join(folder, digest)) === digest
-  } catch {
-    return false
-  }
-}
+export const isWhole = (folder: string, digest: string): boolean =>
+  bestEffort(() => digestOfFile(join(folder, digest))) === digest
 
 /** Makes a file appear in one step, in place of whatever is there. */
-export function publish(path: string, write: (draft: string) => void): void {
+export function writeWhole(path: string, write: (draft: string) => void): void {
   const draft = `${path}.${randomUUID().slice(0, 8)}.tmp`
   mkdirSync(dirname(path), { recursive: true })
   try {
@@ -64,21 +54,15 @@ const copy = (from: string, to: string): void => copyFileSync(from, to, constant
 
 function storeFile(folder: string, { digest, path }: Transfer): void {
   if (isWhole(folder, digest)) return
-  publish(join(folder, digest), (draft) => {
+  writeWhole(join(folder, digest), (draft) => {
     copy(path, draft)
     if (digestOfFile(draft) === digest) return
     throw new SystemError({ code: "ECHANGED", message: `${path} changed while it was being stored`, file: path })
   })
 }
 
-/** Pruning goes by when an entry was last used. */
-function markUsed(file: string): void {
-  try {
-    utimesSync(file, new Date(), new Date())
-  } catch {
-    // A read-only cache still serves.
-  }
-}
+/** Pruning goes by when an entry was last used. A read-only cache still serves. */
+const markUsed = (file: string): void => bestEffort(() => utimesSync(file, new Date(), new Date()))
 
 export function openLocalCache(config: Pick<Config, "cacheFolder">): TaskStore {
   const { entries, files } = taskCacheLayout(config)
@@ -92,7 +76,7 @@ export function openLocalCache(config: Pick<Config, "cacheFolder">): TaskStore {
     put: (entry, contents) =>
       attempt(() => {
         for (const content of contents) storeFile(files, content)
-        publish(join(entries, entry.key), (draft) => writeFileSync(draft, seal(entry)))
+        writeWhole(join(entries, entry.key), (draft) => writeFileSync(draft, seal(entry)))
       }),
     holds: (digests) => attempt(() => digests.every((digest) => isWhole(files, digest))),
     fetch: (wanted) =>

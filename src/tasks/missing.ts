@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { Settings } from "../config/settings/index.ts"
 import { type Reporter, report } from "../host/reporter.ts"
+import { someOf } from "../model/enumerate.ts"
 import type { ScriptError } from "../model/errors.ts"
 import { failedResult, type RunReport } from "./execute.ts"
 import { isIdle, type Task } from "./task.ts"
@@ -33,6 +34,6 @@ export const failingMissing = <E, R>(
 
 /** Names a few of the workspaces, for a message. */
 export function namesOf(tasks: readonly Task[]): string {
-  const shown = tasks.slice(0, 5).map(({ workspace }) => workspace.name)
-  return shown.join(", ") + (tasks.length > shown.length ? ` and ${tasks.length - shown.length} more` : "")
+  const names = tasks.map(({ workspace }) => workspace.name)
+  return someOf(names, 5)
 }

@@ -1,16 +1,14 @@
 import { statSync } from "node:fs"
 import { join, posix } from "node:path"
 import * as Effect from "effect/Effect"
-import { readText } from "../files/text.ts"
 import type { LockEntries, LockEntry } from "../lockfile/lockfile.ts"
-import { Lockfiles, LockfilesLive } from "../lockfile/lockfiles.ts"
-import { parseLockfile } from "../lockfile/parse.ts"
-import { attempt, LockfileError, type SystemError } from "../model/errors.ts"
-import { limits } from "../model/limits.ts"
+import { entriesIfReadable, Lockfiles, LockfilesLive } from "../lockfile/lockfiles.ts"
+import type { LockfileError, SystemError } from "../model/errors.ts"
 import { childOf, joinLocation, type Location, splitInstalled } from "../model/location.ts"
 import { declaredDependencies, type Manifest } from "../model/manifest.ts"
+import { hiddenLockfile } from "../model/places.ts"
 import { own, remember } from "../model/records.ts"
-import { directoryOf, expandCatalog } from "../project/protocols.ts"
+import { directoryOf, expandCatalog, listerOf } from "../project/protocols.ts"
 import { siblingGraph } from "../project/siblings.ts"
 import type { Members, Workspace } from "../project/workspace.ts"
 
@@ -25,12 +23,7 @@ export const readTrees = (root: string): Effect.Effect<Trees, LockfileError | Sy
     const reader = yield* Effect.orElse(Effect.serviceOptional(Lockfiles), () =>
       Effect.provide(Lockfiles, LockfilesLive)
     )
-    const path = join(root, "node_modules", ".package-lock.json")
-    const readInstalled = (): LockEntries => {
-      const file = readText(path, limits.lockfileBytes)
-      return file ? parseLockfile(file, path).packages : {}
-    }
-    const installed = yield* Effect.orElseSucceed(attempt(readInstalled, LockfileError), () => ({}))
+    const installed = entriesIfReadable(join(root, hiddenLockfile))
     return { locked: (yield* reader.read(root))?.packages ?? installed, installed }
   })
 
@@ -95,7 +88,7 @@ export function packageGraph(
     })
 
   const edgesOf = (workspace: Workspace): PackageEdge[] => {
-    const root = workspace.listedBy === undefined ? undefined : directory.byLocation.get(workspace.listedBy)
+    const root = listerOf(directory, workspace)
     if (!root) return declaredBy(workspace)
     const shared = remember(
       rootNodes,

@@ -1,8 +1,9 @@
 import { existsSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
+import { digestOf } from "../files/digest.ts"
 import type { Project } from "../project/project.ts"
-import { digestOf, type FileDigester, fileDigester, seal } from "./digests.ts"
-import { publish, readSealed, taskCacheLayout } from "./local-cache.ts"
+import { type FileDigester, fileDigester, seal } from "./digests.ts"
+import { readSealed, taskCacheLayout, writeWhole } from "./local-cache.ts"
 
 /** What earlier runs in this checkout learned. Losing it costs time and explanations, never a right result. */
 export interface ProjectNotes {
@@ -37,7 +38,7 @@ export function openNotes({ root, config }: Pick<Project, "root" | "config">): P
     save: () => {
       if (!hasChanged) return
       const current = [...digests].filter(([path]) => seen.has(path) || existsSync(path))
-      publish(file, (draft) => writeFileSync(draft, seal({ digests: current, keys: [...keys] })))
+      writeWhole(file, (draft) => writeFileSync(draft, seal({ digests: current, keys: [...keys] })))
     }
   }
 }

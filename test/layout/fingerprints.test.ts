@@ -1,5 +1,6 @@
 import { expect, test } from "vitest"
-import { components, fingerprints } from "../../src/layout/fingerprints.ts"
+import { fingerprints } from "../../src/layout/fingerprints.ts"
+import { components } from "../../src/model/components.ts"
 
 /** A node's letter is its package; `next` is its one dependency. */
 function hashesOf(next) {
