@@ -73,14 +73,14 @@ export const deploy = (project: Project, folder: string): Effect.Effect<DeployRe
     const unlocked = (message: string): LockfileError =>
       new LockfileError({ code: "ENOLOCK", message, file, hint: "Run ws-effect install first." })
     if (!existsSync(file)) return yield* unlocked("deploy needs a lockfile, and there is none")
-    const { tree } = yield* plan(project, { frozen: true })
+    const { tree, project: whole } = yield* plan(project, { frozen: true })
     const top = tree.get(workspace.location)
     if (!top) return yield* unlocked(`${workspace.name} is not in the lockfile`)
 
     const deployment = yield* attempt(() => planDeployment(tree, top, shelfFor(workspace.path)), ResolveError)
     if (!project.config.settings["dry-run"]) {
       yield* occupy(path)
-      yield* writeSources(project, { tree, directory: directoryOf(project), plan: deployment }, path)
+      yield* writeSources(project, { tree, directory: directoryOf(whole), plan: deployment }, path)
       const deployed = yield* readProject(standaloneSite(project, yield* attempt(() => realpathSync.native(path))))
       yield* writeLockfile(deployed, deployment)
       yield* install(deployed, { frozen: true })

@@ -55,16 +55,26 @@ export interface WorkspaceReference {
   readonly range: string
 }
 
+function readWorkspaceSpec({ byName, byLocation }: Directory, from: Workspace, name: string, spec: string) {
+  const body = spec.slice("workspace:".length).trim()
+  const isPath = /^\.\.?(?:$|[\\/])/.test(body) || (body.includes("/") && !body.startsWith("@"))
+  const [, wanted = name, range = body] = isPath ? [] : (/^(@?[^@]+)@(.*)$/.exec(body) ?? [])
+  const root = byLocation.get("")
+  const named = byName.get(wanted) ?? (root?.name === wanted ? root : undefined)
+  return { isPath, wanted, range, target: isPath ? byLocation.get(joinLocation(from.location, body)) : named }
+}
+
+/** Whether this is a `workspace:` spec for a workspace that is not there, as in a partial checkout. */
+export const isDangling = (directory: Directory, from: Workspace, name: string, spec: string): boolean =>
+  isWorkspaceSpec(spec) && !readWorkspaceSpec(directory, from, name, spec).target
+
 export function followWorkspaceSpec(
   directory: Directory,
   from: Workspace,
   name: string,
   spec: string
 ): WorkspaceReference {
-  const body = spec.slice("workspace:".length).trim()
-  const isPath = /^\.\.?(?:$|[\\/])/.test(body) || (body.includes("/") && !body.startsWith("@"))
-  const [, wanted = name, range = body] = isPath ? [] : (/^(@?[^@]+)@(.*)$/.exec(body) ?? [])
-  const target = isPath ? directory.byLocation.get(joinLocation(from.location, body)) : directory.byName.get(wanted)
+  const { isPath, wanted, range, target } = readWorkspaceSpec(directory, from, name, spec)
   const asks = `${from.name} asks for ${name}@${spec}`
   if (!target) {
     const message = `${asks}, but ${isPath ? "that folder is not a workspace" : `no workspace is named ${wanted}`}`

@@ -3,7 +3,7 @@ import { type Location, locationOf } from "../model/location.ts"
 import { type Dependency, declaredDependencies } from "../model/manifest.ts"
 import { tryParseSpec } from "../model/spec.ts"
 import { accepts } from "../model/versions.ts"
-import { directoryOf, expandCatalog, followWorkspaceSpec, isWorkspaceSpec } from "./protocols.ts"
+import { directoryOf, expandCatalog, followWorkspaceSpec, isDangling, isWorkspaceSpec } from "./protocols.ts"
 import type { Members, Workspace } from "./workspace.ts"
 
 /** One declaration that names a sibling. `spec` has its catalog expanded. */
@@ -20,8 +20,8 @@ export interface SiblingGraph {
   readonly outOfRange: readonly SiblingEdge[]
 }
 
-/** Throws where a `workspace:` or `catalog:` spec leads nowhere. */
-export function siblingGraph(members: Members): SiblingGraph {
+/** Throws where a `workspace:` or `catalog:` spec leads nowhere. Running needs no more than is in the checkout. */
+export function siblingGraph(members: Members, { allowsAbsent = false } = {}): SiblingGraph {
   const directory = directoryOf(members)
   const edges = new Map<Location, SiblingEdge[]>()
   const outOfRange: SiblingEdge[] = []
@@ -30,6 +30,7 @@ export function siblingGraph(members: Members): SiblingGraph {
     edges.set(from.location, found)
     for (const { name, type, spec: declared } of declaredDependencies(from.manifest)) {
       const spec = expandCatalog(directory, from, name, declared)
+      if (allowsAbsent && isDangling(directory, from, name, spec)) continue
       const add = (list: SiblingEdge[], to: Workspace | undefined): void => {
         if (to && to !== from) list.push({ name, type, spec, from, to })
       }

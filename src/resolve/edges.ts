@@ -6,7 +6,7 @@ import { remember } from "../model/records.ts"
 import { parseSpec, type Spec } from "../model/spec.ts"
 import type { EdgeType } from "../model/tree.ts"
 import { blankManifest } from "../project/manifests.ts"
-import { expandCatalog, followWorkspaceSpec, isCatalogSpec, isWorkspaceSpec } from "../project/protocols.ts"
+import { expandCatalog, followWorkspaceSpec, isCatalogSpec, isDangling, isWorkspaceSpec } from "../project/protocols.ts"
 import type { Workspace } from "../project/workspace.ts"
 import type { SpecContext } from "./context.ts"
 import { addEdge, type Content, type Edge, type Node, newNode, slotOf } from "./draft.ts"
@@ -47,8 +47,10 @@ function declare(
     ...{ rule: undefined, parsed: undefined, tested: undefined, conceded: false }
   }
   if (isSource && isWorkspaceSpec(wanted)) {
-    const { target } = followWorkspaceSpec(context.directory, asWorkspace(context, from), name, wanted)
-    edge.parsed = { kind: "folder", path: target.path }
+    const reference = [context.directory, asWorkspace(context, from), name, wanted] as const
+    // In a tree that is only read, an edge to an absent workspace is unmet like any other.
+    if (!context.toleratesCopies || !isDangling(...reference))
+      edge.parsed = { kind: "folder", path: followWorkspaceSpec(...reference).target.path }
   }
   if (from.scope) applyOverride(edge)
   return addEdge(edge)

@@ -11,7 +11,7 @@ const kindOf = (type: DependencyType): SortKind => (type === "peerOptional" ? "p
 
 /** The declarations that count under a sort, by dependent. Throws as `siblingGraph` does. */
 export function countedEdges(members: Members, { kinds }: Pick<Sort, "kinds">): (from: Workspace) => SiblingEdge[] {
-  const { edges } = siblingGraph(members)
+  const { edges } = siblingGraph(members, { allowsAbsent: true })
   const counts = ({ from, name, type }: SiblingEdge): boolean =>
     kinds.has(kindOf(type)) || (kinds.has("bundle") && Boolean(from.manifest.bundleDependencies?.includes(name)))
   return (from) => (edges.get(from.location) ?? []).filter(counts)

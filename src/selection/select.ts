@@ -96,7 +96,7 @@ function subjectsOf(members: Members, criteria: Criteria, filter: Filter): reado
 /** Everything one or more steps away from `start`, towards dependencies or towards dependents. */
 function reachable(members: Members, start: readonly Workspace[], towards: "to" | "from"): Workspace[] {
   const steps = new Map<Workspace, Workspace[]>()
-  for (const edges of siblingGraph(members).edges.values()) {
+  for (const edges of siblingGraph(members, { allowsAbsent: true }).edges.values()) {
     for (const edge of edges) appendTo(steps, edge[towards === "to" ? "from" : "to"], edge[towards])
   }
   const found = new Set(start.flatMap((workspace) => steps.get(workspace) ?? []))

@@ -55,7 +55,7 @@ export function packageGraph(
   { locked, installed }: Trees
 ): (from: Workspace) => readonly PackageEdge[] {
   const directory = directoryOf(members)
-  const siblings = siblingGraph(members).edges
+  const siblings = siblingGraph(members, { allowsAbsent: true }).edges
   const nodes = new Map<Location, PackageNode>()
   const rootNodes = new Map<Workspace, PackageNode>()
   const declaredEdges = new Map<Workspace, PackageEdge[]>()

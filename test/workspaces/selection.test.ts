@@ -1,5 +1,6 @@
 import { expect } from "vitest"
 import { selectionOf } from "../../src/selection/selection.ts"
+import { command } from "../support/commands.ts"
 import { filesIn, installIn } from "../support/planning.ts"
 import { layouts } from "../support/properties.ts"
 import { inProject } from "../support/running.ts"
@@ -90,4 +91,24 @@ test("workspaces=false in its .npmrc makes a workspace a project of its own", as
   box.write({ "libs/core/.npmrc": "workspaces=false" })
   await installIn(box, { cwd: "libs/core" })
   expect([box.exists("libs/core/package-lock.json"), box.exists("node_modules")]).toEqual([true, false])
+})
+
+test("a partial checkout can be run, listed, rebuilt and deployed without its absent dev siblings", async ({ box }) => {
+  const tools = { devDependencies: { tools: "workspace:*" } }
+  const building = { ...tools, scripts: { build: "exit 0" } }
+  box.monorepo(
+    { api: building, worker: building, tools: {} },
+    { ...tools, pipeline: { build: { dependsOn: ["^build"] } } }
+  )
+  await installIn(box, { "package-lock-only": true })
+  box.remove("packages/tools")
+  await installIn(box, { frozen: true, workspace: ["api"], omit: ["dev"] })
+  for (const line of ["run build --ws", "ls -w api --omit=dev", "rebuild -w api", "deploy out -w api"])
+    expect([line, (await command(box, line)).error]).toEqual([line, undefined])
+})
+
+test("workspace: can name the root", async ({ box }) => {
+  box.monorepo({ docs: { dependencies: { lib: "workspace:^1" } } }, { name: "lib", version: "1.2.0" })
+  await installIn(box)
+  expect(box.locked()["node_modules/lib"]).toEqual({ resolved: "", link: true })
 })
