@@ -1,4 +1,6 @@
 import * as Effect from "effect/Effect"
+import { sourceOf } from "../config/config.ts"
+import type { Settings } from "../config/settings/index.ts"
 import type { Host } from "../host/host.ts"
 import { attempt, ManifestError, type SystemError, WorkspaceError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
@@ -7,12 +9,27 @@ import { changedFiles } from "./changes.ts"
 import { parseFilter } from "./filter.ts"
 import { type Selection, selectFrom } from "./select.ts"
 
+type Selecting = Pick<Settings, "workspace" | "workspaces" | "group" | "filter" | "include-workspace-root">
+
+/** An .npmrc only gives a default, which `--no-workspaces` or being in a workspace's folder sets aside. */
+function selectingSettings({ config: { settings, sources }, current }: Project): Selecting {
+  const isDecided = current !== undefined || settings.workspaces === false
+  const holds = (key: keyof Selecting): boolean => !isDecided || sourceOf(sources, key)?.file === undefined
+  return {
+    ...settings,
+    workspace: holds("workspace") ? settings.workspace : [],
+    workspaces: holds("workspaces") || settings.workspaces === false ? settings.workspaces : undefined,
+    group: holds("group") ? settings.group : [],
+    filter: holds("filter") ? settings.filter : []
+  }
+}
+
 /** The packages that a project's settings and current folder select. */
 export const selectionOf = (
   project: Project
 ): Effect.Effect<Selection, WorkspaceError | ManifestError | SystemError, Host> =>
   Effect.gen(function* () {
-    const { settings } = project.config
+    const settings = selectingSettings(project)
     const filters = yield* attempt(() => settings.filter.map(parseFilter), WorkspaceError)
     const changes = new Map<string, Location[]>()
     for (const { changedSince: ref } of filters) {

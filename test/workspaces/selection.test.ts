@@ -112,3 +112,13 @@ test("workspace: can name the root", async ({ box }) => {
   await installIn(box)
   expect(box.locked()["node_modules/lib"]).toEqual({ resolved: "", link: true })
 })
+
+test.for(["workspace=api", "workspaces=true"])(
+  "%s in .npmrc gives way to the current folder",
+  async (line, { box }) => {
+    shop(box)
+    box.write({ ".npmrc": line })
+    expect(await selected(box, {})).toContain("api")
+    expect([await selected(box, {}, "apps/web"), await selected(box, { workspaces: false })]).toEqual(["web", "root"])
+  }
+)
