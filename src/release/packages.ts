@@ -39,8 +39,8 @@ export const packagesAt = (
   folders: readonly string[]
 ): Effect.Effect<readonly Workspace[], ManifestError | WorkspaceError | SystemError, Host | Manifests> =>
   Effect.gen(function* () {
-    // As in npm, "." beside a selection stands for that selection.
-    const others = folders.filter((folder) => folder !== ".")
+    // As in npm, "." beside a selection stands for that selection, and so does any other way to spell it.
+    const others = folders.filter((folder) => resolve(project.cwd, folder) !== project.cwd)
     const found = new Set<Workspace>()
     if (folders.length === 0 || others.length < folders.length) {
       yield* requireManifest(project)
