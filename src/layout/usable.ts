@@ -7,6 +7,7 @@ import { labelOf } from "../model/manifest.ts"
 import { fitsEngines, fitsNode, type Platform, platformMismatch } from "../model/platform.ts"
 import {
   chainTo,
+  follow,
   incomingEdges,
   isOptionalEdge,
   isPeerEdge,
@@ -65,6 +66,14 @@ export function usableTree(tree: Tree, platform: Platform, omitted: ReadonlySet<
   return usable
 }
 
+/** A workspace with one platform's binary, which its siblings list as optional. Linking it does no harm. */
+function isOptionalSibling(tree: Tree, location: Location): boolean {
+  const uses = [...tree.values()]
+    .flatMap(({ edges }) => edges)
+    .filter(({ type, to }) => type !== "workspace" && follow(tree, to)?.location === location)
+  return uses.length > 0 && uses.every(isOptionalEdge)
+}
+
 /** Throws for a required package that cannot run here. Engines only warn, unless `engine-strict`. */
 export function checkRequirements(
   tree: Tree,
@@ -79,6 +88,7 @@ export function checkRequirements(
     if (flags.optional || bundled || kind === "link" || !wanted.has(location)) continue
     const label = labelOf(manifest.name ?? name, manifest)
     const field = platformMismatch(manifest, host) && platformMismatch(manifest, target)
+    if (field && kind === "workspace" && isOptionalSibling(tree, location)) continue
     if (field) {
       const here = field === "libc" ? target.libc() : target[field]
       const message = `${label} is for ${field} ${[manifest[field]].flat().join(", ")}, and this is ${here ?? "none of them"}`

@@ -122,3 +122,11 @@ test.for(["workspace=api", "workspaces=true"])(
     expect([await selected(box, {}, "apps/web"), await selected(box, { workspaces: false })]).toEqual(["web", "root"])
   }
 )
+
+test("another platform's workspace stops an install unless its siblings take it as optional", async ({ box }) => {
+  box.monorepo({ tool: {}, "tool-aix": { os: ["aix"] } })
+  await expect(installIn(box)).rejects.toMatchObject({ code: "EBADPLATFORM" })
+  box.monorepo({ tool: { optionalDependencies: { "tool-aix": "1" } } })
+  await installIn(box)
+  expect(box.locate(".", "tool")).toBe("packages/tool")
+})
