@@ -11,6 +11,8 @@ import { type Origin, originOf, type Ruling, rulingOn } from "./policy.ts"
 export const packageEvents = ["preinstall", "install", "postinstall"]
 export const folderEvents = ["preinstall", "prepare", "install", "postinstall"]
 export const rootEvents = ["install", "postinstall", "prepublish", "preprepare", "prepare", "postprepare"]
+/** The root's scripts for whenever node_modules has changed. */
+export const changeEvents = ["predependencies", "dependencies", "postdependencies"]
 
 /** A binding.gyp with no script to build it implies one. */
 export function withImpliedScript(manifest: Manifest, folder: string): Manifest {

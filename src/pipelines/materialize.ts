@@ -5,11 +5,19 @@ import type * as Scope from "effect/Scope"
 import { Builder } from "../build/builder.ts"
 import { patchedNames, patchFolders } from "../build/patches.ts"
 import { describeOrigin } from "../build/policy.ts"
-import { folderEvents, type Review, reviewScripts, scriptsFor, withImpliedScript } from "../build/review.ts"
+import {
+  changeEvents,
+  folderEvents,
+  type Review,
+  reviewScripts,
+  scriptsFor,
+  withImpliedScript
+} from "../build/review.ts"
 import type { Omittable } from "../config/omitted.ts"
 import { diffLayout } from "../disk/diff.ts"
 import { Disk, type DiskTree } from "../disk/disk.ts"
 import { confined, ownersOf } from "../disk/owners.ts"
+import { claimVariable } from "../disk/project-lock.ts"
 import { type ChangeSummary, type PackageAtPath, summarize } from "../disk/summary.ts"
 import { watchedPaths } from "../disk/watched.ts"
 import type { Downloads } from "../fetch/downloads.ts"
@@ -183,7 +191,11 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
       ? project.workspaces.filter((each) => layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents))
       : []
     if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)
-    yield* builder.root({ project, env }, run.rootEvents)
+    const summary = summarize(root, layout, disk, diff, clean)
+    const hasChanged = summary.added.length + summary.removed.length + summary.changed.length > 0
+    // A script that one of these starts may install too, and must not start them again.
+    const announces = run.runsOwnScripts && hasChanged && !(yield* Host).env[claimVariable]
+    yield* builder.root({ project, env }, [...(announces ? changeEvents : []), ...run.rootEvents])
 
     const rootRuns = run.rootEvents.length > 0 && hasScriptsFor(project.root, ["preinstall", ...run.rootEvents])
     const repeats =
@@ -191,7 +203,7 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
       active.length + lost.size + outcome.failed.size > 0 ||
       allowed.some(({ node }) => node.kind === "folder")
     return {
-      ...summarize(root, layout, disk, diff, clean),
+      ...summary,
       unreviewed: unreviewed.map(({ node, scripts }) => ({
         name: node.name,
         version: node.manifest.version,

@@ -111,3 +111,12 @@ test("a script's edits reach no other project, and it can run its dependencies' 
   await installIn(box, { frozen: true, offline: true, "ignore-scripts": true })
   expect(box.read("node_modules/a/index.js")).not.toContain("edited")
 })
+
+test("the root's dependencies script runs whenever node_modules has changed", async ({ box }) => {
+  await box.registry.publish({ "a@1.0.0": {} })
+  box.monorepo({ app: {} }, marking("root", "dependencies"))
+  await installIn(box, { add: ["a"], workspace: ["app"] })
+  expect(box.marks()).toEqual(["root:dependencies"])
+  await installIn(box)
+  expect(box.marks()).toEqual([])
+})
