@@ -16,8 +16,9 @@ export const installing =
     Effect.gen(function* () {
       const request = requestFor(args)
       if (request instanceof UsageError) return yield* request
-      const outcome = yield* runInstall(yield* openProject(site), request)
-      if (command === "install" && args.length === 0) leaveShortcut(outcome, warnings, terminal)
+      const outcome = yield* runInstall(yield* openProject(site), request, (settled) => {
+        if (command === "install" && args.length === 0) leaveShortcut(settled, warnings, terminal)
+      })
       renderInstall(terminal, settings, outcome)
       return 0
     }).pipe(Effect.provide(InstallLive))

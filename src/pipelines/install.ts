@@ -94,20 +94,21 @@ const save = (
       yield* (yield* Lockfiles).write(project.root.path, lockfile())
   })
 
-export const runInstall = (
+const changesModules = ({ config: { settings } }: Project): boolean =>
+  !settings["dry-run"] && !settings["package-lock-only"]
+
+const installUnder = (
+  claim: string | undefined,
   given: Project,
   request: InstallRequest
 ): Effect.Effect<InstallOutcome, Failure, InstallServices> =>
   Effect.gen(function* () {
     const host = yield* Host
     const builder = yield* Builder
-    const { config } = given
-    const { settings } = config
-    const root = given.root.path
-    const touchesModules = !settings["dry-run"] && !settings["package-lock-only"]
+    const { settings } = given.config
+    const touchesModules = changesModules(given)
     const runsScripts = touchesModules && !settings["ignore-scripts"]
     const omitted = omittedKinds(settings, host.env)
-    const claim = settings["dry-run"] ? undefined : yield* lockProject(root, { replacesLink: touchesModules })
     const env = { [claimVariable]: claim, ...(omitted.has("dev") && { NODE_ENV: "production" }) }
     // Another install, or our own preinstall script, may have changed the manifests since they were read.
     const current = (project: Project) =>
@@ -146,6 +147,21 @@ export const runInstall = (
       rootEvents: runsRoot ? rootEvents : []
     }
     return { ...(yield* materialize(run)), tree: resolution.tree, project: resolution.project }
+  }).pipe(Effect.scoped)
+
+/** `onSettled` sees the finished project before any other install can change it. */
+export const runInstall = (
+  project: Project,
+  request: InstallRequest,
+  onSettled?: (outcome: InstallOutcome) => void
+): Effect.Effect<InstallOutcome, Failure, InstallServices> =>
+  Effect.gen(function* () {
+    const claim = project.config.settings["dry-run"]
+      ? undefined
+      : yield* lockProject(project.root.path, { replacesLink: changesModules(project) })
+    const outcome = yield* installUnder(claim, project, request)
+    onSettled?.(outcome)
+    return outcome
   }).pipe(Effect.scoped)
 
 /** Makes the lockfile and node_modules match the manifests. If it fails, all three are as they were. */
