@@ -57,7 +57,7 @@ const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/
 export const idleSwitches: ReadonlySet<string> = words(`
   audit browser bypass-2fa description diff-ignore-all-space diff-name-only
   diff-no-prefix diff-text expect-results format-package-lock fund include-attestations include-staged install-links
-  packages-all parseable provenance read-only rebuild-bundle timing update-notifier versions`)
+  packages-all provenance read-only rebuild-bundle timing update-notifier versions`)
 
 /** Likewise, those that take a value. */
 export const idleOptions: ReadonlySet<string> = words(`

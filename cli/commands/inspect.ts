@@ -19,7 +19,8 @@ export const ls: Handler = ({ command, args, site, settings, terminal }) =>
     const long = settings.long || command === "ll"
     // Packages that nothing needs are told, but do no harm.
     const isBroken = listing.problems.some((problem) => !problem.startsWith("extraneous:"))
-    const [code, message] = ["ELSPROBLEMS", listing.problems.join("\n")]
+    const code = "ELSPROBLEMS"
+    const message = listing.problems.join("\n")
     const error = isBroken ? { code, summary: tame(message), detail: "" } : undefined
     if (settings.json) terminal.print(listingAsJson(listing, long, error))
     else if (settings.parseable) terminal.print(listingAsPaths(listing, long, args.length > 0))

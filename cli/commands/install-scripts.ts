@@ -1,8 +1,10 @@
 import * as Effect from "effect/Effect"
 import { describeOrigin, keyOf } from "../../src/build/policy.ts"
+import type { Reporter } from "../../src/host/reporter.ts"
+import type { SurveyServices } from "../../src/inspect/survey.ts"
 import { LockfilesLive } from "../../src/lockfile/lockfiles.ts"
 import { byPackage } from "../../src/maintain/approvals.ts"
-import type { UsageError } from "../../src/model/errors.ts"
+import type { Failure, UsageError } from "../../src/model/errors.ts"
 import { redact } from "../../src/model/redact.ts"
 import { pendingScripts, pruneScriptRules, ruleOnScripts } from "../../src/pipelines/install-scripts.ts"
 import { openProject, type Project } from "../../src/project/project.ts"
@@ -16,7 +18,9 @@ interface Answer {
   readonly lines: readonly string[]
 }
 
-const list = (project: Project) =>
+type Answering = Effect.Effect<Answer, Failure, SurveyServices | Reporter>
+
+const list = (project: Project): Answering =>
   Effect.map(pendingScripts(project), (reviews): Answer => {
     const allowScripts = [...byPackage(reviews.map(({ origin }) => origin))].map(([name, origins]) => ({
       name,
@@ -34,7 +38,7 @@ const list = (project: Project) =>
     return { allowScripts, lines: [heading, ...described, "", advice] }
   })
 
-const rule = (project: Project, verdict: "approve" | "deny", specs: readonly string[] | "pending") =>
+const rule = (project: Project, verdict: "approve" | "deny", specs: readonly string[] | "pending"): Answering =>
   Effect.map(ruleOnScripts(project, verdict, specs), (packages): Answer => {
     const lines = packages
       .filter(({ changes }) => changes.length > 0)
@@ -48,7 +52,7 @@ const rule = (project: Project, verdict: "approve" | "deny", specs: readonly str
     return { allowScripts: packages, lines }
   })
 
-const prune = (project: Project) =>
+const prune = (project: Project): Answering =>
   Effect.map(pruneScriptRules(project), (removed): Answer => {
     const dryRun = project.config.settings["dry-run"]
     const reasons = { "not-installed": "package not installed", "no-scripts": "no install scripts" }
@@ -62,7 +66,7 @@ const prune = (project: Project) =>
 
 const usage = (message: string): UsageError => misuse(message, "See ws-effect install-scripts --help.")
 
-function answer(project: Project, { command, args, settings }: Invocation) {
+function answer(project: Project, { command, args, settings }: Invocation): Answering {
   const [typed, ...specs] = command === "install-scripts" ? args : [command.replace("-scripts", ""), ...args]
   const action = typed === "list" || (typed === "approve" && settings["allow-scripts-pending"]) ? "ls" : typed
   if (action === "approve" || action === "deny") {

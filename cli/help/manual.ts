@@ -47,7 +47,8 @@ export const commandsPage = (): string =>
 function settingsTable(names: readonly SettingName[], withCommands: boolean): string {
   const rows = names.map((name) => {
     const { arity, choices, description, expects } = definitions[name]
-    const value = arity === "switch" ? "switch" : choices ? codes(choices) : expects
+    const kind = arity === "switch" ? arity : expects
+    const value = choices ? codes(choices) : kind
     const usual = defaultOf(name)
     const users = topics.filter(({ settings }) => settings.includes(name)).map((topic) => topic.name)
     const cells = [

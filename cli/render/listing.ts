@@ -2,7 +2,7 @@ import { isGitSource } from "../../src/fetch/source.ts"
 import type { Installed, ListedPackage, Listing } from "../../src/inspect/listing.ts"
 import { isEmpty, type JsonObject } from "../../src/model/records.ts"
 import { redact } from "../../src/model/redact.ts"
-import { deepJson, drawTree } from "./outline.ts"
+import { deepJson, drawTree, type Outline } from "./outline.ts"
 import type { Paint } from "./terminal.ts"
 import { tame } from "./text.ts"
 
@@ -13,8 +13,9 @@ function labelOf(listed: ListedPackage, paint: Paint, long: boolean): string {
     return `${mark} ${tame(id)}`
   }
   const { manifest, resolved, target } = installed
+  const name = installed.isWorkspace ? paint("blue", tame(id)) : tame(id)
   const words = [
-    isMatch ? paint("yellow", tame(id)) : installed.isWorkspace ? paint("blue", tame(id)) : tame(id),
+    isMatch ? paint("yellow", tame(id)) : name,
     isRepeat && paint("dim", "deduped"),
     invalid && paint("red", `invalid: ${tame(invalid)}`),
     !isRepeat && installed.isExtraneous && paint("red", "extraneous"),
@@ -31,10 +32,13 @@ const isNamed = ({ installed }: ListedPackage): boolean => !isEmpty(installed?.m
 export function listingAsTree({ root }: Listing, paint: Paint, long: boolean, unicode: boolean): string {
   const heading = tame([isNamed(root) && root.id, root.installed?.path].filter(Boolean).join(long ? "\n" : " "))
   const empty = { ...root, dependencies: [] }
-  const outline = {
-    labelOf: (each: ListedPackage) =>
-      each === root ? heading : each === empty ? "(empty)" : labelOf(each, paint, long),
-    childrenOf: (each: ListedPackage) => (each === root && root.dependencies.length === 0 ? [empty] : each.dependencies)
+  const fixedLabels = new Map([
+    [root, heading],
+    [empty, "(empty)"]
+  ])
+  const outline: Outline<ListedPackage> = {
+    labelOf: (each) => fixedLabels.get(each) ?? labelOf(each, paint, long),
+    childrenOf: (each) => (each === root && root.dependencies.length === 0 ? [empty] : each.dependencies)
   }
   return drawTree(root, outline, unicode)
 }

@@ -21,9 +21,9 @@ function draw<A>(top: A, { labelOf, childrenOf }: Outline<A>, lines: "unicode" |
     const children = childrenOf(item)
     const isDeepest = !joint || margin.length >= 2 * deepestIndent
     const inner = isDeepest ? margin : `${margin}${joint === branch ? bar : " "} `
-    const stem = joint && lines !== "none" ? `${joint}${dash}${children.length > 0 ? fork : dash} ` : joint ? "  " : ""
+    const stem = joint ? `${joint}${dash}${children.length > 0 ? fork : dash} ` : ""
     const below = lines === "none" ? inner : `${inner}${children.length > 0 ? bar : " "} `
-    output.push(margin + stem + labelOf(item).replaceAll("\n", `\n${below}`))
+    output.push(margin + (lines === "none" ? stem.slice(0, 2) : stem) + labelOf(item).replaceAll("\n", `\n${below}`))
     for (const [at, child] of children.toReversed().entries())
       stack.push({ item: child, margin: inner, joint: at === 0 ? last : branch })
   }
@@ -49,11 +49,12 @@ export function deepJson(top: unknown): string {
     const members =
       typeof value === "object" && value ? Object.entries(value).filter(([, each]) => each !== undefined) : []
     const isList = Array.isArray(value)
+    const [opening, closing] = isList ? ["[", "]"] : ["{", "}"]
     if (members.length === 0) output.push(JSON.stringify(value))
-    else stack.push(lineAt(depth) + (isList ? "]" : "}"))
+    else stack.push(lineAt(depth) + closing)
     for (const [at, [key, member]] of [...members.entries()].reverse()) {
-      const opening = at > 0 ? "," : isList ? "[" : "{"
-      stack.push([member, depth + 1], opening + lineAt(depth + 1) + (isList ? "" : `${JSON.stringify(key)}: `))
+      const label = isList ? "" : `${JSON.stringify(key)}: `
+      stack.push([member, depth + 1], (at > 0 ? "," : opening) + lineAt(depth + 1) + label)
     }
   }
   return output.join("")

@@ -27,8 +27,14 @@ export interface Advisory {
 /** What an advisory leaves unsaid is taken at its worst: every version, and high. */
 function advisoryOf(name: string, { id, title, url, severity, cwe, cvss, vulnerable_versions }: JsonObject): Advisory {
   return {
-    ...{ source: id, name, dependency: name, title: String(title ?? ""), url: String(url ?? "") },
-    ...{ severity: severities.find((known) => known === severity) ?? "high", cwe, cvss },
+    source: id,
+    name,
+    dependency: name,
+    title: String(title ?? ""),
+    url: String(url ?? ""),
+    severity: severities.find((known) => known === severity) ?? "high",
+    cwe,
+    cvss,
     range: (typeof vulnerable_versions === "string" && vulnerable_versions) || "*"
   }
 }

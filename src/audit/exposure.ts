@@ -84,6 +84,7 @@ export const exposuresOf = <E, R>(
 ): Effect.Effect<Exposure[], E, R> =>
   Effect.gen(function* () {
     const reached = new Map<Advisory, Set<string>>()
+    const reachedBy = (advisory: Advisory): Set<string> => remember(reached, advisory, () => new Set())
     const levels: Exposure[][] = []
     let level = advisories.flatMap((advisory): Exposure[] => {
       const { name, range } = advisory
@@ -95,13 +96,7 @@ export const exposuresOf = <E, R>(
       const unknown = level.map(({ name }) => name).filter((name) => !audited.packuments.has(name))
       for (const [name, packument] of yield* fetch(unknown)) audited.packuments.set(name, packument)
       levels.push(level)
-      level = level.flatMap((cause) =>
-        spread(
-          cause,
-          audited,
-          remember(reached, cause.advisory, () => new Set())
-        )
-      )
+      level = level.flatMap((cause) => spread(cause, audited, reachedBy(cause.advisory)))
     }
     return levels.flat()
   })

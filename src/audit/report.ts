@@ -50,7 +50,12 @@ function fixFor(name: string, spec: string, packument: Packument | undefined, sa
   return version !== undefined && { name, version, isSemVerMajor: compatible === undefined }
 }
 
-const costOf = (fix: Fix): number => (fix === true ? 0 : fix === false ? 3 : fix.isSemVerMajor ? 2 : 1)
+/** Rises from an update within the ranges, over a move outside them, to no fix at all. */
+function costOf(fix: Fix): number {
+  if (typeof fix === "boolean") return fix ? 0 : 3
+  return fix.isSemVerMajor ? 2 : 1
+}
+
 const costlier = (left: Fix, right: Fix): Fix => (costOf(right) > costOf(left) ? right : left)
 
 function describe(name: string, exposures: readonly Exposure[], { incoming, packuments }: Audited): Vulnerability {

@@ -3,7 +3,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { type Environment, Host, type HostFacts } from "../host/host.ts"
-import { Reporter } from "../host/reporter.ts"
+import { Reporter, report } from "../host/reporter.ts"
 import { withDependents } from "../layout/usable.ts"
 import { amend, attempt, ManifestError, type ScriptError, type SystemError, WorkspaceError } from "../model/errors.ts"
 import { notice, warning } from "../model/events.ts"
@@ -73,7 +73,7 @@ const dependencies = Effect.fnUntraced(function* (
   )
   const built = new Set<Location>()
   let failed = new Set<Location>()
-  const build = (node: TreeNode) => {
+  const build = (node: TreeNode): Effect.Effect<void, BuildError, ScriptRunner> => {
     const { location, flags } = node
     const review = reviews.get(node)
     if (!review || failed.has(location)) return Effect.void
@@ -105,50 +105,41 @@ const dependencies = Effect.fnUntraced(function* (
   return { built, failed }
 })
 
-const workspaces = Effect.fnUntraced(function* (
+/** Runs scripts of the root or a workspace, announcing each. */
+const runOwnScripts = Effect.fnUntraced(function* (
   { project, env }: BuildSetting,
+  { name, path, manifest }: Workspace,
+  events: readonly string[],
+  isRoot = false
+) {
+  const { emit } = yield* Reporter
+  yield* runLifecycle({
+    project,
+    env,
+    path,
+    events,
+    manifest: withImpliedScript(manifest, path),
+    output: outputOf(project, yield* Host, isRoot),
+    onStart: (event, script) => emit(notice(`${name} ${event}: ${script}`))
+  })
+})
+
+const workspaces = Effect.fnUntraced(function* (
+  setting: BuildSetting,
   command: string,
   selected: readonly Workspace[]
 ) {
-  const { emit } = yield* Reporter
+  const { project } = setting
   const { settings } = project.config
   const { cores } = yield* Host
-  const output = outputOf(project, yield* Host, false)
   const plan = yield* attempt(
     () => planWorkspaces(project, { command, selected, settings, cores }),
     ManifestError,
     WorkspaceError
   )
-  for (const cycle of plan.warnings) emit(cycle)
-  yield* scheduleAll(settings["foreground-scripts"] ? { ...plan, concurrency: 1 } : plan, ({ name, path, manifest }) =>
-    runLifecycle({
-      ...{
-        project,
-        env,
-        path,
-        events: folderEvents,
-        manifest: withImpliedScript(manifest, path),
-        output
-      },
-      onStart: (event, script) => emit(notice(`${name} ${event}: ${script}`))
-    })
-  )
-})
-
-const root = Effect.fnUntraced(function* ({ project, env }: BuildSetting, events: readonly string[]) {
-  const { emit } = yield* Reporter
-  const { name, path, manifest } = project.root
-  yield* runLifecycle({
-    ...{
-      project,
-      env,
-      path,
-      events,
-      manifest: withImpliedScript(manifest, path),
-      output: outputOf(project, yield* Host, true)
-    },
-    onStart: (event, script) => emit(notice(`${name} ${event}: ${script}`))
-  })
+  yield* report(...plan.warnings)
+  const concurrency = settings["foreground-scripts"] ? 1 : plan.concurrency
+  yield* scheduleAll({ ...plan, concurrency }, (workspace) => runOwnScripts(setting, workspace, folderEvents))
 })
 
 export const BuilderLive: Layer.Layer<Builder, never, ScriptRunner | Host | Reporter> = Layer.effect(
@@ -156,6 +147,6 @@ export const BuilderLive: Layer.Layer<Builder, never, ScriptRunner | Host | Repo
   Effect.map(Effect.context<ScriptRunner | Host | Reporter>(), (services) => ({
     dependencies: (...request) => Effect.provide(dependencies(...request), services),
     workspaces: (...request) => Effect.provide(workspaces(...request), services),
-    root: (...request) => Effect.provide(root(...request), services)
+    root: (setting, events) => Effect.provide(runOwnScripts(setting, setting.project.root, events, true), services)
   }))
 )

@@ -4,6 +4,7 @@ import valid from "semver/functions/valid.js"
 import { isGitSource } from "../fetch/source.ts"
 import { bestEffort } from "../model/best-effort.ts"
 import { locationOf } from "../model/location.ts"
+import { labelOf } from "../model/manifest.ts"
 import { redact } from "../model/redact.ts"
 import { isRegistrySpec, parseArgument, type Spec, tryParseSpec } from "../model/spec.ts"
 import type { IncomingEdge, TreeNode } from "../model/tree.ts"
@@ -32,7 +33,7 @@ export function originOf(node: TreeNode, incoming: readonly IncomingEdge[]): Ori
 
 /** The key of `allowScripts` that covers exactly this origin. */
 export const keyOf = (origin: Origin): string =>
-  origin.kind === "address" ? origin.address : origin.version ? `${origin.name}@${origin.version}` : origin.name
+  origin.kind === "address" ? origin.address : labelOf(origin.name, { version: origin.version })
 
 export const describeOrigin = (origin: Origin): string => redact(keyOf(origin))
 
@@ -73,5 +74,6 @@ export function scriptRules({ root, config }: Pick<Project, "root" | "config">):
 export function rulingOn(project: Pick<Project, "root" | "config">, origin: Origin): Ruling {
   if (project.config.settings["dangerously-allow-all-scripts"]) return "allowed"
   const answers = Object.entries(scriptRules(project)).filter(([key]) => covers(key, origin, project.root.path))
-  return answers.some(([, allowed]) => !allowed) ? "denied" : answers.length > 0 ? "allowed" : "unreviewed"
+  if (answers.length === 0) return "unreviewed"
+  return answers.every(([, allowed]) => allowed) ? "allowed" : "denied"
 }

@@ -52,7 +52,7 @@ export function aliasReader(siblings: ReadonlyMap<string, string>): (file: strin
       const found = typeof base === "string" ? locateBase(folder, base, siblings) : undefined
       return found && !chain.includes(found) ? read(found, [...chain, found]) : {}
     })
-    const { baseUrl, paths } = isObject(compilerOptions) ? compilerOptions : ({} as JsonObject)
+    const { baseUrl, paths }: JsonObject = isObject(compilerOptions) ? compilerOptions : {}
     const configDir = dirname(chain[0] ?? file)
     return Object.assign(
       {},

@@ -20,11 +20,8 @@ function mismatches(members: Members): Finding[] {
     for (const { name, type, spec: written } of declaredDependencies(from.manifest)) {
       const spec = expandCatalog(directory, from, name, written).trim()
       if (type.startsWith("peer") || directory.byName.has(name) || /^(?:workspace:|file:|\.)/.test(spec)) continue
-      appendTo(
-        remember(users, name, () => new Map()),
-        spec,
-        from.name
-      )
+      const bySpec = remember(users, name, () => new Map<string, string[]>())
+      appendTo(bySpec, spec, from.name)
     }
   }
   const differing = [...users].filter(([, bySpec]) => bySpec.size > 1)

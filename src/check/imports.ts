@@ -29,14 +29,15 @@ interface Node {
   readonly quasis?: readonly { readonly value: { readonly cooked?: string } }[]
 }
 
-/** The syntaxes to try. Angle brackets mean casts in .ts and elements in .tsx; decorators come in two kinds. */
-function dialectsOf(file: string): ParserPlugin[][] {
+/** Angle brackets mean casts in .ts, and elements in .tsx. */
+function languagesOf(file: string): ParserPlugin[][] {
   const typescript: ParserPlugin = ["typescript", { dts: isDeclaration(file) }]
-  const languages: ParserPlugin[][] = file.endsWith(".tsx")
-    ? [[typescript, "jsx"]]
-    : /\.[cm]?ts$/.test(file)
-      ? [[typescript]]
-      : [["jsx"], ["jsx", "flow"]]
+  if (file.endsWith(".tsx")) return [[typescript, "jsx"]]
+  return /\.[cm]?ts$/.test(file) ? [[typescript]] : [["jsx"], ["jsx", "flow"]]
+}
+
+/** The syntaxes to try: decorators come in two kinds. */
+function dialectsOf(file: string): ParserPlugin[][] {
   const proposals: ParserPlugin[] = [
     "decoratorAutoAccessors",
     "deferredImportEvaluation",
@@ -44,7 +45,7 @@ function dialectsOf(file: string): ParserPlugin[][] {
     "exportDefaultFrom",
     "sourcePhaseImports"
   ]
-  return languages.flatMap((language) =>
+  return languagesOf(file).flatMap((language) =>
     (["decorators-legacy", "decorators"] as const).map((decorators) => [...language, decorators, ...proposals])
   )
 }
@@ -55,9 +56,10 @@ function parseSource(text: string, file: string): ReturnType<typeof parse> {
   let firstError: unknown
   for (const plugins of dialectsOf(file)) {
     try {
-      const lenient = { errorRecovery: true, allowReturnOutsideFunction: true, allowUndeclaredExports: true }
       return parse(text, {
-        ...lenient,
+        errorRecovery: true,
+        allowReturnOutsideFunction: true,
+        allowUndeclaredExports: true,
         plugins,
         sourceType: "unambiguous",
         attachComment: false,

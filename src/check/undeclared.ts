@@ -34,6 +34,7 @@ export function importChecker(members: Members, git: GitView): (workspace: Works
   const packageFolders = new Set(everyPackage(members).map(({ path }) => path))
   const readAliases = aliasReader(new Map(workspaces.map(({ name, path }) => [name, path])))
   const aliases = new Map<string, Aliases>()
+  const aliasesIn = (file: string): Aliases => remember(aliases, file, () => readAliases(file))
   const configs = new Map<string, readonly string[]>()
   const configsAbove = (folder: string): readonly string[] => {
     const parent = dirname(folder)
@@ -60,12 +61,7 @@ export function importChecker(members: Members, git: GitView): (workspace: Works
         return [{ rule: "unreadable-source", severity: "warning", message, ...place, line }]
       }
       const isLocal = (specifier: string): boolean =>
-        source.configs.some((file) =>
-          isAliased(
-            remember(aliases, file, () => readAliases(file)),
-            specifier
-          )
-        )
+        source.configs.some((file) => isAliased(aliasesIn(file), specifier))
       return imports.flatMap((found) =>
         lacking(workspace, declared, found)
           .filter(() => !isLocal(found.specifier))

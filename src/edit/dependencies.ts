@@ -48,12 +48,10 @@ export function tidied(written: JsonObject): JsonObject {
   return { ...json, ...Object.fromEntries(maps.map(([field, map]) => [field, isEmpty(map) ? undefined : map])) }
 }
 
-export const withoutDependency = (json: JsonObject, name: string): JsonObject =>
-  withBundled(
-    dependencyFields.reduce((rest, field) => without(rest, field, name), json),
-    name,
-    false
-  )
+export function withoutDependency(json: JsonObject, name: string): JsonObject {
+  const cleared = dependencyFields.reduce((rest, field) => without(rest, field, name), json)
+  return withBundled(cleared, name, false)
+}
 
 /** The kind that the flags ask for, else the one that the name has already, else `prod`. */
 export function saveTypeOf(json: JsonObject, name: string, settings: Settings): DependencyType {
@@ -84,12 +82,8 @@ export function withDependency(
   spec: string,
   bundle: boolean
 ): JsonObject {
-  let edited = withEntry(
-    displaced[type].reduce((rest, field) => without(rest, field, name), json),
-    fieldOfType[type],
-    name,
-    spec
-  )
+  const cleared = displaced[type].reduce((rest, field) => without(rest, field, name), json)
+  let edited = withEntry(cleared, fieldOfType[type], name, spec)
   if (fieldOfType[type] !== "peerDependencies") return bundle ? withBundled(edited, name, true) : edited
   const meta = mapAt(mapAt(edited, "peerDependenciesMeta"), name)
   const optional = type === "peerOptional"

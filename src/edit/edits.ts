@@ -1,14 +1,7 @@
-// Manifests are edited twice: before resolving with the spec as typed, and after with the range to save.
-import intersects from "semver/ranges/intersects.js"
-import subset from "semver/ranges/subset.js"
-import type { Settings } from "../config/settings/index.ts"
 import { UsageError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
 import { type DependencyType, declaredDependencies, dependencyFields, fieldOfType } from "../model/manifest.ts"
 import type { JsonObject } from "../model/records.ts"
-import { tryParseSpec } from "../model/spec.ts"
-import { follow, type Tree, type TreeNode } from "../model/tree.ts"
-import { isRange } from "../model/versions.ts"
 import { withContent } from "../project/manifests.ts"
 import { everyPackage, type Project, withManifests } from "../project/project.ts"
 import type { Workspace } from "../project/workspace.ts"
@@ -20,7 +13,6 @@ import {
   tidied,
   withCatalogEntry,
   withDependency,
-  withEntry,
   withoutDependency
 } from "./dependencies.ts"
 
@@ -33,10 +25,13 @@ export interface Declared {
   readonly catalog?: string | undefined
 }
 
-function editing(project: Project): {
-  edit: (location: Location, change: (json: JsonObject) => JsonObject) => void
-  done: () => Project
-} {
+interface Editing {
+  readonly edit: (location: Location, change: (json: JsonObject) => JsonObject) => void
+  /** The project with every edit made. Nothing is written. */
+  readonly done: () => Project
+}
+
+export function editing(project: Project): Editing {
   const packages = new Map(everyPackage(project).map((workspace) => [workspace.location, workspace]))
   const edited = new Map<Workspace, JsonObject>()
   return {
@@ -101,45 +96,4 @@ export function declareChanges(
     }
   }
   return { project: done(), declared }
-}
-
-/** `^version`, unless that is wider than the range that was typed. Undefined for a spec that stays as it is. */
-function rangeToSave(name: string, spec: string, installed: TreeNode, settings: Settings): string | undefined {
-  const parsed = tryParseSpec(name, spec, "/")
-  if (parsed?.kind !== "range" && parsed?.kind !== "tag") return undefined
-  const { version } = installed.manifest
-  const prefix = settings["save-exact"] ? "" : settings["save-prefix"]
-  if (installed.kind === "workspace" && settings["save-workspace-protocol"])
-    return `workspace:${/^[~^]$/.test(prefix) && version ? prefix : "*"}`
-  const pinned = version ? prefix + version : "*"
-  const isOpen = parsed.kind === "tag" || parsed.selector === "*" || /^[v=]*\d+\.\d+\.\d+\S*$/.test(parsed.selector)
-  const range =
-    isOpen || (isRange(pinned) && subset(pinned, parsed.selector, { loose: true })) ? pinned : parsed.selector
-  return parsed.name === name ? range : `npm:${parsed.name}@${range}`
-}
-
-export function saveRanges(project: Project, tree: Tree, declared: readonly Declared[]): Project {
-  const { settings } = project.config
-  const { edit, done } = editing(project)
-  for (const { location, name, type, catalog } of declared) {
-    const installed = follow(tree, tree.get(location)?.edges.find((edge) => edge.name === name)?.to)
-    const rangeFor = (spec: string | undefined): string | undefined =>
-      installed && spec !== undefined ? rangeToSave(name, spec, installed, settings) : undefined
-    edit(catalog ? "" : location, (json) => {
-      const typed = catalog ? catalogEntry(json, catalog, name) : specIn(json, fieldOfType[type], name)
-      const range = rangeFor(typed)
-      if (range === undefined) return json
-      if (catalog) return withCatalogEntry(json, catalog, name, range)
-      const follows = (other: string | undefined): boolean =>
-        other !== undefined &&
-        (type !== "dev"
-          ? other === "*" && typed === "*"
-          : !settings["save-dev"] && isRange(other) && isRange(range) && !intersects(other, range))
-      const fields = dependencyFields.filter(
-        (field) => field === fieldOfType[type] || follows(specIn(json, field, name))
-      )
-      return fields.reduce((edited, field) => withEntry(edited, field, name, range), json)
-    })
-  }
-  return done()
 }

@@ -11,6 +11,7 @@ import { redact } from "../model/redact.ts"
 import { parseSpec } from "../model/spec.ts"
 import { htmlHint, isHtml, isSuccess, refusal } from "../network/answers.ts"
 import { Http } from "../network/http.ts"
+import type { HttpResponse } from "../network/response.ts"
 import { downloadUrl, registryFor, usualTarballUrl } from "../registry/addresses.ts"
 import { Registry } from "../registry/registry.ts"
 import { exactRelease } from "../registry/release.ts"
@@ -67,42 +68,45 @@ function readTarball(path: string): Uint8Array {
 const integrityHint =
   "The file is not the one that was locked. If its change is expected, install the package again by name."
 
-const closedStore = ({ name }: PackageSource): Partial<ErrorFacts> => ({
-  message: `The store lacks ${name}, and cannot be written`,
-  hint: "Run ws-effect fetch as the store's owner, or name a folder that you can write with --cache."
-})
+type Whence = Pick<ErrorFacts, "url" | "file">
+
+/** Says which package the store would not take, and what to do about it. */
+function explainRejection(failure: Failure, { name }: PackageSource, where: Whence): Failure {
+  if (failure._tag !== "SystemError") {
+    const hint = failure.code === "EINTEGRITY" ? integrityHint : undefined
+    return amend(failure, { ...where, message: `${name}: ${failure.message}`, hint })
+  }
+  if (!/^E(?:ACCES|PERM|ROFS)$/.test(failure.code)) return failure
+  return amend(failure, {
+    message: `The store lacks ${name}, and cannot be written`,
+    hint: "Run ws-effect fetch as the store's owner, or name a folder that you can write with --cache."
+  })
+}
 
 export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | Git> = Layer.effect(
   Fetcher,
   Effect.map(Effect.all([Http, Registry, Store, Git]), ([http, registry, store, git]) => {
-    const add = (config: Config, bytes: Uint8Array, source: PackageSource, where: { url: string } | { file: string }) =>
-      Effect.mapError(store.add(config, bytes, source.integrity), (failure) =>
-        failure._tag === "SystemError"
-          ? amend(failure, /^E(?:ACCES|PERM|ROFS)$/.test(failure.code) ? closedStore(source) : {})
-          : amend(failure, {
-              ...where,
-              message: `${source.name}: ${failure.message}`,
-              hint: failure.code === "EINTEGRITY" ? integrityHint : undefined
-            })
-      )
+    const add = (
+      config: Config,
+      bytes: Uint8Array,
+      source: PackageSource,
+      where: Whence
+    ): Effect.Effect<StoredPackage, Failure> =>
+      Effect.mapError(store.add(config, bytes, source.integrity), (failure) => explainRejection(failure, source, where))
 
-    const fromUrl = (config: Config, source: PackageSource, url: string) => {
+    const fromUrl = (config: Config, source: PackageSource, url: string): Effect.Effect<StoredPackage, Failure> => {
       const home = registryFor(config, source.name)
+      const subject = `Cannot download ${source.name}`
+      const receive = (response: HttpResponse): Effect.Effect<StoredPackage, Failure> => {
+        if (!isSuccess(response)) return refusal(config, response, subject, home)
+        const message = `Expected the tarball of ${source.name}, but got an HTML page`
+        return Effect.mapError(add(config, response.body, source, { url: redact(url) }), (failure) =>
+          isHtml(response) && failure._tag === "ArchiveError" ? amend(failure, { message, hint: htmlHint }) : failure
+        )
+      }
       return http.send(config, { url, registry: home, maxBytes: limits.tarballBytes }).pipe(
-        Effect.mapError((failure) => amend(failure, { message: `Cannot download ${source.name}: ${failure.message}` })),
-        Effect.flatMap(
-          (response): Effect.Effect<StoredPackage, Failure> =>
-            isSuccess(response)
-              ? Effect.mapError(add(config, response.body, source, { url: redact(url) }), (failure) =>
-                  isHtml(response) && failure._tag === "ArchiveError"
-                    ? amend(failure, {
-                        message: `Expected the tarball of ${source.name}, but got an HTML page`,
-                        hint: htmlHint
-                      })
-                    : failure
-                )
-              : refusal(config, response, `Cannot download ${source.name}`, home)
-        ),
+        Effect.mapError((failure) => amend(failure, { message: `${subject}: ${failure.message}` })),
+        Effect.flatMap(receive),
         // Bytes that were spoiled on the way are worth one more try.
         Effect.retry({
           times: Math.min(1, config.settings["fetch-retries"]),
@@ -174,18 +178,14 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
         // A file can change, so what it once held says nothing.
         const recall = (source: PackageSource): string | undefined =>
           source.resolved?.startsWith("file:") ? undefined : store.recall(context.config, addressOf(context, source))
-        return Effect.map(
-          store.find(
-            context.config,
-            sources.map((source) => source.integrity ?? recall(source) ?? "")
-          ),
-          (found) =>
-            sources.map((source, at) => {
-              const stored = found[at]
-              return stored && (!source.integrity || speaksForItself(source, stored) || recall(source) === stored.hash)
-                ? stored
-                : undefined
-            })
+        const isTrusted = (source: PackageSource, stored: StoredPackage): boolean =>
+          !source.integrity || speaksForItself(source, stored) || recall(source) === stored.hash
+        const hashes = sources.map((source) => source.integrity ?? recall(source) ?? "")
+        return Effect.map(store.find(context.config, hashes), (found) =>
+          sources.map((source, at) => {
+            const stored = found[at]
+            return stored && isTrusted(source, stored) ? stored : undefined
+          })
         )
       },
       download: (context, source) =>

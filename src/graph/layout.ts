@@ -108,16 +108,15 @@ export function layOut(graph: WorkspaceGraph): Layout {
   const columnOf = columnsOf(graph)
   const byColumn = new Map<number, Slot[]>()
   const slotsOf = new Map<Workspace, Map<number, Slot>>()
-  const slotAt = (target: Workspace, column = columnOf.get(target) ?? 0): Slot =>
-    remember(
-      remember(slotsOf, target, () => new Map<number, Slot>()),
-      column,
-      () => {
-        const slot = { workspace: column === columnOf.get(target) ? target : undefined, column, neighbours: [], y: 0 }
-        appendTo(byColumn, column, slot)
-        return slot
-      }
-    )
+  const newSlot = (target: Workspace, column: number): Slot => {
+    const slot = { workspace: column === columnOf.get(target) ? target : undefined, column, neighbours: [], y: 0 }
+    appendTo(byColumn, column, slot)
+    return slot
+  }
+  const slotAt = (target: Workspace, column = columnOf.get(target) ?? 0): Slot => {
+    const slots = remember(slotsOf, target, () => new Map<number, Slot>())
+    return remember(slots, column, () => newSlot(target, column))
+  }
   const routeOf = (edge: GraphEdge): Route => {
     const [start, end] = [slotAt(edge.from), slotAt(edge.to)]
     const step = Math.sign(end.column - start.column)

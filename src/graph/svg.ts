@@ -73,7 +73,7 @@ function pathThrough(boxes: readonly Box[]): string {
     .map((box, at) => {
       const previous = boxes[at - 1]
       if (!previous) return `M${exit(box)} ${level(box)}`
-      const entry = box.x === previous.x ? box.x : backwards ? box.x + box.width : box.x
+      const entry = backwards && box.x !== previous.x ? box.x + box.width : box.x
       const bend = box.x === previous.x ? entry - margin : (exit(previous) + entry) / 2
       const curve = `C${bend} ${level(previous)} ${bend} ${level(box)} ${entry} ${level(box)}`
       return at < boxes.length - 1 ? `${curve}H${exit(box)}` : curve

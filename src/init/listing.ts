@@ -1,9 +1,12 @@
 import { WorkspaceError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
-import { isObject } from "../model/records.ts"
-import { membersKeyOf } from "../project/patterns.ts"
+import { isObject, own } from "../model/records.ts"
+import { defaultMembers, membersKeyOf } from "../project/patterns.ts"
 
-const listOf = (members: unknown): unknown[] => (members === true ? ["packages/*"] : members ? [members].flat() : [])
+function listOf(members: unknown): unknown[] {
+  if (members === true) return [defaultMembers]
+  return members ? [members].flat() : []
+}
 
 /** A `workspaces` field that also lists a folder, in the form that the field has. Throws a WorkspaceError. */
 export function withMember(field: unknown, member: Location, groups: readonly string[], file: string): unknown {
@@ -17,6 +20,6 @@ export function withMember(field: unknown, member: Location, groups: readonly st
     const hint = `Name one with --group: ${Object.keys(members).join(", ")}, or a new one.`
     throw new WorkspaceError({ code: "ENOGROUP", message, file, hint })
   }
-  const grown = groups.map((group) => [group, [...listOf(Object.hasOwn(members, group) && members[group]), pattern]])
+  const grown = groups.map((group) => [group, [...listOf(own(members, group)), pattern]])
   return { ...field, [key]: { ...members, ...Object.fromEntries(grown) } }
 }

@@ -33,7 +33,9 @@ const maxSteps = 20_000
 
 function dependentOf(survey: Survey, { from, edge }: IncomingEdge, explanation: Explanation): Dependent {
   return {
-    ...{ type: edge.type, name: edge.name, spec: specOf(survey, edge) },
+    type: edge.type,
+    name: edge.name,
+    spec: specOf(survey, edge),
     ...(isOverriddenEdge(edge) && { rawSpec: edge.declared, overridden: true }),
     ...(from.manifest.bundleDependencies?.includes(edge.name) && { bundled: true }),
     ...(!edge.valid && { error: "INVALID" }),

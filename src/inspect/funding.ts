@@ -21,13 +21,13 @@ export interface FundingReport extends Funded {
   readonly name: string
 }
 
-const isSource = (value: unknown): value is FundingSource =>
+const isFundingSource = (value: unknown): value is FundingSource =>
   isObject(value) && typeof value.url === "string" && /^https?:\/\//i.test(value.url) && URL.canParse(value.url)
 
 /** Undefined unless every source is a web address. */
 export function fundingOf({ funding }: Manifest): Funded["funding"] {
   const sources = [funding].flat().map((source) => (typeof source === "string" ? { url: source } : source))
-  if (sources.length === 0 || !sources.every(isSource)) return undefined
+  if (sources.length === 0 || !sources.every(isFundingSource)) return undefined
   return Array.isArray(funding) ? sources : sources[0]
 }
 

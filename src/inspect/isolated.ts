@@ -71,7 +71,6 @@ function nodeOf(location: Location, entry: FoundEntry, ignoresPeers: boolean): T
 /** Adds the doorways and the cells' packages to a tree of all else that was found. */
 export function withCells(outer: Tree, { found, workspaces, overrides, ignoresPeers }: Isolation): Tree {
   const tree = new Map(outer)
-
   for (const [at, entry] of found) if (!outer.has(at)) tree.set(at, nodeOf(at, entry, ignoresPeers))
 
   // The scope of overrides reaches a package along the first path that leads to it.
@@ -108,7 +107,10 @@ export function withoutDoorways(tree: Tree): Tree {
   for (const [location, node] of tree) {
     if (behind(location) !== location && !node.flags.extraneous) continue
     const isDirect = node.edges.every(({ to }) => behind(to) === to)
-    direct.set(location, isDirect ? node : { ...node, edges: node.edges.map((e) => ({ ...e, to: behind(e.to) })) })
+    direct.set(
+      location,
+      isDirect ? node : { ...node, edges: node.edges.map((edge) => ({ ...edge, to: behind(edge.to) })) }
+    )
   }
   return direct
 }

@@ -7,7 +7,8 @@ import type { Manifest } from "../model/manifest.ts"
 import { sortedBy } from "../model/order.ts"
 import { appendTo } from "../model/records.ts"
 import { follow, type IncomingEdge, isOptionalEdge, type TreeNode } from "../model/tree.ts"
-import { isWorkspace, type Matcher, overriddenLocations, pathOf, type Survey, specOf } from "./survey.ts"
+import type { Matcher } from "./matching.ts"
+import { isWorkspace, overriddenLocations, pathOf, type Survey, specOf } from "./survey.ts"
 
 export interface ListedPackage {
   readonly name: string
@@ -137,7 +138,10 @@ function describe(survey: Survey, node: TreeNode, { name, way }: Visit, isOverri
   const address = tarball === undefined ? resolved : `file:${pathOf(survey, tarball)}`
   const from = (path: Location): string => pathOf(survey, path).replaceAll("\\", "/")
   return {
-    ...{ manifest, isOverridden, path: pathOf(survey, location), isExtraneous: flags.extraneous },
+    manifest,
+    isOverridden,
+    path: pathOf(survey, location),
+    isExtraneous: flags.extraneous,
     resolved: target === undefined ? address : `file:${posix.relative(from(posix.dirname(link)), from(target))}`,
     target: target === undefined ? undefined : { location: target, path: pathOf(survey, target) },
     isWorkspace: isWorkspace(survey.tree, node)

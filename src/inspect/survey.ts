@@ -3,12 +3,11 @@ import * as Effect from "effect/Effect"
 import type { Host } from "../host/host.ts"
 import type { Lockfiles } from "../lockfile/lockfiles.ts"
 import type { Failure } from "../model/errors.ts"
-import { filePathOf, type Location, locationOf } from "../model/location.ts"
+import { filePathOf, type Location } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { isObject } from "../model/records.ts"
-import { parseArgument, withoutSpec } from "../model/spec.ts"
+import { withoutSpec } from "../model/spec.ts"
 import { follow, type IncomingEdge, reach, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
-import { accepts } from "../model/versions.ts"
 import type { Manifests } from "../project/manifests.ts"
 import type { Project } from "../project/project.ts"
 import type { Selection } from "../selection/select.ts"
@@ -88,19 +87,4 @@ export function overriddenLocations({ tree, root }: Survey): Set<Location> {
     (isOverriddenEdge(edge) || pins.has(`${edge.name}@${edge.spec}`))
   const edges = root.manifest.overrides ? [...tree.values()].flatMap((node) => node.edges) : []
   return new Set(edges.filter(isPinned).flatMap(({ to }) => to ?? []))
-}
-
-/** `name` is the one that the node is imported by, where that may differ from its folder's. */
-export type Matcher = (node: TreeNode, name?: string) => boolean
-
-/** A test for a package as typed: a name, a name with a range, or a folder. Throws a ResolveError. */
-export function matcherFor({ root, cwd }: Project, typed: string): Matcher {
-  const places = new Set([cwd, root.path].map((base) => locationOf(root.path, resolve(base, typed))))
-  const isAtPlace: Matcher = ({ location, target }) => places.has(location) || places.has(target ?? location)
-  if (/^[^@].*[\\/]/.test(typed) && !/[@:]/.test(typed.replace(/[\\/]@/g, ""))) return isAtPlace
-  const { name: wanted, spec, text } = parseArgument(typed, cwd)
-  if (wanted === undefined) return isAtPlace
-  return (node, name = node.name) =>
-    (name === wanted || node.manifest.name === wanted) &&
-    (text === "" || spec.kind !== "range" || accepts(spec.selector, node.manifest.version))
 }

@@ -28,11 +28,9 @@ export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): 
     const real = node?.manifest.bin && isPresent(node.location) ? follow(tree, node.location) : undefined
     if (!node || !real) return []
     // A package's node_modules may hold links, and linking a command changes its file.
+    const isLink = (parts: readonly string[]): boolean => tree.get(posix.join(real.location, ...parts))?.kind === "link"
     const staysInside = ([, path]: [string, string]): boolean =>
-      !path.includes("node_modules") ||
-      !path
-        .split("/")
-        .some((_, at, parts) => tree.get(posix.join(real.location, ...parts.slice(0, at + 1)))?.kind === "link")
+      !path.includes("node_modules") || !path.split("/").some((_, at, parts) => isLink(parts.slice(0, at + 1)))
     return Object.entries(real.manifest.bin ?? {})
       .filter(staysInside)
       .map(([command, path]) => [

@@ -2,6 +2,7 @@ import type { Omittable } from "../config/omitted.ts"
 import type { Settings } from "../config/settings/index.ts"
 import { type Location, splitInstalled } from "../model/location.ts"
 import type { Platform } from "../model/platform.ts"
+import { own } from "../model/records.ts"
 import { follow, reach, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
 import { linkedLayout, type Sharing } from "./linked.ts"
 import { conforms, rearranged } from "./rearrange.ts"
@@ -27,7 +28,11 @@ export interface LayoutRequest {
   readonly sharing: Sharing
 }
 
-function needed(tree: Tree, selected: readonly Location[] | undefined, omitted: ReadonlySet<Omittable>): Set<Location> {
+function neededLocations(
+  tree: Tree,
+  selected: readonly Location[] | undefined,
+  omitted: ReadonlySet<Omittable>
+): Set<Location> {
   const chosen = new Set(selected)
   const ownLinks = [...tree.values()].flatMap(({ edges }) =>
     edges.flatMap(({ type, to }) =>
@@ -39,8 +44,8 @@ function needed(tree: Tree, selected: readonly Location[] | undefined, omitted: 
     selected !== undefined &&
     type === "workspace" &&
     location === "" &&
-    !manifest.dependencies?.[name] &&
-    !(manifest.devDependencies?.[name] && !omitted.has("dev"))
+    !own(manifest.dependencies, name) &&
+    !(own(manifest.devDependencies, name) && !omitted.has("dev"))
   const found = reach(
     tree,
     [...(selected ?? [""]), ...ownLinks],
@@ -57,13 +62,13 @@ export function layOut(locked: Tree, { settings, host, omitted, selected, sharin
   const usable = usableTree(locked, targetPlatform(host, settings), omitted)
   const strategy = settings["install-strategy"]
   const shares = strategy === "linked" && settings["shared-virtual-store"]
-  const hoisting = strategy === "linked" ? undefined : { strategy, hoistWorkspaces: settings["hoist-workspaces"] }
-  const tree = !hoisting
-    ? linkedLayout(usable, shares ? sharing : undefined)
-    : conforms(locked, hoisting)
-      ? usable
-      : rearranged(usable, hoisting)
-  const covered = selected && needed(tree, selected, new Set())
+  const arrange = (): Tree => {
+    if (strategy === "linked") return linkedLayout(usable, shares ? sharing : undefined)
+    const hoisting = { strategy, hoistWorkspaces: settings["hoist-workspaces"] }
+    return conforms(locked, hoisting) ? usable : rearranged(usable, hoisting)
+  }
+  const tree = arrange()
+  const covered = selected && neededLocations(tree, selected, new Set())
   const spared = new Set(covered ? [...tree.keys()].filter((location) => !covered.has(location)) : [])
-  return { tree, wanted: needed(tree, selected, omitted), spared, shared: shares ? sharing.folder : undefined }
+  return { tree, wanted: neededLocations(tree, selected, omitted), spared, shared: shares ? sharing.folder : undefined }
 }

@@ -6,7 +6,7 @@ import { childOf, type Location } from "../model/location.ts"
 import { declaredDependencies } from "../model/manifest.ts"
 import { isSource, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
 import { fingerprints } from "./fingerprints.ts"
-import { addMoved, linkNode, unitsOf } from "./needs.ts"
+import { addMoved, linkNode, type Unit, unitsOf } from "./needs.ts"
 
 export const cellsFolder = "node_modules/.store"
 
@@ -20,7 +20,7 @@ export interface Sharing {
 /** With `sharing`, a package goes to the shared cells unless it, or anything it reaches, belongs to this project. */
 export function linkedLayout(tree: Tree, sharing: Sharing | undefined): Tree {
   const units = unitsOf(tree)
-  const needsOf = (node: TreeNode) => (isSource(node) ? [] : (units.get(node)?.needs ?? []))
+  const needsOf = (node: TreeNode): Unit["needs"] => (isSource(node) ? [] : (units.get(node)?.needs ?? []))
   const groups = components(units.keys(), (node) => needsOf(node).map(([, to]) => to))
   const hashes = fingerprints(
     groups,

@@ -30,8 +30,17 @@ export function unitsOf(tree: Tree): Map<TreeNode, Unit> {
 }
 
 export const linkNode = (location: Location, name: string, to: TreeNode, target: Location): TreeNode => ({
-  ...{ kind: "link", location, name, manifest: to.manifest, flags: to.flags, target, edges: [] },
-  ...{ resolved: undefined, integrity: undefined, bundled: false, locked: undefined }
+  kind: "link",
+  location,
+  name,
+  manifest: to.manifest,
+  flags: to.flags,
+  target,
+  edges: [],
+  resolved: undefined,
+  integrity: undefined,
+  bundled: false,
+  locked: undefined
 })
 
 /** Adds a unit to a tree at a new location, with edges to where its needs now are. */

@@ -6,14 +6,39 @@ import { type Flags, incomingEdges, isSource, reach, type Tree, type TreeNode } 
 import type { LockEntry } from "./lockfile.ts"
 
 export const manifestFields = [
-  ...["version", "dependencies", "peerDependencies", "peerDependenciesMeta", "optionalDependencies"],
-  ...["bundleDependencies", "acceptDependencies", "funding", "engines", "os", "cpu", "libc", "license", "bin"],
-  ...["deprecated", "workspaces"]
+  "version",
+  "dependencies",
+  "peerDependencies",
+  "peerDependenciesMeta",
+  "optionalDependencies",
+  "bundleDependencies",
+  "acceptDependencies",
+  "funding",
+  "engines",
+  "os",
+  "cpu",
+  "libc",
+  "license",
+  "bin",
+  "deprecated",
+  "workspaces"
 ]
 const knownFields = new Set([
   ...manifestFields,
-  ...["name", "devDependencies", "resolved", "integrity", "link", "inBundle", "hasInstallScript"],
-  ...["dev", "optional", "devOptional", "peer", "extraneous", "catalog", "catalogs"]
+  "name",
+  "devDependencies",
+  "resolved",
+  "integrity",
+  "link",
+  "inBundle",
+  "hasInstallScript",
+  "dev",
+  "optional",
+  "devOptional",
+  "peer",
+  "extraneous",
+  "catalog",
+  "catalogs"
 ])
 
 export function flagFields({ dev, optional, devOptional, peer, extraneous }: Flags): JsonObject {
@@ -85,8 +110,9 @@ export function entriesOfTree(tree: Tree, omitRegistryUrls: boolean): Map<Locati
   for (const node of tree.values()) {
     const entry = entryOf(node, node.bundled || bundled.has(node.location), !isFromRegistry(node))
     // With the catalogs on record, `ci` can tell that one has changed.
-    const { catalog, catalogs } = usesCatalogs && isSource(node) ? node.manifest : ({} as JsonObject)
-    entries.set(node.location, catalog || catalogs ? { ...entry, catalog, catalogs } : entry)
+    const { catalog, catalogs } = node.manifest
+    const holdsCatalogs = usesCatalogs && isSource(node) && (catalog || catalogs)
+    entries.set(node.location, holdsCatalogs ? { ...entry, catalog, catalogs } : entry)
   }
   return entries
 }

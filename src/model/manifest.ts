@@ -75,11 +75,14 @@ function onlyStrings(value: unknown): StringMap | undefined {
 /** A path that cannot leave the folder it is joined to. */
 const confine = (path: string): string => posix.join("/", path.replace(/[\\:]/g, "/")).slice(1)
 
+function binEntries(name: unknown, bin: unknown): [command: unknown, path: unknown][] {
+  if (typeof bin === "string") return [[name, bin]]
+  return Array.isArray(bin) ? bin.map((path) => [path, path]) : Object.entries(bin ?? {})
+}
+
 function normalizeBin(name: unknown, bin: unknown): StringMap | undefined {
   if (!bin) return undefined
-  const declared: [unknown, unknown][] =
-    typeof bin === "string" ? [[name, bin]] : Array.isArray(bin) ? bin.map((path) => [path, path]) : Object.entries(bin)
-  const commands = declared
+  const commands = binEntries(name, bin)
     .filter((pair): pair is [string, string] => typeof pair[0] === "string" && typeof pair[1] === "string")
     .map(([command, path]) => [posix.basename(confine(command)), confine(path)] as const)
     .filter(([command, path]) => command !== "" && path !== "")

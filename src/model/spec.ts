@@ -73,7 +73,7 @@ function fromParsed(parsed: npa.Result): Spec {
   }
 }
 
-function guarded<A>(text: string, parse: () => A): A {
+function orInvalidSpec<A>(text: string, parse: () => A): A {
   try {
     return parse()
   } catch (cause) {
@@ -87,7 +87,7 @@ export function parseSpec(name: string, text: string, base: string): Spec {
   if (isPlainRange(text) || (/^[\d^~<>=* .x|]*$/.test(text) && !text.startsWith(".") && isRange(text))) {
     return { kind: "range", name, selector: text.trim() || "*" }
   }
-  return guarded(`${name}@${text}`, () => fromParsed(npa.resolve(name, text, base)))
+  return orInvalidSpec(`${name}@${text}`, () => fromParsed(npa.resolve(name, text, base)))
 }
 
 export const tryParseSpec = (name: string, text: string, base: string): Spec | undefined =>
@@ -101,7 +101,7 @@ export interface Argument {
 }
 
 export const parseArgument = (argument: string, base: string): Argument =>
-  guarded(argument, () => {
+  orInvalidSpec(argument, () => {
     const parsed = npa(argument, base)
     const name = parsed.name ?? undefined
     return { name, text: argument === name ? "" : parsed.rawSpec, spec: fromParsed(parsed) }

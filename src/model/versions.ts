@@ -13,6 +13,7 @@ function parseRange(range: string): Range | undefined {
   return remember(parsedRanges, range, () => bestEffort(() => new Range(range, loose)))
 }
 
+/** How one part of two matches differs. `shift` passes over the operator where `right` is a range. */
 const difference = (left: RegExpExecArray, right: RegExpExecArray, shift: number, part: number): number =>
   Number(left[part]) - Number(right[part + shift])
 

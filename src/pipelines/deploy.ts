@@ -41,8 +41,14 @@ function standaloneSite({ site }: Project, root: string): ProjectSite {
   return withSettings(
     { ...site, root, nearest: root, cwd: root, warnings: [], stamps: new Map() },
     {
-      ...{ workspace: [], workspaces: undefined, group: [], filter: [], "include-workspace-root": false },
-      ...{ "install-strategy": "hoisted", "hoist-workspaces": true, "shared-virtual-store": false },
+      workspace: [],
+      workspaces: undefined,
+      group: [],
+      filter: [],
+      "include-workspace-root": false,
+      "install-strategy": "hoisted",
+      "hoist-workspaces": true,
+      "shared-virtual-store": false,
       "package-import-method": method === "auto" ? "copy" : method
     }
   )

@@ -10,7 +10,7 @@ import { isCmd, quoteForSh, shellOf } from "../scripts/shell.ts"
 import { selectionOf } from "../selection/selection.ts"
 import { type ExecuteOptions, executeTasks, type RunReport } from "../tasks/execute.ts"
 import { forecast, notInPipeline, type TaskForecast } from "../tasks/forecast.ts"
-import { failingMissing, namesOf } from "../tasks/missing.ts"
+import { failingMissing, workspaceNames } from "../tasks/missing.ts"
 import { planBySort, type TaskPlan } from "../tasks/plan.ts"
 import { type Task, taskOf } from "../tasks/task.ts"
 import type { RunError } from "./run.ts"
@@ -58,7 +58,7 @@ export const execCommand = (
     const errorFor = (missing: readonly Task[]): ScriptError =>
       new ScriptError({
         code: "ENOBIN",
-        message: `No command "${request.command}" is installed for ${namesOf(missing)}`,
+        message: `No command "${request.command}" is installed for ${workspaceNames(missing)}`,
         hint: "exec downloads nothing: install the package that has it first."
       })
     const options = { terminal: request.terminal, env: { npm_command: "exec", ...request.env } }

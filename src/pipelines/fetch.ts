@@ -18,6 +18,7 @@ import { withAbsentWorkspaces } from "../project/absent.ts"
 import type { Project } from "../project/project.ts"
 import { completeEntries } from "../resolve/complete.ts"
 import { treeOfEntries } from "../resolve/open.ts"
+import { selectedLocations } from "../selection/select.ts"
 import { selectionOf } from "../selection/selection.ts"
 import { fetchContextOf, type InstallServices } from "./install.ts"
 import { settledLockfile } from "./plan.ts"
@@ -57,7 +58,7 @@ export const fetchPackages = (given: Project): Effect.Effect<FetchResult, Failur
       settings: { ...settings, "install-strategy": "hoisted", "hoist-workspaces": true },
       host,
       omitted: omittedKinds(settings, host.env),
-      selected: selection.explicit ? selection.packages.map(({ location }) => location) : startingPoints(locked, lock),
+      selected: selectedLocations(selection) ?? startingPoints(locked, lock),
       sharing: { folder: "", isChanged: () => false }
     })
     const needed = [...tree.values()].filter(

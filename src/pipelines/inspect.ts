@@ -5,38 +5,11 @@ import { Host } from "../host/host.ts"
 import { explanationsOf, type MarkedExplanation } from "../inspect/explanation.ts"
 import { type FundingReport, type FundingSource, fundingOf, fundingReport } from "../inspect/funding.ts"
 import { type Listing, listingOf } from "../inspect/listing.ts"
-import { type Matcher, matcherFor, type SurveyServices, survey } from "../inspect/survey.ts"
-import { attempt, type Failure, ResolveError, UsageError } from "../model/errors.ts"
-import { didYouMean } from "../model/suggest.ts"
-import type { Tree, TreeNode } from "../model/tree.ts"
+import { matchersFor, nodesMatching, nothingMatches } from "../inspect/matching.ts"
+import { type SurveyServices, survey } from "../inspect/survey.ts"
+import { type Failure, UsageError } from "../model/errors.ts"
 import { compareVersions } from "../model/versions.ts"
 import { type Project, withSettings } from "../project/project.ts"
-
-export const matchersFor = (project: Project, specs: readonly string[]): Effect.Effect<Matcher[], Failure> =>
-  attempt(() => specs.map((spec) => matcherFor(project, spec)), ResolveError)
-
-export function nothingMatches(tree: Tree, specs: readonly string[]): UsageError {
-  const names = new Set([...tree.values()].map(({ name }) => name))
-  const [first = ""] = specs
-  const hint = names.has(first) ? "It is installed, but not for the selection." : didYouMean(first, names)
-  return new UsageError({ code: "ENOMATCH", message: `No installed package matches ${specs.join(", ")}`, hint })
-}
-
-/** The nodes that match, under their own names or under an alias that leads to them. */
-export function nodesMatching(tree: Tree, matchers: readonly Matcher[]): TreeNode[] {
-  const nodes = [...tree.values()].filter(({ kind }) => kind !== "root")
-  const aliased = nodes.concat(tree.get("") ?? []).flatMap(({ edges }) =>
-    edges.flatMap(({ name, to = "" }) => {
-      const node = tree.get(to)
-      return node && to !== "" && node.name !== name ? [{ node, name }] : []
-    })
-  )
-  const found = matchers.flatMap((matches) => [
-    ...nodes.filter((node) => matches(node)),
-    ...aliased.filter(({ node, name }) => matches(node, name)).map(({ node }) => node)
-  ])
-  return [...new Set(found)]
-}
 
 /** The installed packages, or with `specs` the paths that lead to some. */
 export const list = (

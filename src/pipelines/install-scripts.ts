@@ -4,6 +4,7 @@ import { type Review, reviewScripts } from "../build/review.ts"
 import { writeAtomically } from "../files/write.ts"
 import { type Reporter, report } from "../host/reporter.ts"
 import { lockedTree } from "../inspect/installed.ts"
+import { matchersFor, nodesMatching, nothingMatches } from "../inspect/matching.ts"
 import { type Survey, type SurveyServices, survey } from "../inspect/survey.ts"
 import { approve, deny, type PackageChanges, type ScriptRules } from "../maintain/approvals.ts"
 import { attempt, type Failure, ManifestError } from "../model/errors.ts"
@@ -12,7 +13,6 @@ import { hasInstallScript } from "../model/manifest.ts"
 import { follow, incomingEdges, type Tree, type TreeNode } from "../model/tree.ts"
 import { bytesOf, withContent } from "../project/manifests.ts"
 import { type Project, requireManifest } from "../project/project.ts"
-import { matchersFor, nodesMatching, nothingMatches } from "./inspect.ts"
 
 export const isDependency = ({ kind, bundled }: TreeNode): boolean =>
   (kind === "package" || kind === "folder") && !bundled
@@ -76,7 +76,7 @@ export const ruleOnScripts = (
     const before = scriptRules(project)
     const { rules, packages, standing } =
       verdict === "deny" ? deny(before, origins) : approve(before, origins, approval)
-    const denied = (address: string) => `${describeOrigin({ kind: "address", address })} is denied`
+    const denied = (address: string): string => `${describeOrigin({ kind: "address", address })} is denied`
     yield* report(
       ...standing.map((key) => warning("WDENIED", `${denied(key)}; remove it from allowScripts to approve it`))
     )

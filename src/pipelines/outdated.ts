@@ -1,20 +1,21 @@
 import * as Effect from "effect/Effect"
-import { omittedKinds } from "../config/omitted.ts"
+import type { Config } from "../config/config.ts"
+import { type Omittable, omittedKinds } from "../config/omitted.ts"
 import { Host } from "../host/host.ts"
 import { wholeDocument } from "../inspect/document.ts"
+import { type Matcher, matchersFor } from "../inspect/matching.ts"
 import { currentPackuments } from "../inspect/packuments.ts"
-import { pathOf, type SurveyServices, survey } from "../inspect/survey.ts"
+import { pathOf, type Survey, type SurveyServices, survey } from "../inspect/survey.ts"
 import type { Failure } from "../model/errors.ts"
 import { type Location, nameOfFolder } from "../model/location.ts"
-import { type DependencyField, fieldOfType, labelOf } from "../model/manifest.ts"
+import { type DependencyField, type DependencyType, fieldOfType, labelOf } from "../model/manifest.ts"
 import { compareText } from "../model/order.ts"
-import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
-import { follow, isSource } from "../model/tree.ts"
+import { isRegistrySpec, type RegistrySpec, tryParseSpec } from "../model/spec.ts"
+import { follow, isSource, type TreeEdge, type TreeNode } from "../model/tree.ts"
 import type { Http } from "../network/http.ts"
 import type { Project } from "../project/project.ts"
 import { pickRules, pickVersion } from "../registry/pick.ts"
 import type { Registry } from "../registry/registry.ts"
-import { matchersFor } from "./inspect.ts"
 
 export interface OutdatedDependency {
   /** For an alias, `alias:name@range`. */
@@ -32,6 +33,54 @@ export interface OutdatedDependency {
   readonly homepage: string | undefined
 }
 
+/** One package's dependency on the registry. */
+interface Candidate {
+  readonly name: string
+  readonly from: TreeNode
+  readonly node: TreeNode | undefined
+  readonly spec: RegistrySpec
+  readonly type: DependencyType
+}
+
+function candidatesOf(
+  { project, tree, covers }: Survey,
+  specs: readonly string[],
+  matchers: readonly Matcher[],
+  omitted: ReadonlySet<Omittable>
+): Candidate[] {
+  const siblings = new Set(project.workspaces.map(({ name }) => name))
+  const isDeep = project.config.settings.all || specs.length > 0
+  const isLeftOut = ({ name, type }: TreeEdge, node: TreeNode | undefined): boolean =>
+    node ? isSource(node) || [...omitted].some((kind) => node.flags[kind]) : type !== "prod" || siblings.has(name)
+  const isAsked = ({ name }: TreeEdge, node: TreeNode | undefined): boolean =>
+    specs.length === 0 || (node ? matchers.some((matches) => matches(node, name)) : specs.includes(name))
+
+  const askers = [...tree.values()].filter(
+    (node) => covers(node) && (isDeep || node.kind === "root" || node.kind === "workspace")
+  )
+  return askers.flatMap((from) =>
+    from.edges.flatMap((edge) => {
+      const { name, type, to, spec: text } = edge
+      const node = follow(tree, to)
+      if (type === "workspace" || isLeftOut(edge, node) || !isAsked(edge, node)) return []
+      const spec = tryParseSpec(name, text, "/")
+      if (!spec || !isRegistrySpec(spec)) return []
+      return [{ from, node, spec, type, name: text.startsWith("npm:") ? name + text.slice("npm".length) : name }]
+    })
+  )
+}
+
+const homepagesOf = (config: Config, names: readonly string[]): Effect.Effect<Map<string, string>, Failure, Http> =>
+  Effect.gen(function* () {
+    const homepages = new Map<string, string>()
+    const find = (name: string): Effect.Effect<void, Failure, Http> =>
+      Effect.map(wholeDocument(config, name), ({ homepage }) => {
+        if (typeof homepage === "string") homepages.set(name, homepage)
+      })
+    yield* Effect.forEach(new Set(names), find, { concurrency: 8 })
+    return homepages
+  })
+
 /** The dependencies that have a newer release. A linked sibling or folder is never looked up in the registry. */
 export const outdated = (
   project: Project,
@@ -42,25 +91,7 @@ export const outdated = (
     const { env, nodeVersion } = yield* Host
     const surveyed = yield* survey(project)
     const matchers = yield* matchersFor(project, specs)
-    const omitted = [...omittedKinds(config.settings, env)]
-    const siblings = new Set(project.workspaces.map(({ name }) => name))
-    const isDeep = config.settings.all || specs.length > 0
-    const askers = [...surveyed.tree.values()].filter(
-      (node) => surveyed.covers(node) && (isDeep || node.kind === "root" || node.kind === "workspace")
-    )
-    const candidates = askers.flatMap((from) =>
-      from.edges.flatMap(({ name, type, to, spec: text }) => {
-        const node = follow(surveyed.tree, to)
-        const isLeftOut = node
-          ? isSource(node) || omitted.some((kind) => node.flags[kind])
-          : type !== "prod" || siblings.has(name)
-        const isAsked =
-          specs.length === 0 || (node ? matchers.some((matches) => matches(node, name)) : specs.includes(name))
-        const spec = isLeftOut || !isAsked ? undefined : tryParseSpec(name, text, "/")
-        if (type === "workspace" || !spec || !isRegistrySpec(spec)) return []
-        return [{ from, node, spec, type, name: text.startsWith("npm:") ? `${name}${text.slice(3)}` : name }]
-      })
-    )
+    const candidates = candidatesOf(surveyed, specs, matchers, omittedKinds(config.settings, env))
 
     const packuments = yield* currentPackuments(
       config,
@@ -78,17 +109,16 @@ export const outdated = (
         : []
     })
 
-    const homepages = new Map<string, string>()
-    const findHomepage = (name: string) =>
-      Effect.map(
-        wholeDocument(config, name),
-        ({ homepage }) => typeof homepage === "string" && homepages.set(name, homepage)
-      )
-    if (config.settings.long && !config.settings.offline)
-      yield* Effect.forEach(new Set(behind.map(({ spec }) => spec.name)), findHomepage, { concurrency: 8 })
+    const showsHomepages = config.settings.long && !config.settings.offline
+    const homepages = yield* homepagesOf(config, showsHomepages ? behind.map(({ spec }) => spec.name) : [])
     return behind
       .map(({ name, current, wanted, latest, node, from, type, spec }) => ({
-        ...{ name, current, wanted, latest, location: node?.location, path: node && pathOf(surveyed, node.location) },
+        name,
+        current,
+        wanted,
+        latest,
+        location: node?.location,
+        path: node && pathOf(surveyed, node.location),
         type: type === "peerOptional" ? fieldOfType.optional : fieldOfType[type],
         dependent: {
           name: nameOfFolder(pathOf(surveyed, from.location)),

@@ -82,7 +82,10 @@ export const publish = (
     if (only && selected.length === 1 && isPrivate(only) && !project.workspaces.includes(only)) {
       return yield* privateError(only.name, only.file.json, only.file.path)
     }
-    const about = ({ name, manifest }: Workspace) => ({ name, version: manifest.version })
+    const about = ({ name, manifest }: Workspace): Pick<Publication, "name" | "version"> => ({
+      name,
+      version: manifest.version
+    })
     const results: Publication[] = selected.filter(isPrivate).map((one) => ({ ...about(one), status: "private" }))
     const candidates = selected.filter((workspace) => !isPrivate(workspace))
     yield* attempt(() => checkSiblings(project, candidates), ManifestError, WorkspaceError)

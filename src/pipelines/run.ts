@@ -8,7 +8,7 @@ import type { ScriptRunner } from "../scripts/script-runner.ts"
 import { selectionOf } from "../selection/selection.ts"
 import { type ExecuteOptions, executeTasks, type RunReport } from "../tasks/execute.ts"
 import { forecast, notInPipeline, type TaskForecast } from "../tasks/forecast.ts"
-import { failingMissing, namesOf } from "../tasks/missing.ts"
+import { failingMissing, workspaceNames } from "../tasks/missing.ts"
 import { planBySort, type TaskPlan } from "../tasks/plan.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { isIdle, stepsOf, type Task, taskOf } from "../tasks/task.ts"
@@ -32,7 +32,7 @@ function missingScript(script: string, missing: readonly Task[]): ScriptError {
   const advice = only?.workspace.location ? "Pass --if-present to skip workspaces without it." : undefined
   return new ScriptError({
     code: "EMISSINGSCRIPT",
-    message: `Missing script: "${script}" in ${namesOf(missing)}`,
+    message: `Missing script: "${script}" in ${workspaceNames(missing)}`,
     file: other ? undefined : only?.workspace.file.path,
     hint:
       didYouMean(script, new Set(known)) ?? advice ?? "ws-effect run lists the scripts; --ws runs the workspaces' own."

@@ -21,12 +21,16 @@ export const hasWildcards = (glob: string): boolean => /[*?[\]{}()!]/.test(glob)
 export const matchesGlob = (path: string, glob: string): boolean =>
   path === glob || (hasWildcards(glob) && path !== "" && micromatch.isMatch(path, glob))
 
+/** What `"workspaces": true` stands for. */
+export const defaultMembers = "packages/*"
+
 function declaredPatterns(manifest: Manifest): Pattern[] {
   const field = manifest.workspaces as typeof WorkspacesField.Type | null | undefined
   if (!field) return []
+  if (field === true) return [{ glob: defaultMembers, group: undefined }]
   const isList = (value: unknown): value is string | readonly string[] =>
     typeof value === "string" || Array.isArray(value)
-  const members = field === true ? "packages/*" : isList(field) ? field : (field.packages ?? field.workspaces ?? [])
+  const members = isList(field) ? field : (field.packages ?? field.workspaces ?? [])
   const groups = isList(members) ? [[undefined, members] as const] : Object.entries(members)
   return groups.flatMap(([group, globs]) => [globs].flat().map((glob) => ({ glob, group })))
 }

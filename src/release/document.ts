@@ -42,7 +42,7 @@ function impliedByFiles({ json, files }: Tarball): JsonObject {
     bundleDependencies,
     bundledDependencies: undefined,
     ...(builds && { gypfile: true, scripts: { ...scripts, install: "node-gyp rebuild" } }),
-    ...(readme && { readme: decodeText(Buffer.from(readme.content)).text, readmeFilename: readme.path })
+    ...(readme && { readme: decodeText(readme.content).text, readmeFilename: readme.path })
   }
 }
 

@@ -32,7 +32,8 @@ export const portableSpecs =
       const message = `${from.name} asks for ${name}@${spec}, but the workspace ${target.name} has no version`
       throw new ManifestError({ code: "ENOVERSION", message, file: target.file.path })
     }
-    const selector = !follows ? range : version ? range.replace("*", "") + version : "*"
+    const followed = version ? range.replace("*", "") + version : "*"
+    const selector = follows ? followed : range
     return target.name === name ? selector : `npm:${target.name}@${selector}`
   }
 

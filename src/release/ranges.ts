@@ -11,16 +11,13 @@ export function bumpRange(range: string, version: string): string {
   if (range.includes("||")) return `${range} || ^${version}`
   if (given === 0) return `^${version}`
   // Only a whole version can admit a prerelease.
-  if (given === 3 || version.includes("-"))
-    return (/[~^>]/.test(operator) ? operator : given === 1 ? "^" : "~") + version
+  if (given === 3 || version.includes("-")) {
+    const implied = given === 1 ? "^" : "~"
+    return (/[~^>]/.test(operator) ? operator : implied) + version
+  }
   const numbers = version.split(".")
-  return (
-    operator +
-    parts
-      .split(".")
-      .map((part, at) => (at < given ? numbers[at] : part))
-      .join(".")
-  )
+  const moved = parts.split(".").map((part, at) => (at < given ? numbers[at] : part))
+  return operator + moved.join(".")
 }
 
 /** The same for a range that may start with `workspace:`. A path, or a spec that follows the version, stays. */

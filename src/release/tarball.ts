@@ -97,7 +97,7 @@ export const readTarball = (file: string): Effect.Effect<Tarball, ArchiveError |
     const manifest = files.findLast(({ path }) => path === "package.json")
     if (!manifest) return yield* new ArchiveError({ code: "ENOENT", message: "The archive has no package.json", file })
     return yield* attempt(() => {
-      const json = parseJsonObject(decodeText(Buffer.from(manifest.content)).text, file, ManifestError)
+      const json = parseJsonObject(decodeText(manifest.content).text, file, ManifestError)
       return { ...identityOf(json, file), json, bytes, files }
     }, ManifestError)
   })

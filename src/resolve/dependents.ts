@@ -2,7 +2,8 @@
 import { isPeerEdge } from "../model/tree.ts"
 import { compareVersions } from "../model/versions.ts"
 import type { SpecContext } from "./context.ts"
-import { type Edge, edgesInto, isNestedRoot, isOurs, lookup, manifestOf, type Node, targetOf } from "./draft.ts"
+import { type Edge, isNestedRoot, isOurs, manifestOf, type Node } from "./draft.ts"
+import { edgesInto, lookup, targetOf } from "./lookup.ts"
 import { boundaryOf, fits, isSame, isValid } from "./validity.ts"
 
 type EdgeTest = (edge: Edge, to: Node) => boolean
@@ -47,7 +48,7 @@ export function canReplace(
   return objections.every(({ from }) => doomed?.has(from))
 }
 
-const isOverridden = (node: Node): boolean =>
+const isPinnedByOverride = (node: Node): boolean =>
   node.scope?.name === node.content.name &&
   edgesInto(node).some(({ rule, from }) => rule?.value === manifestOf(node).version && rule !== from.scope)
 
@@ -62,7 +63,7 @@ export function isRedundant(context: SpecContext, node: Node, acceptsOlder: bool
   if (isSame(other, node)) return true
   if (!canReplace(context, other, node)) return false
   const order = compareVersions(manifestOf(other).version, manifestOf(node).version) ?? -1
-  return acceptsOlder || order === 0 || (order > 0 && !isOverridden(node))
+  return acceptsOlder || order === 0 || (order > 0 && !isPinnedByOverride(node))
 }
 
 /** Whether a node was locked by npm 11 from a dependency's own npm-shrinkwrap.json. Those are left as they are. */

@@ -1,15 +1,14 @@
-// What `ci` refuses: a lockfile that an install would have to change.
-import { isDeepStrictEqual } from "node:util"
 import * as Effect from "effect/Effect"
 import type { Downloads } from "../fetch/downloads.ts"
 import { ResolveError } from "../model/errors.ts"
 import type { StringMap } from "../model/manifest.ts"
-import { own } from "../model/records.ts"
+import { isObject, type JsonObject, own } from "../model/records.ts"
 import { isPeerEdge } from "../model/tree.ts"
 import { buildTree } from "./build.ts"
 import type { Contents } from "./contents.ts"
 import type { SpecContext } from "./context.ts"
-import { type Draft, type Edge, isOurs, type Node, targetOf } from "./draft.ts"
+import { type Draft, type Edge, isOurs, type Node } from "./draft.ts"
+import { targetOf } from "./lookup.ts"
 import { brokenNodes, isManaged, needsWork } from "./problems.ts"
 import { describeUnmet, edgesToRepair, isCommittedFault, isOverridden } from "./repairs.ts"
 import { fits } from "./validity.ts"
@@ -26,20 +25,21 @@ function wasAccepted(edge: Edge, isForced: boolean): boolean {
   )
 }
 
+/** Every range in a manifest's catalogs, by `name@catalog:which`. */
+function catalogRanges({ catalog, catalogs }: JsonObject): Map<string, unknown> {
+  const ranges = new Map<string, unknown>()
+  for (const [which, entries] of Object.entries({ ...(isObject(catalogs) && catalogs), "": catalog })) {
+    for (const [name, range] of Object.entries(entries ?? {})) ranges.set(`${name}@catalog:${which}`, range)
+  }
+  return ranges
+}
+
 function changedCatalogs(folder: Node): string[] {
   const { locked, manifest, name } = folder.content
   if (!isOurs(folder) || !(locked?.catalog || locked?.catalogs)) return []
-  const entries = (holder: typeof manifest): Map<string, string> =>
-    new Map(
-      Object.entries({ ...(holder.catalogs as object), "": holder.catalog }).flatMap(([catalog, ranges]) =>
-        Object.entries((ranges ?? {}) as StringMap).map(
-          ([dependency, range]) => [`${dependency}@catalog:${catalog}`, range] as const
-        )
-      )
-    )
-  const [before, now] = [entries(locked as typeof manifest), entries(manifest)]
+  const [before, now] = [catalogRanges(locked), catalogRanges(manifest)]
   return [...new Set([...before.keys(), ...now.keys()])]
-    .filter((key) => !isDeepStrictEqual(before.get(key), now.get(key)))
+    .filter((key) => before.get(key) !== now.get(key))
     .map(
       (key) =>
         `in ${name}, ${key} is ${now.get(key) ?? "gone"}, but the lockfile has ${before.get(key) ?? "no such entry"}`
@@ -90,17 +90,18 @@ export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads
     if (suspects.size === 0 || catalogs.length > 0) return drift
 
     const before = new Map(draft.nodes)
-    const trial = {
+    const trial = buildTree({
       context,
       draft,
       downloads,
       toRepair,
       contents: lockedContents(context, draft),
-      requested: new Set<Edge>()
-    }
-    const outcome = yield* Effect.either(
-      buildTree({ ...trial, isUpdated: () => false, acceptsOlder: false, emit: () => {} })
-    )
+      requested: new Set(),
+      isUpdated: () => false,
+      acceptsOlder: false,
+      emit: () => {}
+    })
+    const outcome = yield* Effect.either(trial)
     const isUnchanged = [...draft.nodes].every(([location, { content }]) => before.get(location)?.content === content)
     return outcome._tag === "Right" && isUnchanged ? [] : drift
   })

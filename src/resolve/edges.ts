@@ -43,8 +43,17 @@ function declare(
       ? expandCatalog(context.directory, asWorkspace(context, from), name, declared)
       : declared
   const edge: Edge = {
-    ...{ from, name, slot: slotOf(name), type, declared, wanted, spec: wanted },
-    ...{ rule: undefined, parsed: undefined, tested: undefined, conceded: false }
+    from,
+    name,
+    slot: slotOf(name),
+    type,
+    declared,
+    wanted,
+    spec: wanted,
+    rule: undefined,
+    parsed: undefined,
+    tested: undefined,
+    conceded: false
   }
   if (isSource && isWorkspaceSpec(wanted)) {
     const reference = [context.directory, asWorkspace(context, from), name, wanted] as const

@@ -2,7 +2,8 @@
 import { sortedBy } from "../model/order.ts"
 import { isPeerEdge } from "../model/tree.ts"
 import { exclusiveTo, isRedundant, peerSetsWith, withItsOwn } from "./dependents.ts"
-import { attach, detach, type Edge, edgesInto, isBelow, isOurs, type Node, targetOf } from "./draft.ts"
+import { attach, detach, type Edge, isOurs, type Node } from "./draft.ts"
+import { edgesInto, isBelow, targetOf } from "./lookup.ts"
 import { concede, type Placing } from "./placing.ts"
 import { fits, isValid } from "./validity.ts"
 

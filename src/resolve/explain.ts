@@ -1,7 +1,8 @@
 import { amend, type Failure, ResolveError } from "../model/errors.ts"
 import { labelOf } from "../model/manifest.ts"
 import { isPeerEdge } from "../model/tree.ts"
-import { type Edge, edgesInto, manifestOf, type Node, targetOf } from "./draft.ts"
+import { type Edge, manifestOf, type Node } from "./draft.ts"
+import { edgesInto, targetOf } from "./lookup.ts"
 
 export const nameOf = (node: Node): string => labelOf(manifestOf(node).name ?? node.content.name, manifestOf(node))
 

@@ -2,9 +2,10 @@ import { type Warning, warning } from "../model/events.ts"
 import type { Tree } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
 import { isShrinkwrapped } from "./dependents.ts"
-import { type Draft, detach, detachFolder, edgesInto, type Node, targetOf } from "./draft.ts"
+import { type Draft, detach, detachFolder, type Node } from "./draft.ts"
 import { blame } from "./explain.ts"
 import { freeze } from "./freeze.ts"
+import { edgesInto, targetOf } from "./lookup.ts"
 
 /** Removes what nothing needs. A package that holds a needed one stays. */
 function prune(draft: Draft): void {

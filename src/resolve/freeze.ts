@@ -2,13 +2,15 @@ import type { Location } from "../model/location.ts"
 import type { Tree, TreeEdge, TreeNode } from "../model/tree.ts"
 import { unflagged } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
-import { type Draft, type Edge, manifestOf, type Node, targetOf } from "./draft.ts"
+import { type Draft, type Edge, manifestOf, type Node } from "./draft.ts"
 import { withFlags } from "./flags.ts"
+import { targetOf } from "./lookup.ts"
 import { isValid } from "./validity.ts"
 
 function kindOf({ content, location, parent }: Node): TreeNode["kind"] {
   if (parent) return content.target ? "link" : "package"
-  return location === "" ? "root" : content.workspace ? "workspace" : "folder"
+  if (location === "") return "root"
+  return content.workspace ? "workspace" : "folder"
 }
 
 /** The draft as plain data. */

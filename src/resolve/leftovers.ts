@@ -9,8 +9,9 @@ import { isRegistrySpec } from "../model/spec.ts"
 import { compareVersions } from "../model/versions.ts"
 import type { SpecContext } from "./context.ts"
 import { isShrinkwrapped } from "./dependents.ts"
-import { type Draft, detach, type Edge, edgesInto, manifestOf, type Node, slotOf } from "./draft.ts"
+import { type Draft, detach, type Edge, manifestOf, type Node, slotOf } from "./draft.ts"
 import { specOf } from "./edges.ts"
+import { edgesInto } from "./lookup.ts"
 import { siblingFor } from "./validity.ts"
 
 /** A registry copy of a sibling whose new version satisfies all who use the copy. */

@@ -4,21 +4,11 @@ import { limits } from "../model/limits.ts"
 import { isPeerEdge } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
 import { isOurConcern } from "./dependents.ts"
-import {
-  attach,
-  attachFolder,
-  depthOf,
-  type Edge,
-  edgesInto,
-  isBelow,
-  isNestedRoot,
-  lookup,
-  type Node,
-  targetOf
-} from "./draft.ts"
+import { attach, attachFolder, depthOf, type Edge, isNestedRoot, type Node } from "./draft.ts"
 import { packageNode } from "./edges.ts"
 import { dedupe, replace } from "./evict.ts"
 import { chainOf, describeConflict, nameOf, peerConflict } from "./explain.ts"
+import { edgesInto, isBelow, lookup, targetOf } from "./lookup.ts"
 import { concede, type Placing } from "./placing.ts"
 import { isHiddenPeer } from "./repairs.ts"
 import { spreadScopes } from "./scopes.ts"
@@ -27,14 +17,18 @@ import { deepestLevel, type Judgement, judge, type Proposal, refusesToHold } fro
 
 type Attempt = readonly [Proposal, Judgement]
 
-/** Tries each level from `start` up to the first conflict. `bestAlone` is the highest if the peers are ignored. */
-function climb(
-  placing: Placing,
-  base: Omit<Proposal, "level">,
-  start: Node
-): { best?: Attempt; bestAlone?: Attempt; last?: Attempt } {
+interface Climb {
+  /** The highest level that takes the package with its peers. */
+  best?: Attempt
+  /** The highest if the peers are ignored. */
+  bestAlone?: Attempt
+  last?: Attempt
+}
+
+/** Tries each level from `start` up to the first conflict. */
+function climb(placing: Placing, base: Omit<Proposal, "level">, start: Node): Climb {
   const { context, strategy } = placing
-  const found: { best?: Attempt; bestAlone?: Attempt; last?: Attempt } = {}
+  const found: Climb = {}
   for (let level: Node | undefined = start; level; level = level.above) {
     if (refusesToHold(level, base.edge.slot)) continue
     const proposal = { ...base, level }

@@ -2,7 +2,8 @@
 import { isInModules, isOutside } from "../model/location.ts"
 import type { SpecContext } from "./context.ts"
 import { isShrinkwrapped } from "./dependents.ts"
-import { type Draft, type Edge, isOurs, type Node, targetOf } from "./draft.ts"
+import { type Draft, type Edge, isOurs, type Node } from "./draft.ts"
+import { targetOf } from "./lookup.ts"
 import { isValid } from "./validity.ts"
 
 /** What a tarball brings along, and what could not be fetched, is not ours to resolve. */

@@ -2,8 +2,9 @@
 import { sortedBy } from "../model/order.ts"
 import { remember } from "../model/records.ts"
 import type { SpecContext } from "./context.ts"
-import { type Draft, type Edge, edgesInto, type Node, targetOf } from "./draft.ts"
+import type { Draft, Edge, Node } from "./draft.ts"
 import { applyOverride } from "./edges.ts"
+import { edgesInto, targetOf } from "./lookup.ts"
 import { combine, type Rule } from "./overrides.ts"
 import { fits } from "./validity.ts"
 

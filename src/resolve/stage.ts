@@ -6,20 +6,10 @@ import { sortedBy } from "../model/order.ts"
 import { isPeerEdge } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
 import { canReplace } from "./dependents.ts"
-import {
-  addEdge,
-  attach,
-  type Content,
-  depthOf,
-  type Edge,
-  isOurs,
-  type Node,
-  newDraft,
-  newNode,
-  targetOf
-} from "./draft.ts"
+import { addEdge, attach, type Content, depthOf, type Edge, isOurs, type Node, newDraft, newNode } from "./draft.ts"
 import { packageNode } from "./edges.ts"
 import { chainOf, describeConflict, peerConflict } from "./explain.ts"
+import { targetOf } from "./lookup.ts"
 import { fits, isValid } from "./validity.ts"
 
 interface Stage {
@@ -77,9 +67,7 @@ const stagePeer = (staging: Staging, stage: Stage, edge: Edge): Effect.Effect<vo
     const { force, "strict-peer-deps": strict } = context.project.config.settings
     const isTolerated = force || (!isOurs(stage.dependent) && !strict)
     const ownEdge = stagedEdge(stage, edge.slot)
-    if (!present && !ownEdge) {
-      return yield* Effect.asVoid(stageFor(staging, stage, edge))
-    }
+    if (!present && !ownEdge) return yield* Effect.asVoid(stageFor(staging, stage, edge))
     if (present) {
       const rival = yield* stageFor(staging, newStage(edge.from), edge)
       if (canReplace(context, rival, present)) return yield* Effect.asVoid(stageFor(staging, stage, edge))

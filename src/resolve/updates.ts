@@ -1,5 +1,6 @@
 import type { Location } from "../model/location.ts"
-import { type Draft, type Edge, type Node, slotOf, targetOf } from "./draft.ts"
+import { type Draft, type Edge, type Node, slotOf } from "./draft.ts"
+import { targetOf } from "./lookup.ts"
 
 /** Locked packages to resolve anew although they still fit. */
 export interface Update {

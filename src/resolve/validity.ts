@@ -8,8 +8,9 @@ import { isOptionalEdge, isPeerEdge } from "../model/tree.ts"
 import { accepts, satisfies } from "../model/versions.ts"
 import type { Workspace } from "../project/workspace.ts"
 import type { SpecContext } from "./context.ts"
-import { type Edge, isBelow, isNestedRoot, isOurs, manifestOf, type Node, targetOf } from "./draft.ts"
+import { type Edge, isNestedRoot, isOurs, manifestOf, type Node } from "./draft.ts"
 import { pathOf, specOf } from "./edges.ts"
+import { isBelow, targetOf } from "./lookup.ts"
 import { contradict } from "./overrides.ts"
 
 function fitsGit(edge: Edge, spec: GitSpec, node: Node): boolean {
@@ -60,7 +61,7 @@ export function siblingFor(context: SpecContext, edge: Edge): Workspace | undefi
     : undefined
 }
 
-function test(context: SpecContext, edge: Edge, node: Node): boolean {
+function satisfiesEdge(context: SpecContext, edge: Edge, node: Node): boolean {
   const { name, bundled, locked, target } = node.content
   if (name !== edge.name) return false
   const written = (text: string | undefined): boolean =>
@@ -79,7 +80,7 @@ function test(context: SpecContext, edge: Edge, node: Node): boolean {
 
 /** Whether a node is what an edge asks for, wherever either is. */
 export function fits(context: SpecContext, edge: Edge, node: Node): boolean {
-  if (edge.tested?.[0] !== node) edge.tested = [node, test(context, edge, node)]
+  if (edge.tested?.[0] !== node) edge.tested = [node, satisfiesEdge(context, edge, node)]
   return edge.tested[1]
 }
 

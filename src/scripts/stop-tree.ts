@@ -79,7 +79,8 @@ async function stopOnPosix(tree: ProcessTree, shutdown: ShutdownState, os: strin
     cleaners ??= new Set(members.map(({ pid }) => pid).filter((pid) => !tree.release || pid !== tree.pid))
     const first = atHome.filter(({ pid }) => cleaners?.has(pid))
     // A process that made a group of its own is its parent's to stop, and ours once that is gone.
-    const targets = first.length > 0 ? first : waited > keyboardGrace || atHome.length === 0 ? members : []
+    const rest = waited > keyboardGrace || atHome.length === 0 ? members : []
+    const targets = first.length > 0 ? first : rest
     const mayHaveHeard = signal === "SIGINT" && !tree.leadsGroup && waited < keyboardGrace
     for (const { pid, group, ignoresInterrupt } of targets) {
       if (!(mayHaveHeard && group === homeGroup)) sendOnce(pid, signal)

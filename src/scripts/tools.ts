@@ -63,7 +63,8 @@ function writeShims(parent: string, files: readonly [string, string][]): string 
 export function prepareTools(host: HostFacts, root: string, { settings, cacheFolder }: Config): Tools {
   const node = findNode(host)
   const nodeGyp = settings["node-gyp"] ?? findNodeGyp(root, node)
-  const gypCommand = nodeGyp === undefined ? undefined : /\.[cm]?js$/.test(nodeGyp) ? [node, nodeGyp] : [nodeGyp]
+  const launcher = /\.[cm]?js$/.test(nodeGyp ?? "") ? [node] : []
+  const gypCommand = nodeGyp === undefined ? undefined : [...launcher, nodeGyp]
   const files = shimFiles({ "node-gyp": gypCommand, "ws-effect": ownCommand(host) })
   const shimFolder =
     writeShims(join(cacheFolder, "shims-v1"), files) ??

@@ -3,7 +3,7 @@ import { Host } from "../host/host.ts"
 import { type SystemError, WorkspaceError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
 import { isInModules } from "../model/location.ts"
-import { capture } from "../process/capture.ts"
+import { type Captured, capture } from "../process/capture.ts"
 import type { Project } from "../project/project.ts"
 
 /** The files that changed since the current branch left `ref`: committed, uncommitted and untracked. */
@@ -13,7 +13,8 @@ export const changedFiles = (
 ): Effect.Effect<Location[], WorkspaceError | SystemError, Host> =>
   Effect.gen(function* () {
     const { env } = yield* Host
-    const run = (...args: string[]) => capture(config.settings.git, args, { cwd: root.path, env })
+    const run = (...args: string[]): Effect.Effect<Captured, SystemError> =>
+      capture(config.settings.git, args, { cwd: root.path, env })
     const git = (...args: string[]): Effect.Effect<string, WorkspaceError | SystemError> =>
       Effect.flatMap(run(...args), ({ exitCode, stdout, stderr }) => {
         if (exitCode === 0) return Effect.succeed(stdout)

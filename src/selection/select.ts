@@ -29,7 +29,11 @@ export interface Selection {
   readonly packages: readonly Workspace[]
 }
 
-function unknown(what: string, typed: string, known: Iterable<string>): WorkspaceError {
+/** Undefined where nothing was asked for. */
+export const selectedLocations = ({ explicit, packages }: Selection): Location[] | undefined =>
+  explicit ? packages.map(({ location }) => location) : undefined
+
+function noMatch(what: string, typed: string, known: Iterable<string>): WorkspaceError {
   return new WorkspaceError({
     code: "ENOWORKSPACE",
     message: `No ${what} matches "${typed}"`,
@@ -49,13 +53,13 @@ function byNameOrPath(members: Members, cwd: string, typed: string): readonly Wo
     const found = exact.length > 0 ? exact : workspaces.filter(({ location }) => isWithin(location, folder))
     if (found.length > 0) return found
   }
-  throw unknown("workspace", typed, namesIn(members))
+  throw noMatch("workspace", typed, namesIn(members))
 }
 
 function byGroup({ workspaces }: Members, group: string): readonly Workspace[] {
   const found = workspaces.filter(({ groups }) => groups.includes(group))
   if (found.length > 0) return found
-  throw unknown("group", group, new Set(workspaces.flatMap(({ groups }) => groups)))
+  throw noMatch("group", group, new Set(workspaces.flatMap(({ groups }) => groups)))
 }
 
 function byNameGlob({ workspaces }: Members, glob: string): readonly Workspace[] {
@@ -86,7 +90,7 @@ function subjectsOf(members: Members, criteria: Criteria, filter: Filter): reado
     found = matching.length > 0 || hasWildcards(glob) ? matching : found.filter((one) => isWithin(one.location, glob))
   }
   if (found.length === 0 && !filter.excludes && (filter.name ?? filter.path) !== undefined) {
-    throw unknown("workspace", filter.name ?? filter.path ?? "", namesIn(members))
+    throw noMatch("workspace", filter.name ?? filter.path ?? "", namesIn(members))
   }
   if (filter.changedSince === undefined) return found
   const changed = owners(members, criteria.changes.get(filter.changedSince) ?? [])
@@ -126,17 +130,13 @@ export function selectFrom(members: Members, criteria: Criteria): Selection {
   if (all && members.workspaces.length === 0 && !criteria.includeRoot) {
     throw new WorkspaceError({ code: "ENOWORKSPACE", message: "No workspaces found", file: members.root.file.path })
   }
-  const picked = new Set(
-    narrowed
-      ? [
-          ...named.flatMap((typed) => byNameOrPath(members, cwd, typed)),
-          ...groups.flatMap((group) => byGroup(members, group)),
-          ...including.flatMap((filter) => byFilter(members, criteria, filter))
-        ]
-      : everything
-        ? members.workspaces
-        : [current]
-  )
+  const asked = [
+    ...named.flatMap((typed) => byNameOrPath(members, cwd, typed)),
+    ...groups.flatMap((group) => byGroup(members, group)),
+    ...including.flatMap((filter) => byFilter(members, criteria, filter))
+  ]
+  const implied = everything ? members.workspaces : [current]
+  const picked = new Set(narrowed ? asked : implied)
   for (const filter of filters.filter(({ excludes }) => excludes)) {
     for (const workspace of byFilter(members, criteria, filter)) picked.delete(workspace)
   }

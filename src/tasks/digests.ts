@@ -55,6 +55,6 @@ export function seal(value: unknown): string {
 
 /** Undefined where the text is not as `seal` left it. */
 export function unseal(sealed: string): unknown {
-  const [digest, text = ""] = [sealed.slice(0, 64), sealed.slice(65)]
+  const [digest, text] = [sealed.slice(0, 64), sealed.slice(65)]
   return digest === digestOf(text) ? JSON.parse(text) : undefined
 }

@@ -54,8 +54,10 @@ export const failedResult = (task: Task, error: TaskError, duration: number): Ta
   reason: error.message
 })
 
-const policyOf = (bail: boolean | undefined): FailurePolicy =>
-  bail === undefined ? "skip-dependents" : bail ? "bail" : "continue"
+function policyOf(bail: boolean | undefined): FailurePolicy {
+  if (bail === undefined) return "skip-dependents"
+  return bail ? "bail" : "continue"
+}
 
 const performAlways: Performer = (_, work) => Effect.as(work.run(), "passed")
 

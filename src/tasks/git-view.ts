@@ -60,13 +60,8 @@ export const rulesInside = (rules: IgnoreRules, folder: string): IgnoreRules =>
 function withAncestors(root: string, listing: string): Set<string> {
   const paths = new Set<string>()
   for (const file of listing.split("\0")) {
-    for (
-      let path = root + sep + file.replaceAll("/", sep);
-      path.length > root.length && !paths.has(path);
-      path = dirname(path)
-    ) {
-      paths.add(path)
-    }
+    let path = root + sep + file.replaceAll("/", sep)
+    for (; path.length > root.length && !paths.has(path); path = dirname(path)) paths.add(path)
   }
   return paths
 }

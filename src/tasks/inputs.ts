@@ -5,7 +5,7 @@ import { type FileDigester, isExecutable } from "./digests.ts"
 import { type GitView, type IgnoreRules, isIgnored, rulesInside, withIgnoreFile } from "./git-view.ts"
 import type { GlobSet } from "./globs.ts"
 import type { TaskDefinition } from "./pipeline.ts"
-import { below, type Kind, searchGlobs } from "./search.ts"
+import { below, type EntryKind, searchGlobs } from "./search.ts"
 
 export interface Sources {
   readonly git: GitView
@@ -47,8 +47,8 @@ function linkFollower(folder: string): (path: string) => boolean {
 const covers = (globs: GlobSet, path: string, isFolder: boolean): boolean =>
   !(isFolder && globs.hasExclusions) && globs.verdict(path) === true
 
-function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sources): Map<string, Kind> {
-  const found = new Map<string, Kind>()
+function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sources): Map<string, EntryKind> {
+  const found = new Map<string, EntryKind>()
   const follows = linkFollower(folder)
   const visit = (path: string, absolute: string, inherited: IgnoreRules, trackedOnly: boolean): void => {
     const entries = entriesOf(absolute)
@@ -72,7 +72,7 @@ function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sourc
 
 /** Each input of a task, by its path from the package's folder, with a text that changes when the input does. */
 export function digestInputs(folder: string, rules: InputRules, sources: Sources): Map<string, string> {
-  const found = rules.hasDefaultInputs ? ownFiles(folder, rules, sources) : new Map<string, Kind>()
+  const found = rules.hasDefaultInputs ? ownFiles(folder, rules, sources) : new Map<string, EntryKind>()
   const skips = (path: string, name: string): boolean => isForeign(name) || join(folder, path) === sources.cacheFolder
   for (const [path, kind] of searchGlobs(folder, rules.inputs, { skips, follows: linkFollower(folder) })) {
     if (!kind.isDirectory() && !rules.outputs.verdict(path)) found.set(path, kind)

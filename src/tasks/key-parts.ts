@@ -27,6 +27,11 @@ export function namedVariables(patterns: readonly string[], env: Environment, os
 
 type Change = "added" | "changed" | "removed"
 
+function changeBetween(was: string | undefined, is: string | undefined): Change {
+  if (was === undefined) return "added"
+  return is === undefined ? "removed" : "changed"
+}
+
 const wording: Readonly<Record<string, (subject: string, change: Change) => string>> = {
   file: (path, change) => `${path} ${change === "changed" ? change : `was ${change}`}`,
   env: (name, change) =>
@@ -49,7 +54,7 @@ export function differences(before: Readonly<Record<string, string>>, parts: Key
   const reasons = Object.keys({ ...after, ...before }).flatMap((name) => {
     const [was, is] = [own(before, name), own(after, name)]
     const [, kind = "", subject = ""] = /^(\S+) ?(.*)$/s.exec(name) ?? []
-    const change = was === undefined ? "added" : is === undefined ? "removed" : "changed"
+    const change = changeBetween(was, is)
     return was === is ? [] : [own(wording, kind)?.(subject, change) ?? `${name} changed`]
   })
   const rest = reasons.length - mostReasons

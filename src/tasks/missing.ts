@@ -33,7 +33,7 @@ export const failingMissing = <E, R>(
   })
 
 /** Names a few of the workspaces, for a message. */
-export function namesOf(tasks: readonly Task[]): string {
+export function workspaceNames(tasks: readonly Task[]): string {
   const names = tasks.map(({ workspace }) => workspace.name)
   return someOf(names, 5)
 }

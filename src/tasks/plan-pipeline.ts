@@ -50,12 +50,17 @@ function followPrerequisites(
       links.set(task, new Map())
       return task
     })
+  const targetsOf = (of: Prerequisite["of"], from: Workspace): readonly Workspace[] => {
+    if (of === "dependencies") return siblingsOf(from)
+    return [of === "self" ? from : of]
+  }
+
   for (const [task, needs] of links) {
     const { workspace, script } = task
     const passOn: Prerequisite[] = isIdle(task) ? [{ of: "dependencies", script, field: `pipeline.${script}` }] : []
     for (const { of, script: needed, field } of pipeline.definitionOf(workspace, script)?.dependsOn ?? passOn) {
       if (of === "self" && needed === script) throw taskCycle(project, [task], field)
-      for (const target of of === "self" ? [workspace] : of === "dependencies" ? siblingsOf(workspace) : [of]) {
+      for (const target of targetsOf(of, workspace)) {
         const found = taskAt(target, needed)
         if (target === of && isIdle(found) && !pipeline.definitionOf(target, needed)) {
           throw invalidPipeline(project.root, field, `${target.name} has no script "${needed}"`)
@@ -129,7 +134,8 @@ export function planPipeline(
     ...cycleWarnings(siblings.cycles.filter((members) => members.some((member) => involved.has(member)))),
     ...unknownScripts(project, pipeline, table.keys())
   ]
-  const concurrency = settings.parallel ? Infinity : sort.parallel ? concurrencyOf(settings, cores) : 1
+  const limit = sort.parallel ? concurrencyOf(settings, cores) : 1
+  const concurrency = settings.parallel ? Infinity : limit
   const siblingsOf = siblings.dependenciesOf
   return { nodes, dependenciesOf, isIdle, concurrency, warnings, pipeline, siblingsOf, prerequisitesOf, unordered }
 }

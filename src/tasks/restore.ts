@@ -17,12 +17,10 @@ export interface Destination {
   readonly digestFile: FileDigester
 }
 
-const contentOf = (output: Output | undefined): string =>
-  output?.kind === "file"
-    ? `file ${output.digest} ${output.executable}`
-    : output?.kind === "link"
-      ? `link ${output.target}`
-      : `${output?.kind}`
+function contentOf(output: Output | undefined): string | undefined {
+  if (output?.kind === "file") return `file ${output.digest} ${output.executable}`
+  return output?.kind === "link" ? `link ${output.target}` : output?.kind
+}
 
 function isInPlace({ workspace, digestFile }: Destination, output: Output): boolean {
   return contentOf(outputAt(workspace.path, output.path, digestFile)) === contentOf(output)

@@ -3,7 +3,7 @@ import { join } from "node:path"
 import { entriesOf, unlessAbsent } from "../files/absent.ts"
 import type { GlobSet } from "./globs.ts"
 
-export type Kind = Pick<Dirent, "isDirectory" | "isFile" | "isSymbolicLink">
+export type EntryKind = Pick<Dirent, "isDirectory" | "isFile" | "isSymbolicLink">
 
 export const below = (folder: string, name: string): string => (folder ? `${folder}/${name}` : name)
 
@@ -15,8 +15,8 @@ export interface Search {
 }
 
 /** All that the globs match, folders too, by its path from `folder`. Only the folders that they name are read. */
-export function searchGlobs(folder: string, globs: GlobSet, { skips, follows }: Search): Map<string, Kind> {
-  const found = new Map<string, Kind>()
+export function searchGlobs(folder: string, globs: GlobSet, { skips, follows }: Search): Map<string, EntryKind> {
+  const found = new Map<string, EntryKind>()
   const searchIn = (path: string, depth: number): void => {
     const isInsideMatch = path !== "" && globs.verdict(path) === true
     for (const entry of entriesOf(join(folder, path))) {
