@@ -31,12 +31,14 @@ export const cache: Handler = (invocation) =>
       [part, kept, size(keptBytes), removed, size(freedBytes)].map(String)
     )
     if (settings.json) terminal.printJson({ folder, ...report })
-    else if (terminal.shows("error"))
+    else if (terminal.shows("error")) {
       terminal.print([tame(folder), ...table([head.map((title) => terminal.paint("bold", title)), ...rows])].join("\n"))
-    if (report.cells?.removed && !settings["dry-run"])
+    }
+    if (report.cells?.removed && !settings["dry-run"]) {
       terminal.log(
         "notice",
         "Projects that use shared-virtual-store may need ws-effect install to get their packages back."
       )
+    }
     return 0
   })

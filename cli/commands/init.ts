@@ -18,8 +18,9 @@ export const init: Handler = ({ args, site, settings, terminal }) =>
     if (settings.json) terminal.printJson(files.map(({ path, json }) => ({ path, manifest: json })))
     else if (terminal.shows("error")) {
       const verb = settings["dry-run"] ? "Would write" : "Wrote"
-      for (const { path, json } of files)
+      for (const { path, json } of files) {
         terminal.print(tame(`${verb} to ${path}:\n\n${JSON.stringify(json, null, 2)}\n`))
+      }
     }
     return 0
   })

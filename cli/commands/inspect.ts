@@ -55,11 +55,12 @@ export const fund: Handler = ({ args: [spec], site, settings, terminal }) =>
     const { which } = settings
     const all = yield* Inspect.fundingSources(project, spec)
     const sources = all.filter((_, at) => which === undefined || which === at + 1)
-    if (sources.length === 0)
+    if (sources.length === 0) {
       return yield* new UsageError({
         code: "EFUNDNUMBER",
         message: `--which must be from 1 to ${all.length} for ${spec}`
       })
+    }
     const shown = sources.map(({ type, url }) => ({
       title: `${type ? `${type} funding` : "Funding"} available at the following URL`,
       url

@@ -27,8 +27,9 @@ export const prune: Handler = installing(() => ({ skipsOwnScripts: true }))
 export const rebuild: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     yield* rebuildProject(yield* openProject(site), args)
-    if (!settings.json && terminal.shows("error"))
+    if (!settings.json && terminal.shows("error")) {
       terminal.print(settings["dry-run"] ? "rebuilt nothing (dry run)" : "rebuilt dependencies successfully")
+    }
     return 0
   }).pipe(Effect.provide(InstallLive))
 

@@ -41,9 +41,10 @@ export const outdated: Handler = ({ args, site, settings: { json, parseable, lon
   Effect.gen(function* () {
     const found = yield* findOutdated(yield* openProject(site), args)
     if (json) terminal.printJson(asJson(found, long))
-    else if (found.length > 0)
+    else if (found.length > 0) {
       terminal.print(
         (parseable ? found.map((each) => asLine(each, long)) : asTable(found, long, terminal.paint)).join("\n")
       )
+    }
     return found.length > 0 ? 1 : 0
   }).pipe(Effect.provide(InstallLive))

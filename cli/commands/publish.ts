@@ -37,9 +37,9 @@ function logOutcome(terminal: Terminal, publication: Publication): void {
   const label = tame([publication.name, publication.version].filter(Boolean).join("@"))
   if (publication.status === "private") terminal.log("notice", `Skipped ${label}: it is private`)
   else if (publication.status === "already-published") terminal.log("notice", `Skipped ${label}: already published`)
-  else if (publication.status === "held-back")
+  else if (publication.status === "held-back") {
     terminal.log("error", `Held back ${label}: it depends on ${tame(publication.after)}, which failed`)
-  else if ("error" in publication && publication.error) renderFailure(terminal, publication.error, false)
+  } else if ("error" in publication && publication.error) renderFailure(terminal, publication.error, false)
 }
 
 const firstError = (publications: readonly Publication[]): PublishError | undefined =>

@@ -14,7 +14,7 @@ import { taskOutputRenderer } from "../render/task-output.ts"
 import { forecastLines, summaryLines, tally } from "../render/task-summary.ts"
 
 /** What `run` and `exec` each bring. */
-export interface Tasks {
+interface Tasks {
   readonly plan: Effect.Effect<readonly TaskForecast[], Failure, Host | Reporter>
   readonly run: (
     options: Pick<ExecuteOptions, "terminal" | "env">

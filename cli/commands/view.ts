@@ -55,10 +55,11 @@ export const view: Handler = ({ args: [typed = ".", ...fields], site, settings, 
     const failed = outcomes.flatMap(({ name, failure }) =>
       failure ? [[name, { code: failure.code, summary: tame(failure.message), detail: failure.hint ?? "" }]] : []
     )
-    if (settings.json)
+    if (settings.json) {
       terminal.printJson({
         ...Object.fromEntries(found),
         ...(failed.length > 0 && { error: Object.fromEntries(failed) })
       })
+    }
     return failed.length > 0 ? 1 : 0
   }).pipe(Effect.provide(HttpLive))

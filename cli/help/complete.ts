@@ -7,7 +7,7 @@ import { parseArguments } from "../arguments/parse.ts"
 import type { CommandInfo } from "../command.ts"
 import { findTopic, flagOf, generalFlags, selectionFlags, topics } from "./topics.ts"
 
-export type Candidate = readonly [word: string, meaning?: string]
+type Candidate = readonly [word: string, meaning?: string]
 
 const plain = (words: Iterable<string>): Candidate[] => [...new Set(words)].map((word) => [word])
 const commandCandidates = (): Candidate[] => topics.map(({ name, summary }) => [name, summary])

@@ -14,7 +14,7 @@ import { complete, scriptNames } from "./complete.ts"
 import { completionScripts } from "./shells.ts"
 import { findTopic, topics } from "./topics.ts"
 
-export interface Question {
+interface Question {
   readonly argv: readonly string[]
   readonly words: readonly string[]
   readonly flags: ParsedArguments["settings"]

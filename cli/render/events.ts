@@ -26,8 +26,9 @@ export function eventRenderer(terminal: Terminal): (event: ProgressEvent) => voi
     const isNew = stage !== shownStage
     shownStage = stage
     if (!terminal.interactive) {
-      if (isNew && total !== 0)
+      if (isNew && total !== 0) {
         terminal.log("notice", `${verbs[stage]} ${total ? count(total, "package") : "packages"}`)
+      }
     } else if (done === total) terminal.status("")
     else if (isNew || Date.now() - drawnAt > redrawEvery) {
       drawnAt = Date.now()
@@ -36,10 +37,11 @@ export function eventRenderer(terminal: Terminal): (event: ProgressEvent) => voi
   }
   return (event) => {
     if (event._tag === "Progress") progress(event.stage, event.done, event.total)
-    else if (event._tag === "Warning")
+    else if (event._tag === "Warning") {
       terminal.log("warn", `${terminal.paint("yellow", "warn")} ${tame(event.message)}`)
-    else if (event._tag === "Notice") terminal.log("notice", tame(event.message))
-    else if (event._tag === "Debug" && terminal.shows("http"))
+    } else if (event._tag === "Notice") terminal.log("notice", tame(event.message))
+    else if (event._tag === "Debug" && terminal.shows("http")) {
       terminal.log("http", terminal.paint("dim", tame(event.message)))
+    }
   }
 }

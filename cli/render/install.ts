@@ -16,8 +16,9 @@ export function renderInstall(terminal: Terminal, settings: Settings, result: In
     const line = (verb: string, ...words: (string | undefined)[]): void =>
       terminal.print(`${verb} ${tame(words.filter(Boolean).join(" "))}`)
     for (const { name, version } of added) line(terminal.paint("green", "add"), name, version)
-    for (const { from, to } of changed)
+    for (const { from, to } of changed) {
       line(terminal.paint("cyan", "change"), from.name, from.version, "=>", to.version)
+    }
     for (const { name, version } of removed) line(terminal.paint("red", "remove"), name, version)
   }
   const parts = Object.entries({ added, removed, changed })

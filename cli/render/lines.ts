@@ -7,7 +7,7 @@ const lineBreak = Buffer.from("\n")
 const longestLine = 1024 * 1024
 
 /** Gathers chunks into whole lines. It works on bytes, so a character split between chunks stays intact. */
-export interface LineBuffer {
+interface LineBuffer {
   /** The lines that this chunk completes, each with its line break. */
   readonly push: (chunk: Uint8Array) => Uint8Array[]
   /** An unfinished last line, if there is one. */

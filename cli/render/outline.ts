@@ -24,8 +24,9 @@ function draw<A>(top: A, { labelOf, childrenOf }: Outline<A>, lines: "unicode" |
     const stem = joint ? `${joint}${dash}${children.length > 0 ? fork : dash} ` : ""
     const below = lines === "none" ? inner : `${inner}${children.length > 0 ? bar : " "} `
     output.push(margin + (lines === "none" ? stem.slice(0, 2) : stem) + labelOf(item).replaceAll("\n", `\n${below}`))
-    for (const [at, child] of children.toReversed().entries())
+    for (const [at, child] of children.toReversed().entries()) {
       stack.push({ item: child, margin: inner, joint: at === 0 ? last : branch })
+    }
   }
   return output.join("\n")
 }

@@ -68,8 +68,9 @@ function groupedView({ terminal, write }: Screen, label: string): TaskView {
     end: (result) => {
       flush()
       const lines = block.splice(0).flat()
-      if (lines.length > 0)
+      if (lines.length > 0) {
         write("stdout", [...remark(`${label} ${describeEnding(terminal, result)}`), ...lines, ...remark("")])
+      }
     }
   }
 }

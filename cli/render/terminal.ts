@@ -15,7 +15,7 @@ const styles = {
 
 export type Style = keyof typeof styles
 export type Paint = (style: Style, text: string) => string
-export type LogLevel = (typeof logLevels)[number]
+type LogLevel = (typeof logLevels)[number]
 
 /** Results go to stdout and everything else to stderr, where one status line may stay below the rest. */
 export interface Terminal {

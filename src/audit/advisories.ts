@@ -62,7 +62,8 @@ export const fetchAdvisories = (
     }
     const lists = Object.entries(yield* expectJson(response))
     // An answer that is not understood must not pass for a clean bill of health.
-    if (!lists.every((entry): entry is [string, JsonObject[]] => Array.isArray(entry[1]) && entry[1].every(isObject)))
+    if (!lists.every((entry): entry is [string, JsonObject[]] => Array.isArray(entry[1]) && entry[1].every(isObject))) {
       return yield* new FetchError({ code: "EBADRESPONSE", message: "Expected lists of advisories", url: response.url })
+    }
     return lists.flatMap(([name, list]) => list.map((each) => advisoryOf(name, each)))
   })

@@ -108,8 +108,9 @@ export function auditReport(tree: Tree, exposures: readonly Exposure[], audited:
     if (exposure.through !== undefined) appendTo(effects, exposure.through, exposure.name)
   }
   const found = new Map<string, Vulnerability>()
-  for (const name of sorted(byName.keys()))
+  for (const name of sorted(byName.keys())) {
     found.set(name, { ...describe(name, byName.get(name) ?? [], audited), effects: sorted(effects.get(name) ?? []) })
+  }
 
   // A package is as hard to fix as the hardest of those that hold it back.
   const pending = [...found.values()]

@@ -18,13 +18,13 @@ import { runLifecycle } from "../scripts/lifecycle.ts"
 import type { ScriptOutput, ScriptRunner } from "../scripts/script-runner.ts"
 import { folderEvents, packageEvents, type Review, withImpliedScript } from "./review.ts"
 
-export interface BuildSetting {
+interface BuildSetting {
   readonly project: Project
   /** Added to every script's environment. */
   readonly env: Environment
 }
 
-export interface BuildOutcome {
+interface BuildOutcome {
   readonly built: ReadonlySet<Location>
   /** Optional packages whose scripts failed, and what cannot do without them. */
   readonly failed: ReadonlySet<Location>

@@ -52,8 +52,9 @@ export function covers(key: string, origin: Origin, root: string): boolean {
   }
   const { address } = origin
   if (spec?.kind === "url") return spec.url === address
-  if (spec?.kind === "folder" || spec?.kind === "tarball")
+  if (spec?.kind === "folder" || spec?.kind === "tarball") {
     return address === `file:${locationOf(root, resolve(root, spec.path))}`
+  }
   const actual = spec?.kind === "git" && isGitSource({ resolved: address }) ? parseKey(address, root) : undefined
   if (spec?.kind !== "git" || actual?.kind !== "git" || actual.identity !== spec.identity) return false
   return (

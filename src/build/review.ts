@@ -17,8 +17,9 @@ export const changeEvents = ["predependencies", "dependencies", "postdependencie
 /** A binding.gyp with no script to build it implies one. */
 export function withImpliedScript(manifest: Manifest, folder: string): Manifest {
   const { scripts, gypfile } = manifest
-  if (scripts?.install || scripts?.preinstall || gypfile === false || !existsSync(join(folder, "binding.gyp")))
+  if (scripts?.install || scripts?.preinstall || gypfile === false || !existsSync(join(folder, "binding.gyp"))) {
     return manifest
+  }
   return { ...manifest, scripts: { ...scripts, install: "node-gyp rebuild" } }
 }
 

@@ -8,7 +8,7 @@ import type { Workspace } from "../project/workspace.ts"
 import { type GitView, type IgnoreRules, isIgnored, rulesInside, withIgnoreFile } from "../tasks/git-view.ts"
 import { isAliasFile } from "./aliases.ts"
 
-export interface SourceFile {
+interface SourceFile {
   readonly path: string
   /** The tsconfig files in the nearest folder that has any. Which of them covers the file is not worked out. */
   readonly configs: readonly string[]
@@ -38,8 +38,9 @@ export function sourcesOf(
   const visit = (folder: string, inherited: IgnoreRules, outerConfigs: readonly string[]): void => {
     const entries = entriesOf(folder)
     const has = (file: string): boolean => entries.some(({ name }) => name === file)
-    if (folder !== workspace.path && has("package.json") && (packageFolders.has(folder) || isOtherPackage(folder)))
+    if (folder !== workspace.path && has("package.json") && (packageFolders.has(folder) || isOtherPackage(folder))) {
       return
+    }
     const rules = has(".gitignore") ? withIgnoreFile(inherited, folder) : inherited
     const ownConfigs = configsIn(folder, entries)
     const configs = ownConfigs.length > 0 ? ownConfigs : outerConfigs

@@ -36,8 +36,9 @@ export function deployedManifest({ tree, directory, plan }: Move, node: TreeNode
     const home = target && plan.copies.get(target)
     if (home !== undefined) return `file:${posix.relative(`/${plan.copies.get(node)}`, `/${home}`) || "."}`
     const isPeerBehindDev = field === "peerDependencies" && edge?.type === "dev"
-    if (isPeerBehindDev && edge.spec === expandCatalog(directory, source, name, edge.declared))
+    if (isPeerBehindDev && edge.spec === expandCatalog(directory, source, name, edge.declared)) {
       return portable(name, spec, field)
+    }
     // The edge's spec is the one that the locked version answers to, after overrides and catalogs.
     return edge && !isWorkspaceSpec(edge.spec) ? edge.spec : portable(name, spec, field)
   })

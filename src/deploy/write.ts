@@ -48,8 +48,9 @@ export const writeSources = (
       steps.push(() => {
         const json = { ...deployedManifest(move, node, source), ...(home === "" && rootFields(move, project)) }
         const file = withContent(source.file, { ...json, name: source.name })
-        for (const path of paths.filter((one) => one !== "package.json"))
+        for (const path of paths.filter((one) => one !== "package.json")) {
           copyFile(join(source.path, path), join(to, path))
+        }
         mkdirSync(to, { recursive: true })
         writeFileSync(manifestPath(to), bytesOf({ ...file, encoding: plainUtf8 }))
       })

@@ -68,8 +68,9 @@ export const parseAddition = (
     }
     const folder = yield* attempt(() => realPathOf(spec.path))
     const file = yield* (yield* Manifests).read(folder)
-    if (!file)
+    if (!file) {
       return yield* new ResolveError({ code: "ENOENT", message: `There is no package in ${argument}`, file: folder })
+    }
     const name = typedName ?? (file.manifest.name || nameOfFolder(folder))
     const isSibling = project.workspaces.some((workspace) => workspace.path === folder && workspace.name === name)
     return isSibling ? fixed(name, "*") : { name, specFor: ({ path }) => `file:${locationOf(path, folder)}` }

@@ -78,8 +78,9 @@ export function declareChanges(
       const spec = typed ?? specToKeep(file.json, type, name) ?? "*"
       const catalog =
         /^(?:workspace|catalog|file):/.test(spec) || (siblings.has(name) && !typed) ? undefined : chosenCatalog
-      if (catalog)
+      if (catalog) {
         edit("", (json) => withCatalogEntry(json, catalog, name, typed ?? catalogEntry(json, catalog, name) ?? spec))
+      }
       const written = catalog ? `catalog:${catalog === "default" ? "" : catalog}` : spec
       edit(location, (json) => withDependency(json, type, name, written, settings["save-bundle"]))
       const keepsCatalog =
@@ -91,8 +92,9 @@ export function declareChanges(
   const recatalogued = new Set(declared.filter(({ catalog }) => catalog).map(({ name }) => name))
   for (const { location, manifest } of recatalogued.size > 0 ? everyPackage(project) : []) {
     for (const { name, type, spec } of declaredDependencies(manifest)) {
-      if (recatalogued.has(name) && spec.replace(/^catalog:$/, "catalog:default") === `catalog:${chosenCatalog}`)
+      if (recatalogued.has(name) && spec.replace(/^catalog:$/, "catalog:default") === `catalog:${chosenCatalog}`) {
         declared.push({ location, name, type })
+      }
     }
   }
   return { project: done(), declared }

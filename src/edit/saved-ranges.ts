@@ -16,8 +16,9 @@ function rangeToSave(name: string, spec: string, installed: TreeNode, settings: 
   if (parsed?.kind !== "range" && parsed?.kind !== "tag") return undefined
   const { version } = installed.manifest
   const prefix = settings["save-exact"] ? "" : settings["save-prefix"]
-  if (installed.kind === "workspace" && settings["save-workspace-protocol"])
+  if (installed.kind === "workspace" && settings["save-workspace-protocol"]) {
     return `workspace:${/^[~^]$/.test(prefix) && version ? prefix : "*"}`
+  }
   const pinned = version ? prefix + version : "*"
   const isOpen = parsed.kind === "tag" || parsed.selector === "*" || /^[v=]*\d+\.\d+\.\d+\S*$/.test(parsed.selector)
   const range =

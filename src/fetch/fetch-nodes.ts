@@ -9,7 +9,7 @@ import type { StoredPackage } from "../store/entry.ts"
 import type { Downloads } from "./downloads.ts"
 import { sourceOf } from "./source.ts"
 
-export interface FetchedNodes {
+interface FetchedNodes {
   readonly stored: ReadonlyMap<Location, StoredPackage>
   /** Optional packages that the registry does not have, with what cannot do without them. */
   readonly lost: ReadonlySet<Location>
@@ -40,7 +40,8 @@ export const fetchNodes = (
       emit({ _tag: "Progress", stage: "fetch", done: at + 1, total: packages.length })
     }
     const lost = withDependents(tree, failed)
-    for (const { location, target } of lost.size > 0 ? tree.values() : [])
+    for (const { location, target } of lost.size > 0 ? tree.values() : []) {
       if (lost.has(target ?? location)) lost.add(location)
+    }
     return { stored, lost }
   })

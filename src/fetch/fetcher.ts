@@ -138,21 +138,23 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
 
     const fromGit = Effect.fnUntraced(function* (context: FetchContext, source: PackageSource, address: string) {
       const spec = yield* attempt(() => parseSpec(source.name, address, context.root), ResolveError)
-      if (spec.kind !== "git")
+      if (spec.kind !== "git") {
         return yield* new FetchError({
           code: "EINVALIDURL",
           message: `${source.name} has a source of no known kind`,
           url: redact(address)
         })
+      }
       const { folder, commit } = yield* git.checkout(context.config, spec)
       const resolved = `${spec.repository}#${commit}`
       const manifest = foreignManifest(folder)
-      if (!manifest)
+      if (!manifest) {
         return yield* new FetchError({
           code: "ENOPACKAGEJSON",
           message: "The repository has no valid package.json",
           url: redact(resolved)
         })
+      }
       yield* context.preparationOf(resolved)?.(folder) ?? Effect.void
       const { packFolder } = yield* Effect.promise(() => import("../pack/pack-folder.ts"))
       const { bytes } = yield* packFolder({ path: folder, manifest })

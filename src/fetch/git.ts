@@ -14,7 +14,7 @@ import type { GitSpec } from "../model/spec.ts"
 import { isCommit } from "../model/spec.ts"
 import { capture } from "../process/capture.ts"
 
-export interface Checkout {
+interface Checkout {
   readonly folder: string
   readonly commit: string
 }
@@ -53,8 +53,9 @@ export const GitLive: Layer.Layer<Git, never, Host> = Layer.effect(
       const url = redact(spec.repository)
       const refuse = (code: string, message: string): FetchError =>
         new FetchError({ code, message: redact(message), url })
-      if (settings.offline)
+      if (settings.offline) {
         return yield* refuse("ENOTCACHED", "This is not in the cache, and the offline setting forbids the network")
+      }
       if ([...spec.remotes, spec.committish ?? ""].some(isOptionLike)) {
         return yield* refuse("EINVALIDGIT", "A git address or ref must not start with a dash")
       }
@@ -85,8 +86,9 @@ export const GitLive: Layer.Layer<Git, never, Host> = Layer.effect(
       )
       const ref =
         pickRef(listing, spec) ?? (/^[\da-f]{4,64}$/i.test(spec.committish ?? "") ? spec.committish : undefined)
-      if (ref === undefined)
+      if (ref === undefined) {
         return yield* refuse("ETARGET", `The repository has no ref that matches "${spec.range ?? spec.committish}"`)
+      }
       yield* git("remote", "add", "--", "origin", remote)
       // Not every server gives out a single commit, and none gives one by a short name.
       const revision = yield* git("fetch", "--quiet", "--depth=1", "--", "origin", ref).pipe(

@@ -10,8 +10,9 @@ export * from "./text-encoding.ts"
 export function readText(path: string, maxBytes: number): TextFile | undefined {
   const stats = unlessAbsent(() => statSync(path, { throwIfNoEntry: false }))
   if (!stats) return undefined
-  if (stats.isDirectory())
+  if (stats.isDirectory()) {
     throw new SystemError({ code: "EISDIR", message: "Expected a file, not a folder", file: path })
+  }
   // A device has no size to check and may never end. /dev/null is a common way to say "no file".
   if (stats.isCharacterDevice() || stats.isBlockDevice()) return undefined
   if (stats.size > maxBytes) {

@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path"
 import { bestEffort } from "../model/best-effort.ts"
 import { codeOf, unlessAbsent } from "./absent.ts"
 
-export interface WriteOptions {
+interface WriteOptions {
   readonly modeIfNew?: number | undefined
   /** A folder for the draft, so that a kill leaves none beside the file. Used if it exists on the same volume. */
   readonly scratch?: string | undefined
@@ -29,8 +29,9 @@ export function writeAtomically(path: string, content: string | Uint8Array, opti
     renameSync(draft, target)
   } catch (cause) {
     bestEffort(() => rmSync(draft, { force: true }))
-    if (scratch !== undefined && /^E(?:XDEV|NOENT)$/.test(codeOf(cause) ?? ""))
+    if (scratch !== undefined && /^E(?:XDEV|NOENT)$/.test(codeOf(cause) ?? "")) {
       writeAtomically(path, content, { modeIfNew })
+    }
     // A file that is a mount of its own, as in a container, cannot be renamed over.
     else if (codeOf(cause) === "EBUSY") writeFileSync(target, content)
     else throw cause instanceof Error ? Object.assign(cause, { path }) : cause

@@ -13,8 +13,9 @@ export function valuesOf(document: JsonObject, field: string): [label: string, v
   let hasSpread = false
   for (const key of keysOf(field)) {
     found = found.flatMap(([label, value]): [string, unknown][] => {
-      if (!Array.isArray(value) || /^(?:\d+|length)$/.test(key))
+      if (!Array.isArray(value) || /^(?:\d+|length)$/.test(key)) {
         return [[label ? `${label}.${key}` : key, member(value, key)]]
+      }
       hasSpread = true
       return value.map((item, at) => [`${label}[${at}].${key}`, member(item, key)])
     })

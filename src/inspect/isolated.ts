@@ -22,7 +22,7 @@ import type { FoundEntry } from "./read-modules.ts"
 export const isDoorway = ({ link, resolved = "" }: FoundEntry): boolean =>
   link === true && splitInstalled(resolved) !== undefined
 
-export interface Isolation {
+interface Isolation {
   readonly found: ReadonlyMap<Location, FoundEntry>
   readonly workspaces: ReadonlyMap<string, { readonly location: Location }>
   readonly overrides: Rule | undefined

@@ -45,7 +45,7 @@ export interface Listing {
   readonly problems: readonly string[]
 }
 
-export interface ListingRules {
+interface ListingRules {
   /** Levels below the direct dependencies of the root and of each workspace. */
   readonly depth: number
   readonly omitted: ReadonlySet<Omittable>

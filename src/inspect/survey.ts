@@ -78,9 +78,9 @@ export function overriddenLocations({ tree, root }: Survey): Set<Location> {
   const pins = new Set<string>()
   const rules: [string, unknown][] = [["", root.manifest.overrides]]
   for (const [key, value] of rules) {
-    if (isObject(value))
+    if (isObject(value)) {
       for (const [inner, rule] of Object.entries(value)) rules.push([inner === "." ? key : inner, rule])
-    else pins.add(`${withoutSpec(key)}@${String(value)}`)
+    } else pins.add(`${withoutSpec(key)}@${String(value)}`)
   }
   const isPinned = (edge: TreeEdge): boolean =>
     edge.spec === follow(tree, edge.to)?.manifest.version &&

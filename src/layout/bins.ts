@@ -16,7 +16,7 @@ export interface Bin {
   readonly home: Location
 }
 
-export const binOf = (owner: Location, command: string): Location => `${modulesOf(owner)}/.bin/${command}`
+const binOf = (owner: Location, command: string): Location => `${modulesOf(owner)}/.bin/${command}`
 
 /**
  * The commands of the packages that are present, by their place in a `.bin` folder. Of two with one name the
@@ -54,8 +54,9 @@ export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): 
   for (const node of nodes.filter(({ manifest }) => manifest.bin).sort((a, b) => compareText(a.location, b.location))) {
     const owner = splitInstalled(node.location)?.parent
     if (owner === undefined || !hasUse(owner) || (isOutside(owner) && tree.get(owner)?.kind !== "workspace")) continue
-    for (const [command, bin] of offered(node))
+    for (const [command, bin] of offered(node)) {
       if (!bins.has(binOf(owner, command))) bins.set(binOf(owner, command), bin)
+    }
   }
 
   const visibleFrom = (owner: Location, command: string): Bin | undefined =>
@@ -68,8 +69,9 @@ export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): 
       .flatMap(({ to }) => offered(tree.get(to ?? "")))
     for (const [command, bin] of declared) {
       const visible = visibleFrom(location, command)
-      if (!declared.some(([other, { file }]) => other === command && file === visible?.file))
+      if (!declared.some(([other, { file }]) => other === command && file === visible?.file)) {
         bins.set(binOf(location, command), bin)
+      }
     }
   }
   return bins

@@ -19,7 +19,7 @@ export interface Layout {
   readonly shared: Location | undefined
 }
 
-export interface LayoutRequest {
+interface LayoutRequest {
   readonly settings: Settings
   readonly host: Platform
   readonly omitted: ReadonlySet<Omittable>

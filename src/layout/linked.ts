@@ -59,8 +59,9 @@ export function linkedLayout(tree: Tree, sharing: Sharing | undefined): Tree {
     const declared = isSource(node) ? new Set(declaredDependencies(node.manifest).map(({ name }) => name)) : undefined
     const edges = unit.needs.flatMap(([edge, to]): TreeEdge[] => {
       const target = places.get(to) ?? ""
-      if ((target === place && childOf(cell, edge.name) === place) || declared?.has(edge.name) === false)
+      if ((target === place && childOf(cell, edge.name) === place) || declared?.has(edge.name) === false) {
         return [{ ...edge, to: target }]
+      }
       // Another version of its own name cannot sit beside it, so that link goes inside it.
       const location = childOf(childOf(cell, edge.name) === place ? place : cell, edge.name)
       laidOut.set(location, linkNode(location, edge.name, to, target))

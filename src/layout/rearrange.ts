@@ -4,7 +4,7 @@ import { sortedBy } from "../model/order.ts"
 import { incomingEdges, isPeerEdge, isSource, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
 import { addMoved, linkNode, unitsOf } from "./needs.ts"
 
-export interface Hoisting {
+interface Hoisting {
   readonly strategy: "hoisted" | "nested" | "shallow"
   readonly hoistWorkspaces: boolean
 }
@@ -27,8 +27,9 @@ export function conforms(tree: Tree, { strategy, hoistWorkspaces }: Hoisting): b
     const parent = splitInstalled(location)?.parent
     if (kind !== "package" || bundled || parent === undefined) return true
     const users = incoming.get(location) ?? []
-    if (!hoistWorkspaces && users.some(({ from }) => from.kind === "workspace" && from.location !== parent))
+    if (!hoistWorkspaces && users.some(({ from }) => from.kind === "workspace" && from.location !== parent)) {
       return false
+    }
     const isExempt = strategy === "hoisted" || (strategy === "shallow" && parent !== "")
     return isExempt || users.some(({ from, edge }) => from.location === parent || isPeerEdge(edge))
   })
@@ -62,9 +63,9 @@ export function rearranged(tree: Tree, { strategy, hoistWorkspaces }: Hoisting):
     while (twin && twin.node !== to) twin = twin.above
     const child = newLevel(to, childOf(holder.location, name), holder)
     holder.children.set(name, child)
-    if (isSource(to) || twin)
+    if (isSource(to) || twin) {
       laidOut.set(child.location, linkNode(child.location, name, to, twin?.location ?? to.location))
-    else queue.push(child)
+    } else queue.push(child)
     return child
   }
   const provide = (from: Level, edge: TreeEdge, to: TreeNode): Level => {

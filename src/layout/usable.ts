@@ -34,8 +34,9 @@ export function withDependents(tree: Tree, failed: Iterable<Location>): Set<Loca
   const lost = new Set(failed)
   const incoming = lost.size > 0 ? incomingEdges(tree) : undefined
   for (const location of lost) {
-    for (const { from, edge } of incoming?.get(location) ?? [])
+    for (const { from, edge } of incoming?.get(location) ?? []) {
       if (!isOptionalEdge(edge) && from.flags.optional) lost.add(from.location)
+    }
   }
   return lost
 }
@@ -97,8 +98,9 @@ export function checkRequirements(
     }
     if (fitsNode(manifest, host.nodeVersion)) continue
     const message = `${label} wants Node ${(manifest.engines as { node: string }).node}, and this is ${host.nodeVersion}`
-    if (settings["engine-strict"])
+    if (settings["engine-strict"]) {
       throw new ResolveError({ code: "EBADENGINE", message, chain: chainTo(tree, location) })
+    }
     warnings.set(message, warning("EBADENGINE", message))
   }
   return [...warnings.values()]

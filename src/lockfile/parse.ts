@@ -53,10 +53,12 @@ function parseSide({ text, encoding }: TextFile, path: string): Pick<Lockfile, "
     const message = `The lockfile is ${what}; ws-effect reads versions 1 to 3`
     throw new LockfileError({ code: "ELOCKFILEVERSION", message, file: path, hint: "Use npm for this project." })
   }
-  if (isObject(packages))
+  if (isObject(packages)) {
     return { version: version === 1 ? 3 : version, unknown, packages: checkEntries(packages, path) }
-  if (packages !== undefined)
+  }
+  if (packages !== undefined) {
     throw new LockfileError({ code: "ELOCKFILE", message: '"packages" is not an object', file: path })
+  }
   return { version: 1, unknown, packages: checkEntries(fromVersion1(top), path) }
 }
 

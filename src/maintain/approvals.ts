@@ -4,7 +4,7 @@ import { appendTo } from "../model/records.ts"
 
 export type ScriptRules = Readonly<Record<string, boolean>>
 
-export interface RuleChange {
+interface RuleChange {
   readonly key: string
   readonly change: "added" | "pending" | "removed-stale" | "removed-pinned-allow" | "replaced-by-pin"
 }
@@ -15,7 +15,7 @@ export interface PackageChanges {
   readonly changes: readonly RuleChange[]
 }
 
-export interface RulesEdit {
+interface RulesEdit {
   readonly rules: ScriptRules
   readonly packages: readonly PackageChanges[]
   /** The denials that kept a package from being approved. */
@@ -34,7 +34,7 @@ export function byPackage(origins: readonly Origin[]): Map<string, Origin[]> {
 
 const isPinOf = (name: string, key: string): boolean => key.startsWith(`${name}@`) || key.startsWith(`${name}#`)
 
-export interface Approval {
+interface Approval {
   readonly root: string
   readonly pins: boolean
   /** Every package of the project: a pin that covers one of them is not stale. */

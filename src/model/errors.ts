@@ -79,8 +79,9 @@ const denoHint =
 export function asSystemError(cause: unknown): SystemError | undefined {
   if (cause instanceof SystemError) return cause
   if (!(cause instanceof Error)) return undefined
-  if (cause.name === "NotCapable")
+  if (cause.name === "NotCapable") {
     return new SystemError({ code: "EPERMISSION", message: cause.message, hint: denoHint, cause })
+  }
   const { code, path } = cause as NodeJS.ErrnoException
   if (typeof code !== "string" || !/^E[A-Z0-9]+$/.test(code)) return undefined
   return new SystemError({ code, message: cause.message, file: path, hint: systemHints[code], cause })

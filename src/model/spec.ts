@@ -94,7 +94,7 @@ export const tryParseSpec = (name: string, text: string, base: string): Spec | u
   bestEffort(() => parseSpec(name, text, base))
 
 /** A package as typed on a command line. `text` is what follows the name, and is empty for a bare name. */
-export interface Argument {
+interface Argument {
   readonly name: string | undefined
   readonly text: string
   readonly spec: Spec

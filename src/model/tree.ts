@@ -102,8 +102,9 @@ export function chainTo(tree: Tree, location: Location): string[] {
     const node = tree.get(at)
     if (node && isSource(node)) return below
     for (const { from } of incoming.get(at) ?? []) {
-      if (!chains.has(from.location))
+      if (!chains.has(from.location)) {
         chains.set(from.location, [labelOf(from.manifest.name ?? from.name, from.manifest), ...below])
+      }
     }
   }
   return []

@@ -11,7 +11,7 @@ import { own, remember } from "../model/records.ts"
 import type { PackageFolder } from "./file-set.ts"
 import { type Need, rehoist } from "./rehoist.ts"
 
-export interface BundledPackage extends PackageFolder {
+interface BundledPackage extends PackageFolder {
   readonly name: string
   /** Inside the tarball. */
   readonly location: Location

@@ -8,7 +8,7 @@ import { archiveOf, type PackedFile } from "./archive.ts"
 import { type Bundle, bundleOf } from "./bundled.ts"
 import { installedFiles, type PackageFolder, packageFiles, type Surroundings } from "./file-set.ts"
 
-export interface PackOptions {
+interface PackOptions {
   readonly around?: Surroundings
   /** What to pack in place of the package.json of a folder, be it the package's own or a bundled one. */
   readonly manifestFor?: (folder: string) => Uint8Array | undefined
@@ -16,7 +16,7 @@ export interface PackOptions {
   readonly without?: readonly string[]
 }
 
-export interface PackedFolder {
+interface PackedFolder {
   /** The .tgz. */
   readonly bytes: Uint8Array
   readonly files: readonly PackedFile[]

@@ -13,7 +13,7 @@ export interface Need<N> {
   readonly isPeer?: boolean
 }
 
-export interface Graph<N> {
+interface Graph<N> {
   readonly top: N
   readonly needsOf: (node: N) => readonly Need<N>[]
   /** The package in whose node_modules it was found. */
@@ -24,7 +24,7 @@ export interface Graph<N> {
   readonly fitsAtTop?: (need: Need<N>) => boolean
 }
 
-export interface Placement<N> {
+interface Placement<N> {
   readonly name: string
   readonly node: N
   readonly location: Location

@@ -33,8 +33,9 @@ const auditSurvey = ({
       (node) => covers(node) && (omitted.size === 0 || needed.has(node.location))
     )
     const nodesByName = new Map<string, TreeNode[]>()
-    for (const node of audited)
+    for (const node of audited) {
       if (node.kind === "package" && node.manifest.version) appendTo(nodesByName, realName(node), node)
+    }
     const versions = new Map(
       [...nodesByName].map(([name, nodes]) => [name, [...new Set(nodes.map(({ manifest }) => manifest.version ?? ""))]])
     )

@@ -21,7 +21,7 @@ import { addressFolder, storeFolder } from "../store/store.ts"
 import { cleanTaskCache, pruneTaskCache, verifyTaskCache } from "../tasks/maintenance.ts"
 
 export const cacheParts = ["store", "cells", "packuments", "addresses", "tasks"] as const
-export type CachePart = (typeof cacheParts)[number]
+type CachePart = (typeof cacheParts)[number]
 export type CacheReport = Readonly<Partial<Record<CachePart, SweepReport>>>
 
 const month = 30 * 24 * 3_600_000

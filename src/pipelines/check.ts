@@ -7,7 +7,7 @@ import { everyPackage, type Project, requireManifest } from "../project/project.
 import { selectionOf } from "../selection/selection.ts"
 import { openGitView } from "../tasks/git-view.ts"
 
-export interface CheckResult {
+interface CheckResult {
   /** False if any finding is an error. */
   readonly ok: boolean
   readonly checked: readonly string[]

@@ -18,7 +18,7 @@ import { selectionOf } from "../selection/selection.ts"
 import { type InstallServices, install } from "./install.ts"
 import { plan } from "./plan.ts"
 
-export interface DeployResult {
+interface DeployResult {
   readonly name: string
   readonly path: string
   /** The workspaces and `file:` folders that were copied along. */

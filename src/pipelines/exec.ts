@@ -15,7 +15,7 @@ import { planBySort, type TaskPlan } from "../tasks/plan.ts"
 import { type Task, taskOf } from "../tasks/task.ts"
 import type { RunError } from "./run.ts"
 
-export interface ExecRequest extends Pick<ExecuteOptions, "terminal" | "env"> {
+interface ExecRequest extends Pick<ExecuteOptions, "terminal" | "env"> {
   /** The name of a bin, or with `shell` a whole command line. */
   readonly command: string
   readonly shell?: boolean | undefined

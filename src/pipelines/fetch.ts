@@ -23,7 +23,7 @@ import { selectionOf } from "../selection/selection.ts"
 import { fetchContextOf, type InstallServices } from "./install.ts"
 import { settledLockfile } from "./plan.ts"
 
-export interface FetchResult {
+interface FetchResult {
   /** What the store now has for this lockfile, each package once. */
   readonly packages: readonly { readonly name: string; readonly version: string | undefined }[]
 }

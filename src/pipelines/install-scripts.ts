@@ -84,7 +84,7 @@ export const ruleOnScripts = (
     return packages
   })
 
-export interface UnusedRule {
+interface UnusedRule {
   readonly key: string
   readonly value: boolean
   readonly reason: "not-installed" | "no-scripts"

@@ -14,7 +14,7 @@ import { identityOf, summaryOf, type TarballSummary } from "../release/tarball.t
 import { serialOrder } from "../schedule/ready-queue.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
 
-export interface PackOptions extends ScriptOptions {
+interface PackOptions extends ScriptOptions {
   /** Package folders to pack instead of the selection. */
   readonly folders?: readonly string[] | undefined
 }

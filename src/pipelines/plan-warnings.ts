@@ -32,8 +32,9 @@ export function lockfileWarnings({ root, config }: Project, lock: Lockfile | und
   const isGap = (node: TreeNode): boolean => node.kind === "package" && !node.bundled && isIncomplete(node, omitsUrls)
   const gaps = lock ? [...tree.values()].filter(isGap).length : 0
 
-  if (lock?.conflict)
+  if (lock?.conflict) {
     warn("WCONFLICT", "The lockfile had merge conflicts; both sides' versions are kept where they fit")
+  }
   if (!lock && config.settings["package-lock"] && existsSync(lockfilePath(root.path))) {
     warn("WEMPTYLOCKFILE", "package-lock.json is empty, so every version is chosen anew")
   }

@@ -50,7 +50,7 @@ export interface Plan {
 export type PlanServices = Host | Reporter | Manifests | Lockfiles | Registry | Fetcher | Resolver
 
 /** A project with its lockfile and selection, checked for all that can be known without the network. */
-export interface Groundwork {
+interface Groundwork {
   readonly project: Project
   readonly lock: Lockfile | undefined
   readonly selection: Selection

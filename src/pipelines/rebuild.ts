@@ -28,7 +28,7 @@ import type { Workers } from "../workers/workers.ts"
 import { isDependency } from "./install-scripts.ts"
 import { reportUnreviewed } from "./materialize.ts"
 
-export type RebuildServices = SurveyServices | Reporter | Disk | Builder | Workers
+type RebuildServices = SurveyServices | Reporter | Disk | Builder | Workers
 
 /** Repairs the commands that the packages offer, and leaves all else in the `.bin` folders alone. */
 const relinkBins = (root: string, tree: Tree): Effect.Effect<void, Failure, Disk | Workers> =>

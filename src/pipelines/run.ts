@@ -13,7 +13,7 @@ import { planBySort, type TaskPlan } from "../tasks/plan.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { isIdle, stepsOf, type Task, taskOf } from "../tasks/task.ts"
 
-export interface RunRequest extends Pick<ExecuteOptions, "terminal" | "env"> {
+interface RunRequest extends Pick<ExecuteOptions, "terminal" | "env"> {
   readonly script: string
   /** For the script itself in the selected workspaces; not for its pre and post, nor for what it depends on. */
   readonly args?: readonly string[] | undefined

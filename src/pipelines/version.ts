@@ -13,7 +13,7 @@ import { serialOrder } from "../schedule/ready-queue.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
 import { type PlanServices, plan } from "./plan.ts"
 
-export interface VersionResult {
+interface VersionResult {
   readonly bumps: readonly Bump[]
   /** The git tags that were made, or under `dry-run` would be. */
   readonly tags: readonly string[]

@@ -37,8 +37,9 @@ export const view = (config: Config, typed: string): Effect.Effect<ViewedPackage
     const fallback = selector === "latest" ? versions.at(-1) : undefined
     const range = typeof tagged === "string" ? tagged : (fallback ?? selector)
     const matching = versions.filter((version) => satisfies(version, range))
-    if (matching.length === 0)
+    if (matching.length === 0) {
       return yield* new FetchError({ code: "E404", message: `No version of ${name} matches ${selector}` })
+    }
     const releaseOf = (version: string): JsonObject => {
       const release = objectAt(published, version)
       return { ...document, versions, ...release, version, readme: document.readme || release.readme }

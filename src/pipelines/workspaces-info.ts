@@ -6,7 +6,7 @@ import { siblingGraph } from "../project/siblings.ts"
 import { isPrivate } from "../release/privacy.ts"
 import { selectionOf } from "../selection/selection.ts"
 
-export interface WorkspaceInfo {
+interface WorkspaceInfo {
   readonly name: string
   readonly version: string | null
   /** From the root, which is ".". */

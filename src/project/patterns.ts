@@ -5,13 +5,13 @@ import type { Manifest } from "../model/manifest.ts"
 import type { JsonObject } from "../model/records.ts"
 import type { WorkspacesField } from "./manifest-schema.ts"
 
-export interface Pattern {
+interface Pattern {
   readonly glob: string
   readonly group: string | undefined
 }
 
 /** What a `workspaces` field lists, as globs from its own folder. */
-export interface Listing {
+interface Listing {
   readonly included: readonly Pattern[]
   readonly excluded: readonly string[]
 }

@@ -38,7 +38,7 @@ export interface Project extends Members {
 }
 
 export type ProjectServices = RootFinder | Configs | Manifests | WorkspaceMapper
-export type ProjectError = ConfigError | ManifestError | WorkspaceError | SystemError
+type ProjectError = ConfigError | ManifestError | WorkspaceError | SystemError
 
 export const ProjectLive: Layer.Layer<ProjectServices, never, Host> = Layer.mergeAll(
   RootFinderLive,

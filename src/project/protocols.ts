@@ -50,7 +50,7 @@ export function expandCatalog(directory: Directory, from: Workspace, name: strin
 }
 
 /** What a `workspace:` spec means. `range` is `*`, `^`, `~` or a semver range; a path counts as `*`. */
-export interface WorkspaceReference {
+interface WorkspaceReference {
   readonly target: Workspace
   readonly range: string
 }

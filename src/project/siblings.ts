@@ -13,7 +13,7 @@ export interface SiblingEdge extends Dependency {
 }
 
 /** How the project's own packages depend on each other, read from their manifests alone. */
-export interface SiblingGraph {
+interface SiblingGraph {
   /** By the dependent's location, the root's too. A name declared in two fields has two edges. */
   readonly edges: ReadonlyMap<Location, readonly SiblingEdge[]>
   /** Ranges that name a sibling and miss its version, and so get the registry's copy. */

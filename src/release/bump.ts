@@ -38,8 +38,9 @@ export function bumpOf(
   const from = manifest.version || "0.0.0"
   const current = clean(from, loose)
   const step = steps.find((known) => known === wanted)
-  if (step && !current)
+  if (step && !current) {
     throw new ManifestError({ code: "EBADSEMVER", message: `"${from}" is not a version`, file: file.path })
+  }
   const to = step ? clean(inc(current ?? "", step, loose, settings.preid || undefined) ?? "") : clean(wanted, loose)
   if (!to) {
     const message = step

@@ -48,8 +48,9 @@ export const checkReadyToTag = (
     }
     const existing = new Set((yield* git(project, "tag", "--list")).split("\n"))
     const taken = tags.find((tag) => existing.has(tag))
-    if (taken && !replaces)
+    if (taken && !replaces) {
       return yield* new UsageError({ code: "EGITTAG", message: `The tag ${taken} already exists` })
+    }
   })
 
 export interface Tag {

@@ -13,7 +13,7 @@ import { publishedManifest } from "./published-manifest.ts"
 import { filenameOf, identityOf, type Tarball } from "./tarball.ts"
 
 export type PackError = ManifestError | WorkspaceError | ScriptError | SystemError
-export type Packer = (workspace: Workspace) => Effect.Effect<Tarball, PackError, Manifests | ScriptRunner | Reporter>
+type Packer = (workspace: Workspace) => Effect.Effect<Tarball, PackError, Manifests | ScriptRunner | Reporter>
 
 export const destinationOf = ({ config, cwd }: Project): string => config.settings["pack-destination"] ?? cwd
 

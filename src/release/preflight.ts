@@ -57,7 +57,7 @@ export function checkSiblings(members: Members, packages: readonly Workspace[]):
   for (const workspace of packages) publishedManifest(directory, workspace)
 }
 
-export interface Verdict extends Identity {
+interface Verdict extends Identity {
   readonly destination: Destination
   readonly isPublished: boolean
 }

@@ -6,7 +6,7 @@ import { type ManifestFile, withContent } from "../project/manifests.ts"
 import { type Directory, expandCatalog, followWorkspaceSpec, isWorkspaceSpec } from "../project/protocols.ts"
 import type { Workspace } from "../project/workspace.ts"
 
-export type SpecRewrite = (name: string, spec: string, field: DependencyField) => string
+type SpecRewrite = (name: string, spec: string, field: DependencyField) => string
 
 /** A manifest with every dependency passed through `rewrite`, in the same order. */
 export function mapSpecs(json: JsonObject, rewrite: SpecRewrite): JsonObject {

@@ -32,7 +32,7 @@ const wantsOtp = ({ status, headers, body }: HttpResponse): boolean =>
   (/\botp\b/i.test(headers["www-authenticate"] ?? "") || /one-time pass/i.test(Buffer.from(body).toString()))
 
 /** `already-published` means that someone else's tarball of this version got there first. */
-export type Uploader = (
+type Uploader = (
   tarball: Tarball,
   destination: Destination
 ) => Effect.Effect<"published" | "already-published", HttpError, Http>
@@ -79,8 +79,9 @@ export function uploaderFor(config: Config, origin: Origin, askOtp?: Effect.Effe
     }
     // A repeated request collides with the first, where only the answer to that one was lost.
     const present = (yield* publishedSoFar(config, registry, tarball.name))?.release(tarball.version)
-    if (present)
+    if (present) {
       return objectAt(present, "dist").integrity === hashOf(tarball.bytes) ? "published" : "already-published"
+    }
     const error = refusal(config, response, subject, registry)
     const hint = "Check that the scope exists, and that your token may publish to it."
     return yield* response.status === 404 ? amend(error, { hint }) : error

@@ -18,7 +18,7 @@ import { isHiddenPeer } from "./repairs.ts"
 import { stageEdges } from "./stage.ts"
 import { isValid } from "./validity.ts"
 
-export interface Building {
+interface Building {
   readonly context: SpecContext
   readonly draft: Draft
   readonly contents: Contents

@@ -50,8 +50,9 @@ export const completeEntries = (
       ([location, entry]) =>
         complete(location, entry).pipe(
           Effect.catchAll((failure) => {
-            if (!isOld || (failure.code !== "E404" && failure.code !== "ETARGET"))
+            if (!isOld || (failure.code !== "E404" && failure.code !== "ETARGET")) {
               return Effect.fail(amend(failure, { chain: [location] }))
+            }
             emit(warning("WOLDLOCKFILE", `${location} keeps only what the old lockfile says of it: ${failure.message}`))
             return Effect.succeed(entry)
           }),

@@ -36,8 +36,9 @@ export function canReplace(
   current: Node,
   leaving?: ReadonlyMap<string, Node>
 ): boolean {
-  if (successor.content.name !== current.content.name || manifestOf(successor).name !== manifestOf(current).name)
+  if (successor.content.name !== current.content.name || manifestOf(successor).name !== manifestOf(current).name) {
     return false
+  }
   if (current.edges.size > 0 && successor.scope !== current.scope) return false
   const objections = edgesInto(current).filter((edge) => {
     const isLeaving = isPeerEdge(edge) && edge.from.parent === current.parent && leaving?.has(edge.from.slot)

@@ -58,8 +58,9 @@ function declare(
   if (isSource && isWorkspaceSpec(wanted)) {
     const reference = [context.directory, asWorkspace(context, from), name, wanted] as const
     // In a tree that is only read, an edge to an absent workspace is unmet like any other.
-    if (!context.toleratesCopies || !isDangling(...reference))
+    if (!context.toleratesCopies || !isDangling(...reference)) {
       edge.parsed = { kind: "folder", path: followWorkspaceSpec(...reference).target.path }
+    }
   }
   if (from.scope) applyOverride(edge)
   return addEdge(edge)
@@ -120,8 +121,9 @@ function baseOf(context: SpecContext, { from, spec, wanted, declared }: Edge): s
 
 function readSpec(context: SpecContext, edge: Edge): Spec {
   const { name, spec, wanted } = edge
-  if (spec === wanted || !isWorkspaceSpec(spec))
+  if (spec === wanted || !isWorkspaceSpec(spec)) {
     return parseSpec(name, spec, /^[\d^~]\.?\d/.test(spec) ? "" : baseOf(context, edge))
+  }
   return { kind: "folder", path: followWorkspaceSpec(context.directory, context.project.root, name, spec).target.path }
 }
 

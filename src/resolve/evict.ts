@@ -26,8 +26,9 @@ function displacedPeers(placing: Placing, old: Node, successor: Node): { evicted
   const evicted: Node[] = []
   const stuck: Edge[] = []
   for (const edge of edgesInto(old)) {
-    if (!isPeerEdge(edge) || edge.conceded || edge.from.parent !== old.parent || fits(context, edge, successor))
+    if (!isPeerEdge(edge) || edge.conceded || edge.from.parent !== old.parent || fits(context, edge, successor)) {
       continue
+    }
     for (const entryEdge of peerSetsWith(context, edge.from).keys()) {
       const entry = targetOf(entryEdge)
       if (!entry || isOurs(entryEdge.from)) stuck.push(edge)

@@ -3,7 +3,7 @@ import { splitInstalled } from "../model/location.ts"
 import { isOptionalEdge, isPeerEdge, reach, type Tree, type TreeNode } from "../model/tree.ts"
 
 /** What the root needs. An optional peer is never a reason to have a package. */
-export function neededLocations(tree: Tree): Set<Location> {
+function neededLocations(tree: Tree): Set<Location> {
   const needed = reach(tree, [""], ({ type }) => type !== "peerOptional")
   for (const location of needed) needed.add(splitInstalled(location)?.parent ?? "")
   return needed

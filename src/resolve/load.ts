@@ -80,8 +80,9 @@ export function loadDraft(
   }
   for (const [parent, name, entry] of links) {
     const target = draft.nodes.get(linkTargetOf(entry))
-    if (target && !target.content.target)
+    if (target && !target.content.target) {
       attach(parent, packageNode(context, { name, manifest: {}, target, locked: entry }, undefined))
+    }
   }
   assignScopes(context, draft)
   return draft

@@ -109,8 +109,9 @@ export function place(
   if (!best && last) {
     const { force, "strict-peer-deps": strict } = context.project.config.settings
     if (!force && (strict || isOurConcern(context, entry))) {
-      if (strict || outer || !isLockedConflict(edge))
+      if (strict || outer || !isLockedConflict(edge)) {
         throw peerConflict(describeObstacle(context, last[0]), chainOf(entry.from))
+      }
       concede(placing, edge)
       return
     }
@@ -139,7 +140,8 @@ export function place(
   for (const peerEdge of [...node.edges.values()]) {
     if (!node.draft || !isPeerEdge(peerEdge) || peerEdge.conceded || isValid(context, peerEdge)) continue
     const peer = candidate.parent?.children.get(peerEdge.slot)
-    if (peer && fits(context, peerEdge, peer))
+    if (peer && fits(context, peerEdge, peer)) {
       place(placing, peer, peerEdge, { proposal, start: start.draft ? start : level })
+    }
   }
 }

@@ -10,12 +10,13 @@ import { reachableNodes } from "./problems.ts"
 export function isReshaped({ directory }: SpecContext, entries: LockEntries): boolean {
   return Object.entries(entries).some(([location, entry]) => {
     const place = splitInstalled(location)
-    if (!place)
+    if (!place) {
       return (
         location !== "" &&
         !entry.extraneous &&
         Boolean(entry.workspaces) !== Boolean(directory.byLocation.get(location)?.manifest.workspaces)
       )
+    }
     const sibling = entry.link ? directory.byName.get(place.name) : undefined
     return (
       sibling !== undefined && sibling.location !== linkTargetOf(entry) && !Object.hasOwn(entries, sibling.location)

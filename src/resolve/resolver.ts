@@ -36,7 +36,7 @@ import { dropUnlinkedHolders, isReshaped } from "./reshaping.ts"
 import { assignScopes } from "./scopes.ts"
 import { stalenessOf, type Update } from "./updates.ts"
 
-export interface ResolveRequest {
+interface ResolveRequest {
   /** With its manifests as they will be, after any additions and removals. */
   readonly project: Project
   readonly lock: Lockfile | undefined

@@ -17,7 +17,7 @@ interface Stage {
   readonly dependent: Node
 }
 
-export interface Staging {
+interface Staging {
   readonly context: SpecContext
   readonly contentFor: (edge: Edge) => Effect.Effect<Content, Failure>
   /** What the dependent cannot do without. A conflict among the rest is no error. */

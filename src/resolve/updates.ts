@@ -10,7 +10,7 @@ export interface Update {
   readonly within: readonly Location[] | undefined
 }
 
-export interface Staleness {
+interface Staleness {
   readonly ofName: (name: string) => boolean
   readonly ofEdge: (edge: Edge) => boolean
 }

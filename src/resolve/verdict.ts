@@ -8,7 +8,7 @@ import { type Edge, isNestedRoot, manifestOf, type Node } from "./draft.ts"
 import { edgesThrough, isBelow, lookup, targetOf } from "./lookup.ts"
 import { fits, isSame, isValid } from "./validity.ts"
 
-export type Verdict = "add" | "keep" | "replace" | "conflict"
+type Verdict = "add" | "keep" | "replace" | "conflict"
 
 export interface Proposal {
   /** A staged package, whose staged peers are beside it. */
@@ -132,8 +132,9 @@ export function judge(context: SpecContext, proposal: Proposal): Judgement {
   }
 
   const currentFits = fits(context, edge, current)
-  if (isSame(candidate, current) && (currentFits || !fits(context, edge, candidate)))
+  if (isSame(candidate, current) && (currentFits || !fits(context, edge, candidate))) {
     return decide(isRequested ? "replace" : "keep")
+  }
   const isNotOlder = (compareVersions(manifestOf(candidate).version, manifestOf(current).version) ?? -1) >= 0
   const replaces = (): boolean =>
     !current.content.bundled && canReplace(context, candidate, current) && withPeers("replace") === "replace"

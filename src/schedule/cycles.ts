@@ -1,6 +1,6 @@
 import type { DependencyType } from "../model/manifest.ts"
 
-export interface Link<N> {
+interface Link<N> {
   readonly to: N
   /** A cycle is cut at its weakest link. */
   readonly strength: number

@@ -9,7 +9,7 @@ export interface Dag<N> {
   readonly isIdle?: ((node: N) => boolean) | undefined
 }
 
-export interface ReadyQueue<N> {
+interface ReadyQueue<N> {
   /** The first declared node whose dependencies are all finished. */
   readonly take: () => N | undefined
   readonly finish: (node: N) => void

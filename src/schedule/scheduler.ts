@@ -16,7 +16,7 @@ export interface Plan<N> extends Dag<N> {
   readonly onFailure?: FailurePolicy | undefined
 }
 
-export type Outcome<N, A, E> =
+type Outcome<N, A, E> =
   | { readonly _tag: "Done"; readonly value: A }
   | { readonly _tag: "Failed"; readonly error: E }
   /** Never started, because `after` failed. */
@@ -47,8 +47,9 @@ export const schedule = <N, A, E, R>(
       outcomes.set(node, failed ? { _tag: "Failed", error: result.left } : { _tag: "Done", value: result.right })
       if (!failed || onFailure === "continue") ready.finish(node)
       else if (onFailure !== "skip-dependents") halted ??= { after: node }
-      else
+      else {
         for (const dependent of ready.abandonDependents(node)) outcomes.set(dependent, { _tag: "Skipped", after: node })
+      }
     }
 
     yield* Effect.gen(function* () {

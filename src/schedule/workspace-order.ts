@@ -39,7 +39,7 @@ export function cycleWarnings(cycles: Acyclic<Workspace>["cycles"]): Warning[] {
 export const concurrencyOf = ({ concurrency }: Pick<Settings, "concurrency">, cores: number): number =>
   concurrency === 0 ? Infinity : Math.max(1, Math.floor(concurrency ?? Math.max(4, cores)))
 
-export interface OrderRequest {
+interface OrderRequest {
   /** What `workspaces-sort` is asked about: `install`, `publish`, `run build`. */
   readonly command: string
   /** The packages with something to do. The order also runs through the others. */
@@ -48,7 +48,7 @@ export interface OrderRequest {
   readonly cores: number
 }
 
-export interface WorkspacePlan extends Plan<Workspace> {
+interface WorkspacePlan extends Plan<Workspace> {
   readonly warnings: readonly Warning[]
 }
 

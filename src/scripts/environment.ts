@@ -41,9 +41,9 @@ function exportedSettings({ sources, settings }: Config): Map<string, string> {
       if (definition && !sharedSettings.has(key)) continue
       const text = definition?.expects === "path" ? String(settings[key as SettingName] ?? "") : texts.join("\n\n")
       // What came from the environment is in it already.
-      if (level === "env" || isCredential(written, text) || /[=\0]/.test(key) || text.includes("\0"))
+      if (level === "env" || isCredential(written, text) || /[=\0]/.test(key) || text.includes("\0")) {
         exported.delete(key)
-      else exported.set(key, text === "false" || text === "null" ? "" : text)
+      } else exported.set(key, text === "false" || text === "null" ? "" : text)
     }
   }
   return exported

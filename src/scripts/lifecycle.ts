@@ -29,7 +29,7 @@ export const runScript = (request: ScriptRequest): Effect.Effect<void, ScriptErr
     (result) => (result.exitCode === 0 ? Effect.void : scriptFailure(request, result))
   )
 
-export interface LifecycleRequest extends Omit<ScriptRequest, "event" | "command" | "args"> {
+interface LifecycleRequest extends Omit<ScriptRequest, "event" | "command" | "args"> {
   readonly events: readonly string[]
   /** Called as each script starts. */
   readonly onStart?: ((event: string, command: string) => void) | undefined

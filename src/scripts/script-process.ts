@@ -22,7 +22,7 @@ export interface ScriptProcess {
   readonly ended: Promise<ProcessExit>
 }
 
-export interface Launch {
+interface Launch {
   readonly cwd: string
   readonly env: Environment
   readonly os: string

@@ -50,8 +50,9 @@ export function shellCall(
 ): ShellCall {
   // After a trailing newline, the arguments would be a command of their own.
   const script = args.length > 0 ? command.trimEnd() : command
-  if (!isCmd(shell))
+  if (!isCmd(shell)) {
     return { program: shell, args: ["-c", [script, ...args.map(quoteForSh)].join(" ")], verbatim: false }
+  }
   const forBatchFile = args.length > 0 && startsBatchFile(command, cwd, env)
   const line = [script, ...args.map((word) => quoteForCmd(word, forBatchFile))].join(" ")
   return { program: shell, args: ["/d", "/s", "/c", `"${line}"`], verbatim: true }

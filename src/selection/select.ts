@@ -8,7 +8,7 @@ import { siblingGraph } from "../project/siblings.ts"
 import type { Members, Workspace } from "../project/workspace.ts"
 import type { Filter } from "./filter.ts"
 
-export interface Criteria {
+interface Criteria {
   readonly cwd: string
   /** The workspace that `cwd` is in, selected when nothing else is asked for. */
   readonly current: Workspace | undefined

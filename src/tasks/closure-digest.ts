@@ -2,7 +2,7 @@ import { components } from "../model/components.ts"
 import { remember } from "../model/records.ts"
 import { digestOfJson } from "./digests.ts"
 
-export interface Described<N> {
+interface Described<N> {
   /** Changes whenever the node itself does. */
   readonly content: string
   readonly edges: readonly (readonly [label: string, to: N])[]

@@ -22,7 +22,7 @@ export function digestOfFile(path: string): string {
 }
 
 /** By path: a file's stamp followed by its digest. */
-export type KnownDigests = Map<string, string>
+type KnownDigests = Map<string, string>
 
 export type FileDigester = (path: string, stats: Stats) => string
 

@@ -15,10 +15,10 @@ import { quoteForSh } from "../scripts/shell.ts"
 import type { TaskPlan } from "./plan.ts"
 import { labelOfTask, type Task } from "./task.ts"
 
-export type TaskError = ScriptError | SystemError
+type TaskError = ScriptError | SystemError
 
 /** A task's scripts, ready to start. */
-export interface Work {
+interface Work {
   /** `record` hears all their output, which takes the terminal from them. */
   readonly run: (record?: OutputListener) => Effect.Effect<void, TaskError, ScriptRunner>
   /** Reports output as the task's. */

@@ -1,7 +1,7 @@
 import { posix } from "node:path"
 import micromatch from "micromatch"
 
-export interface Glob {
+interface Glob {
   /** The part before any wildcard, where a search starts. */
   readonly base: string
   /** How many levels below `base` a match can begin. */

@@ -62,8 +62,9 @@ function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sourc
         isIgnored(ignores, full, isFolder)
       if (isDerived && !git.isTracked(full)) continue
       if (!isFolder && rules.inputs.verdict(child) !== false) found.set(child, entry)
-      if (isFolder || (entry.isSymbolicLink() && follows(child)))
+      if (isFolder || (entry.isSymbolicLink() && follows(child))) {
         visit(child, full, rulesInside(ignores, full), isDerived)
+      }
     }
   }
   visit("", folder, git.rulesAbove(folder), false)

@@ -121,8 +121,9 @@ export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, 
     forgetFiles: () => ownParts.clear(),
     keyFor: (task) => {
       const parts = partsOfTask(task)
-      for (const prerequisite of plan.prerequisitesOf(task))
+      for (const prerequisite of plan.prerequisitesOf(task)) {
         parts.set(`task ${prerequisite.id}`, resultOf(prerequisite))
+      }
       const key = keyOf(parts)
       keys.set(task, key)
       return { key, parts }

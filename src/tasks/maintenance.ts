@@ -15,7 +15,7 @@ export interface TaskCacheReport {
   readonly freedBytes: number
 }
 
-export interface SweepOptions {
+interface SweepOptions {
   /** Counts what would go, and removes nothing. */
   readonly dryRun?: boolean | undefined
 }

@@ -27,8 +27,9 @@ export function checkOutputs(root: Workspace, workspace: Workspace, { outputs, o
     if (leaves || !staysInside(root, workspace, join(workspace.path, base))) refuse(`"${base}" is outside the project`)
     if (base.split("/").includes(".git")) refuse(`"${base}" is git's own`)
   }
-  if (outputs.verdict("package.json"))
+  if (outputs.verdict("package.json")) {
     refuse("the outputs cover package.json, so a cached result would undo edits to it")
+  }
 }
 
 /** What is at a path now, as an entry would list it. */

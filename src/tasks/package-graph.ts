@@ -36,7 +36,7 @@ export type PackageNode = { readonly edges: () => readonly PackageEdge[] } & (
   | { readonly kind: "pinned"; readonly identity: string }
 )
 
-export type PackageEdge = readonly [name: string, to: PackageNode]
+type PackageEdge = readonly [name: string, to: PackageNode]
 
 /** The label of the edge from a workspace to its root's dependencies, whose bins and modules it finds as well. */
 const rootEdge = "/"

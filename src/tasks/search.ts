@@ -7,7 +7,7 @@ export type EntryKind = Pick<Dirent, "isDirectory" | "isFile" | "isSymbolicLink"
 
 export const below = (folder: string, name: string): string => (folder ? `${folder}/${name}` : name)
 
-export interface Search {
+interface Search {
   /** Whether a path that a wildcard found is passed over with all that is in it. */
   readonly skips: (path: string, name: string, isInsideMatch: boolean) => boolean
   /** Whether a symbolic link is searched like a folder. */

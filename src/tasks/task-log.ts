@@ -4,7 +4,7 @@ import type { CacheEntry } from "./task-cache.ts"
 
 const mostLogBytes = 16 * 1024 * 1024
 
-export interface LogRecorder {
+interface LogRecorder {
   readonly record: OutputListener
   readonly log: () => CacheEntry["log"]
 }
