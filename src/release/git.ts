@@ -14,7 +14,8 @@ import type { Project } from "../project/project.ts"
 const git = ({ root, config }: Project, ...args: string[]): Effect.Effect<string, SystemError, Host> =>
   Effect.flatMap(Host, ({ env }) => capture(config.settings.git, args, { cwd: root.path, env })).pipe(
     Effect.flatMap(({ exitCode, stdout, stderr }) => {
-      const message = `git ${args[0]} failed with exit code ${exitCode}\n${stderr}${stdout}`.trim()
+      const subcommand = args.find((word) => !word.startsWith("-"))
+      const message = `git ${subcommand} failed with exit code ${exitCode}\n${stderr}${stdout}`.trim()
       return exitCode === 0 ? Effect.succeed(stdout.trimEnd()) : new SystemError({ code: "EGIT", message })
     })
   )

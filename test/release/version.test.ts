@@ -106,3 +106,11 @@ test("from-git takes the latest tag's version", async ({ box }) => {
   await bump(box, "from-git")
   expect([box.json("package-lock.json").version, await git(box, "log -1 --format=%s")]).toEqual(["1.4.0", "1.4.0"])
 })
+
+test("a git failure names the step that failed", async ({ box }) => {
+  box.write({ "package.json": { name: "a", version: "1.0.0" } })
+  await commitAll(box)
+  box.write({ ".git/index.lock": "" })
+  expect((await bump(box, "minor")).error?.message).toMatch(/^git add failed/)
+  expect(box.json("package.json").version).toBe("1.0.0")
+})
