@@ -1,9 +1,8 @@
 import { inspect } from "node:util"
 import { valuesOf, withPeopleAsText } from "../../src/inspect/fields.ts"
 import { normalizeManifest } from "../../src/model/manifest.ts"
-import { isObject, type JsonObject } from "../../src/model/records.ts"
+import { isObject, type JsonObject, objectAt } from "../../src/model/records.ts"
 import type { ViewedPackage } from "../../src/pipelines/view.ts"
-import { objectAt } from "../../src/registry/packument.ts"
 import type { Paint } from "./terminal.ts"
 import { size, tame } from "./text.ts"
 
@@ -34,7 +33,8 @@ export function releaseSummary(name: string, release: JsonObject, paint: Paint):
     ".integrity": dist.integrity,
     ".unpackedSize": unpackedSize
   })
-  const [date, publisher] = [textOf(time[version]).slice(0, 10), textOf(withPeopleAsText(release._npmUser), "name")]
+  const date = textOf(time[version]).slice(0, 10)
+  const publisher = textOf(withPeopleAsText(release._npmUser), "name")
   const headline = [
     paint("cyan", tame(`${name}@${version}`)),
     paint("green", textOf(release.license, "type") || "Proprietary"),
@@ -59,9 +59,11 @@ export function releaseSummary(name: string, release: JsonObject, paint: Paint):
     .join("\n\n")
 }
 
+type Answer = readonly [version: string, values: [label: string, value: unknown][]]
+
 /** Of each release that has any of the fields, their values. Without fields, all but the readme. */
-function answersOf({ releases }: ViewedPackage, fields: readonly string[]): [string, [string, unknown][]][] {
-  return releases.flatMap((release): [string, [string, unknown][]][] => {
+function answersOf({ releases }: ViewedPackage, fields: readonly string[]): Answer[] {
+  return releases.flatMap((release): Answer[] => {
     const values = fields.length > 0 ? fields.flatMap((field) => valuesOf(release, field)) : Object.entries(release)
     const shown = values.filter(([label]) => fields.length > 0 || label !== "readme")
     return shown.length > 0

@@ -8,17 +8,15 @@ import {
   type StringMap
 } from "../model/manifest.ts"
 import { compareText, sortKeys } from "../model/order.ts"
-import { isEmpty, isObject, type JsonObject, own } from "../model/records.ts"
-
-const mapAt = (json: JsonObject, field: string): JsonObject => (isObject(json[field]) ? json[field] : {})
+import { isEmpty, isObject, type JsonObject, objectAt, own } from "../model/records.ts"
 
 export const specIn = (json: JsonObject, field: string, name: string): string | undefined =>
-  own(mapAt(json, field) as StringMap, name)
+  own(objectAt(json, field) as StringMap, name)
 
 /** Sets or, for undefined, removes one key of a map. A map that is left empty goes too. */
 export function withEntry(json: JsonObject, field: string, name: string, value: unknown): JsonObject {
-  if (value === undefined && !Object.hasOwn(mapAt(json, field), name)) return json
-  const entries = Object.entries(mapAt(json, field)).filter(([key]) => key !== name)
+  if (value === undefined && !Object.hasOwn(objectAt(json, field), name)) return json
+  const entries = Object.entries(objectAt(json, field)).filter(([key]) => key !== name)
   const map = sortKeys(Object.fromEntries(value === undefined ? entries : [...entries, [name, value]]))
   return { ...json, [field]: isEmpty(map) ? undefined : map }
 }
@@ -38,13 +36,13 @@ function withBundled(json: JsonObject, name: string, isBundled: boolean): JsonOb
 
 /** npm leaves every dependency map of a file that it edits sorted, none empty, and no optional name said twice. */
 export function tidied(written: JsonObject): JsonObject {
-  const json = Object.keys(mapAt(written, "optionalDependencies")).reduce(
+  const json = Object.keys(objectAt(written, "optionalDependencies")).reduce(
     (rest, name) => withEntry(rest, "dependencies", name, undefined),
     written
   )
   const maps = dependencyFields
     .filter((field) => json[field] !== undefined)
-    .map((field) => [field, sortKeys(mapAt(json, field))] as const)
+    .map((field) => [field, sortKeys(objectAt(json, field))] as const)
   return { ...json, ...Object.fromEntries(maps.map(([field, map]) => [field, isEmpty(map) ? undefined : map])) }
 }
 
@@ -62,7 +60,7 @@ export function saveTypeOf(json: JsonObject, name: string, settings: Settings): 
   const present = (["dev", "optional", "prod", "peer"] as const).find(
     (type) => specIn(json, fieldOfType[type], name) !== undefined
   )
-  return present === "peer" && mapAt(mapAt(json, "peerDependenciesMeta"), name).optional
+  return present === "peer" && objectAt(objectAt(json, "peerDependenciesMeta"), name).optional
     ? "peerOptional"
     : (present ?? "prod")
 }
@@ -85,7 +83,7 @@ export function withDependency(
   const cleared = displaced[type].reduce((rest, field) => without(rest, field, name), json)
   let edited = withEntry(cleared, fieldOfType[type], name, spec)
   if (fieldOfType[type] !== "peerDependencies") return bundle ? withBundled(edited, name, true) : edited
-  const meta = mapAt(mapAt(edited, "peerDependenciesMeta"), name)
+  const meta = objectAt(objectAt(edited, "peerDependenciesMeta"), name)
   const optional = type === "peerOptional"
   if (optional || meta.optional) edited = withEntry(edited, "peerDependenciesMeta", name, { ...meta, optional })
   return specIn(edited, "devDependencies", name) === undefined
@@ -94,12 +92,12 @@ export function withDependency(
 }
 
 const isDefault = (json: JsonObject, catalog: string): boolean =>
-  catalog === "default" && !isObject(mapAt(json, "catalogs").default)
+  catalog === "default" && !isObject(objectAt(json, "catalogs").default)
 
 export const catalogEntry = (json: JsonObject, catalog: string, name: string): string | undefined =>
-  isDefault(json, catalog) ? specIn(json, "catalog", name) : specIn(mapAt(json, "catalogs"), catalog, name)
+  isDefault(json, catalog) ? specIn(json, "catalog", name) : specIn(objectAt(json, "catalogs"), catalog, name)
 
 export const withCatalogEntry = (json: JsonObject, catalog: string, name: string, range: string): JsonObject =>
   isDefault(json, catalog)
     ? withEntry(json, "catalog", name, range)
-    : { ...json, catalogs: withEntry(mapAt(json, "catalogs"), catalog, name, range) }
+    : { ...json, catalogs: withEntry(objectAt(json, "catalogs"), catalog, name, range) }

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto"
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
+import { mkdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs"
 import { dirname } from "node:path"
 import { bestEffort } from "../model/best-effort.ts"
 import { codeOf } from "./absent.ts"
@@ -11,6 +11,9 @@ export const hashedName = (text: string): string => digestOf(text).slice(0, 32)
 export { bestEffort }
 
 export const readCacheFile = (path: string): string | undefined => bestEffort(() => readFileSync(path, "utf8"))
+
+/** Marks a file as used just now, if it can be written. */
+export const touch = (path: string): void => bestEffort(() => utimesSync(path, new Date(), new Date()))
 
 /** Writes a file that can be made again, whole or not at all. */
 export function writeCacheFile(path: string, content: string | Uint8Array): void {

@@ -30,6 +30,10 @@ text { font: 12px ui-monospace, "DejaVu Sans Mono", Menlo, Consolas, monospace; 
 .implied { visibility: hidden }
 .workspace:hover rect { stroke-width: 3 }`
 
+const arrowHead =
+  '<marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto">' +
+  '<path d="M0 0L8 4L0 8z" fill="#64748b"/></marker>'
+
 const xml = (text: string): string =>
   text
     .replace(/\p{Cc}/gu, (control) => (control === "\n" ? control : ""))
@@ -128,6 +132,12 @@ export function asSvg(graph: WorkspaceGraph): string {
       `<text x="${x + boxWidth / 2}" y="${round(y + 4)}" text-anchor="middle">${xml(workspace.name)}</text></g>`
     ].join("")
   })
+  const drawLegend = legend.map(({ x, y }, at) => {
+    const folder = folders[at] ?? ""
+    const swatch = `<rect x="${x}" y="${y - 6}" width="12" height="12" rx="3" ${paint(folder)}/>`
+    return `${swatch}<text x="${x + 18}" y="${y + 4}">${xml(folder)}</text>`
+  })
+  const endsOf = ({ from, to }: Route["edge"]): Box[] => [from, to].flatMap((end) => boxes.get(end) ?? [])
   const highlights = [...ids.values()].map((id) => `svg:has(#${id}:hover) .${id}`).join(",")
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img">`,
@@ -135,24 +145,15 @@ export function asSvg(graph: WorkspaceGraph): string {
     `<style>${styles}</style>`,
     `<style>svg:has(.workspace:hover) .edge { opacity: .15 }`,
     `${highlights} { opacity: 1; visibility: visible; stroke-opacity: 1; stroke-width: 1.8 }</style>`,
-    '<marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="#64748b"/></marker>',
+    arrowHead,
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
     `<text class="title" x="${margin}" y="${margin + 12}">${xml(graph.name)}</text>`,
     ...caption(graph, layout).map(
       (line, at) => `<text class="note" x="${margin}" y="${margin + 36 + 18 * at}">${line}</text>`
     ),
-    ...legend.map(({ x, y }, at) => {
-      const folder = folders[at] ?? ""
-      return `<rect x="${x}" y="${y - 6}" width="12" height="12" rx="3" ${paint(folder)}/><text x="${x + 18}" y="${y + 4}">${xml(folder)}</text>`
-    }),
+    ...drawLegend,
     ...layout.routes.map(({ edge, slots }) => drawEdge(edge, slots.map(boxOf))),
-    ...layout.implied.map((edge) =>
-      drawEdge(
-        edge,
-        [edge.from, edge.to].flatMap((end) => boxes.get(end) ?? []),
-        "implied"
-      )
-    ),
+    ...layout.implied.map((edge) => drawEdge(edge, endsOf(edge), "implied")),
     ...(layout.height > 0 && loose.length > 0
       ? [`<text class="note" x="${margin}" y="${looseTop - 26}">Not connected</text>`]
       : []),

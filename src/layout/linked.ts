@@ -17,9 +17,14 @@ export interface Sharing {
   readonly isChanged: (node: TreeNode) => boolean
 }
 
+interface Address {
+  readonly cell: Location
+  /** The package's own folder in its cell. A source folder is both. */
+  readonly place: Location
+}
+
 /** With `sharing`, a package goes to the shared cells unless it, or anything it reaches, belongs to this project. */
-export function linkedLayout(tree: Tree, sharing: Sharing | undefined): Tree {
-  const units = unitsOf(tree)
+function assignCells(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | undefined): Map<TreeNode, Address> {
   const needsOf = (node: TreeNode): Unit["needs"] => (isSource(node) ? [] : (units.get(node)?.needs ?? []))
   const groups = components(units.keys(), (node) => needsOf(node).map(([, to]) => to))
   const hashes = fingerprints(
@@ -30,8 +35,7 @@ export function linkedLayout(tree: Tree, sharing: Sharing | undefined): Tree {
         : `${node.manifest.name}@${node.manifest.version} ${node.integrity ?? node.resolved}`,
     (node) => new Map(needsOf(node).map(([{ name }, to]) => [name, to]))
   )
-  const cells = new Map<TreeNode, Location>()
-  const places = new Map<TreeNode, Location>()
+  const addresses = new Map<TreeNode, Address>()
   const local = new Set<TreeNode>()
   for (const group of groups) {
     // Without a hash or a URL, the same name and version may mean other files in another project.
@@ -48,29 +52,32 @@ export function linkedLayout(tree: Tree, sharing: Sharing | undefined): Tree {
       const name = /^(?:@[\w.-]+\/)?\w[\w.-]*$/.test(node.manifest.name ?? "") ? (node.manifest.name ?? "") : node.name
       const label = `${name.replace("/", "+")}@${node.manifest.version ?? "0"}`.replace(/[^\w@+.-]/g, "_").slice(0, 80)
       const cell = isSource(node) ? node.location : `${folder}/${label}-${hashes.get(node)}`
-      cells.set(node, cell)
-      places.set(node, isSource(node) ? cell : childOf(cell, name))
+      addresses.set(node, { cell, place: isSource(node) ? cell : childOf(cell, name) })
     }
   }
+  return addresses
+}
 
+export function linkedLayout(tree: Tree, sharing: Sharing | undefined): Tree {
+  const units = unitsOf(tree)
+  const addresses = assignCells(units, sharing)
   const laidOut = new Map<Location, TreeNode>()
   for (const [node, unit] of units) {
-    const [cell = "", place = ""] = [cells.get(node), places.get(node)]
+    const { cell = "", place = "" } = addresses.get(node) ?? {}
     const declared = isSource(node) ? new Set(declaredDependencies(node.manifest).map(({ name }) => name)) : undefined
     const edges = unit.needs.flatMap(([edge, to]): TreeEdge[] => {
-      const target = places.get(to) ?? ""
+      const target = addresses.get(to)?.place ?? ""
       if ((target === place && childOf(cell, edge.name) === place) || declared?.has(edge.name) === false) {
         return [{ ...edge, to: target }]
       }
       // Another version of its own name cannot sit beside it, so that link goes inside it.
       const location = childOf(childOf(cell, edge.name) === place ? place : cell, edge.name)
       laidOut.set(location, linkNode(location, edge.name, to, target))
-      return edge.type === "workspace"
-        ? [
-            { ...edge, to: target },
-            { ...edge, type: "prod", to: location }
-          ]
-        : [{ ...edge, to: location }]
+      if (edge.type !== "workspace") return [{ ...edge, to: location }]
+      return [
+        { ...edge, to: target },
+        { ...edge, type: "prod", to: location }
+      ]
     })
     addMoved(laidOut, node, unit, place, edges)
   }

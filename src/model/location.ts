@@ -44,6 +44,10 @@ export const parentOf = (location: Location): Location => posix.dirname(location
 /** Whether a location is a node_modules folder or lies in one, at any depth. */
 export const isInModules = (location: Location): boolean => location.split("/").includes("node_modules")
 
+/** The first node_modules folder on the way to something that is inside one. */
+export const outermostModules = (location: Location): Location | undefined =>
+  /^(?:.*?\/)??node_modules(?=\/)/.exec(location)?.[0]
+
 /** The path in a `file:` spec or address; undefined for any other. */
 export const filePathOf = (address: string | undefined): string | undefined =>
   address?.startsWith("file:") ? address.slice("file:".length) : undefined

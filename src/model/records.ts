@@ -7,6 +7,12 @@ export const isObject = (value: unknown): value is JsonObject =>
 export const own = <A>(record: Readonly<Record<string, A>> | undefined, key: string): A | undefined =>
   record !== undefined && Object.hasOwn(record, key) ? record[key] : undefined
 
+/** The object under a key; an empty one where there is anything else. */
+export function objectAt(record: JsonObject, key: string): JsonObject {
+  const value = own(record, key)
+  return isObject(value) ? value : {}
+}
+
 export const isEmpty = (record: object): boolean => Object.keys(record).length === 0
 
 export function appendTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {

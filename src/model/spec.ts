@@ -40,7 +40,8 @@ function gitSpec(parsed: npa.Result): GitSpec {
   const hosted = parsed.hosted as GitHost | undefined
   const pin = { kind: "git", committish: gitCommittish ?? undefined, range: gitRange ?? undefined } as const
   if (!hosted) {
-    const [remote, saved] = [fetchSpec ?? "", saveSpec ?? ""]
+    const remote = fetchSpec ?? ""
+    const saved = saveSpec ?? ""
     return { ...pin, remotes: [remote], repository: saved.replace(/#.*$/, ""), identity: remote, saved }
   }
   const bare = { noCommittish: true, noGitPlus: true }

@@ -41,7 +41,11 @@ const maintain = (
   Effect.gen(function* () {
     const dryRun = config.settings["dry-run"]
     const stored = new Set<string>()
-    const keepsEntry: Keeps = (path, changedAt) => upkeep.store(path, changedAt) && Boolean(stored.add(basename(path)))
+    const keepsEntry: Keeps = (path, changedAt) => {
+      const isKept = upkeep.store(path, changedAt)
+      if (isKept) stored.add(basename(path))
+      return isKept
+    }
     const keepsAddress: Keeps = (path) => stored.has(folderNameOf(readCacheFile(path) ?? ""))
     const sweeps = {
       store: sweep(storeFolder(config), keepsEntry, dryRun),

@@ -17,7 +17,7 @@ import { type SurveyServices, surveyOf } from "../inspect/survey.ts"
 import { binsOf } from "../layout/bins.ts"
 import { attempt, type Failure } from "../model/errors.ts"
 import { warning } from "../model/events.ts"
-import { isOutside, isWithin, type Location, modulesOf } from "../model/location.ts"
+import { isOutside, isWithin, type Location, modulesOf, outermostModules } from "../model/location.ts"
 import { shortcutFile, stateFile } from "../model/places.ts"
 import { follow, type Tree } from "../model/tree.ts"
 import { type Project, requireManifest } from "../project/project.ts"
@@ -36,7 +36,7 @@ const relinkBins = (root: string, tree: Tree): Effect.Effect<void, Failure, Disk
     const owners = yield* attempt(() => ownersOf(root, tree))
     const disk = yield* (yield* Disk).scan(root, owners)
     const ours = new Set(owners.map(modulesOf))
-    const isOurs = (location: Location): boolean => ours.has(/^(?:.*?\/)??node_modules(?=\/)/.exec(location)?.[0] ?? "")
+    const isOurs = (location: Location): boolean => ours.has(outermostModules(location) ?? "")
     const bins = new Map([...binsOf(tree, () => true)].filter(([location]) => isOurs(location)))
     const present = new Map([...disk].filter(([location]) => bins.has(location)))
     yield* linkBins(root, bins, present, yield* trackChanges(root))

@@ -3,11 +3,10 @@ import valid from "semver/functions/valid.js"
 import type { Config } from "../config/config.ts"
 import { wholeDocument } from "../inspect/document.ts"
 import { attempt, type Failure, FetchError, ResolveError, UsageError } from "../model/errors.ts"
-import { type JsonObject, own } from "../model/records.ts"
+import { type JsonObject, objectAt, own } from "../model/records.ts"
 import { isRegistrySpec, parseArgument } from "../model/spec.ts"
 import { compareVersions, satisfies } from "../model/versions.ts"
 import type { Http } from "../network/http.ts"
-import { objectAt } from "../registry/packument.ts"
 
 export interface ViewedPackage {
   readonly name: string

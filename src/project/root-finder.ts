@@ -34,7 +34,10 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
   Effect.map(Effect.all([Host, Manifests]), ([{ env }, manifests]) => ({
     find: Effect.fnUntraced(function* (cwd: string, overrides: SettingValues) {
       const stamps = new Map<string, string>()
-      const exists = (path: string): boolean => stamps.set(path, stampOf(path)).get(path) !== ""
+      const exists = (path: string): boolean => {
+        stamps.set(path, stampOf(path))
+        return stamps.get(path) !== ""
+      }
       const alone = (root: string): FoundRoot => ({ root, nearest: root, warnings: [], stamps })
       const { prefix } = overrides
       if (typeof prefix === "string") return alone(yield* attempt(() => realPathOf(resolve(cwd, prefix))))

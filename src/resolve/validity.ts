@@ -110,6 +110,6 @@ export function isSame(left: Node, right: Node): boolean {
   if (first.target || second.target) return first.target === second.target
   if (first.integrity && second.integrity) return first.integrity === second.integrity
   if (first.resolved && second.resolved) return first.resolved === second.resolved
-  const [{ name, version }, other] = [first.manifest, second.manifest]
-  return Boolean(name && version) && name === other.name && version === other.version
+  const { name, version } = first.manifest
+  return Boolean(name && version) && name === second.manifest.name && version === second.manifest.version
 }

@@ -90,7 +90,8 @@ function stageSuits(context: SpecContext, entry: Node, staged: ReadonlyMap<strin
   for (const node of kept) {
     for (const edge of node.edges.values()) {
       if (!isPeerEdge(edge) || !isValid(context, edge)) continue
-      const [successor, present] = [staged.get(edge.slot), targetOf(edge)]
+      const successor = staged.get(edge.slot)
+      const present = targetOf(edge)
       if (successor && !fits(context, edge, successor)) return false
       if (!successor && present) kept.add(present)
     }

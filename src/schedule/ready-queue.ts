@@ -51,7 +51,11 @@ export function readyQueue<N>({ nodes, dependenciesOf, isIdle = () => false }: D
     unmet.set(node, needs.length)
   }
   const unblockedBy = (node: N): N[] =>
-    (dependents.get(node) ?? []).filter((next) => unmet.set(next, (unmet.get(next) ?? 0) - 1).get(next) === 0)
+    (dependents.get(node) ?? []).filter((next) => {
+      const left = (unmet.get(next) ?? 0) - 1
+      unmet.set(next, left)
+      return left === 0
+    })
   const release = (unblocked: N[]): void => {
     for (const node of unblocked) {
       if (isIdle(node)) for (const next of unblockedBy(node)) unblocked.push(next)

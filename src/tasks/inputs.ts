@@ -54,7 +54,9 @@ function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sourc
     const entries = entriesOf(absolute)
     const ignores = entries.some(({ name }) => name === ".gitignore") ? withIgnoreFile(inherited, absolute) : inherited
     for (const entry of entries) {
-      const [child, full, isFolder] = [below(path, entry.name), absolute + sep + entry.name, entry.isDirectory()]
+      const child = below(path, entry.name)
+      const full = absolute + sep + entry.name
+      const isFolder = entry.isDirectory()
       if (isForeign(entry.name) || full === cacheFolder || covers(rules.outputs, child, isFolder)) continue
       const isDerived =
         trackedOnly ||

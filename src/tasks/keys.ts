@@ -47,7 +47,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, 
   const otherOutputs = (workspace: Workspace, script: string): GlobSet[] =>
     scripts.flatMap((other) => {
       const applies = other !== script && own(workspace.manifest.scripts, other) !== undefined
-      return (applies && definitionOf(workspace, other)?.outputs) || []
+      return applies ? (definitionOf(workspace, other)?.outputs ?? []) : []
     })
 
   /** A workspace without the script is used as it stands, so all its files count whatever `inputs` says. */

@@ -1,17 +1,9 @@
 import { randomUUID } from "node:crypto"
-import {
-  constants,
-  copyFileSync,
-  mkdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  utimesSync,
-  writeFileSync
-} from "node:fs"
+import { constants, copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Layer from "effect/Layer"
 import type { Config } from "../config/config.ts"
+import { touch } from "../files/cache-file.ts"
 import { bestEffort } from "../model/best-effort.ts"
 import { attempt, SystemError } from "../model/errors.ts"
 import { digestOfFile, seal, unseal } from "./digests.ts"
@@ -61,16 +53,14 @@ function storeFile(folder: string, { digest, path }: Transfer): void {
   })
 }
 
-/** Pruning goes by when an entry was last used. A read-only cache still serves. */
-const markUsed = (file: string): void => bestEffort(() => utimesSync(file, new Date(), new Date()))
-
 export function openLocalCache(config: Pick<Config, "cacheFolder">): TaskStore {
   const { entries, files } = taskCacheLayout(config)
   return {
     get: (key) =>
       attempt(() => {
         const entry = readEntry(entries, key)
-        if (entry) markUsed(join(entries, key))
+        // Pruning goes by when an entry was last used.
+        if (entry) touch(join(entries, key))
         return entry
       }),
     put: (entry, contents) =>
