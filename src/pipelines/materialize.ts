@@ -14,6 +14,7 @@ import {
   withImpliedScript
 } from "../build/review.ts"
 import type { Omittable } from "../config/omitted.ts"
+import { withBystanders } from "../disk/bystanders.ts"
 import { diffLayout } from "../disk/diff.ts"
 import { Disk, type DiskTree } from "../disk/disk.ts"
 import { confined, ownersOf } from "../disk/owners.ts"
@@ -134,7 +135,7 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
     const isChanged = ({ name, manifest }: TreeNode): boolean =>
       hasInstallScript(manifest) || patched.has(name) || patched.has(manifest.name ?? name)
     const isUnprepared = (node: TreeNode): boolean => isGitSource(node) && !fetching.preparationOf(node.resolved ?? "")
-    const { layout: intended, owners } = yield* layoutFor(run, isChanged)
+    const { layout: selected, owners } = yield* layoutFor(run, isChanged)
     if (config.settings["package-lock-only"]) {
       yield* run.save
       return { added: [], removed: [], changed: [], unreviewed: [], watched: undefined }
@@ -149,7 +150,9 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
       })
       return { ...diff, added: [...diff.added, ...missingFromSharedCells(config, layout)] }
     }
-    const first = yield* attempt(() => compare(intended))
+    const narrow = yield* attempt(() => compare(selected))
+    const intended = clean ? selected : withBystanders(selected, disk, narrow)
+    const first = intended === selected ? narrow : yield* attempt(() => compare(intended))
     if (config.settings["dry-run"])
       return { ...summarize(root, intended, disk, first, clean), unreviewed: [], watched: undefined }
 

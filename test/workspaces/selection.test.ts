@@ -130,3 +130,16 @@ test("another platform's workspace stops an install unless its siblings take it 
   await installIn(box)
   expect(box.locate(".", "tool")).toBe("packages/tool")
 })
+
+test.for(["hoisted", "linked"])("under %s, installing for some does not break the others", async (name, { box }) => {
+  const needing = { dependencies: { lib: "^1" } }
+  await box.registry.publish({ "lib@1.0.0": { dependencies: { inner: "1" } }, "inner@1.0.0": {} })
+  box.monorepo({ a: needing, b: needing })
+  await installIn(box, layouts[name])
+  await box.registry.publish({ "lib@1.1.0": { dependencies: { inner: "1" } }, "lib@2.0.0": {} })
+  await installIn(box, { ...layouts[name], "prefer-online": true, update: ["lib"], workspace: ["a"] })
+  expect(box.versionOf("packages/b", "lib")).toBe("1.1.0")
+  await installIn(box, { ...layouts[name], add: ["lib@2"], workspaces: false })
+  expect([box.versionOf(".", "lib"), box.versionOf("packages/b", "lib")]).toEqual(["2.0.0", "1.1.0"])
+  expect(box.versionOf(box.locate("packages/b", "lib"), "inner")).toBe("1.0.0")
+})
