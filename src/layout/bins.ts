@@ -63,10 +63,13 @@ export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): 
     bins.get(binOf(owner, command)) ??
     (owner === "" || isOutside(owner) ? undefined : visibleFrom(parentOf(owner), command))
   const owners = nodes.filter(({ kind, location }) => kind === "root" || (kind === "workspace" && isPresent(location)))
-  for (const { location, edges } of owners.sort((left, right) => left.location.length - right.location.length)) {
-    const declared = edges
+  for (const owner of owners.sort((left, right) => left.location.length - right.location.length)) {
+    const { location, edges, kind } = owner
+    const borrowed = edges
       .filter(({ type, to }) => type !== "workspace" && to !== undefined)
       .flatMap(({ to }) => offered(tree.get(to ?? "")))
+    const own = kind === "workspace" ? offered(owner) : []
+    const declared = [...borrowed, ...own.filter(([command]) => !borrowed.some(([other]) => other === command))]
     for (const [command, bin] of declared) {
       const visible = visibleFrom(location, command)
       if (!declared.some(([other, { file }]) => other === command && file === visible?.file)) {

@@ -143,3 +143,10 @@ test.for(["hoisted", "linked"])("under %s, installing for some does not break th
   expect([box.versionOf(".", "lib"), box.versionOf("packages/b", "lib")]).toEqual(["2.0.0", "1.1.0"])
   expect(box.versionOf(box.locate("packages/b", "lib"), "inner")).toBe("1.0.0")
 })
+
+test.for(["hoisted", "linked"])("under %s, a workspace's scripts find its own command", async (name, { box }) => {
+  box.monorepo({ a: { bin: { go: "a.js" } }, b: { bin: { go: "b.js" } } })
+  box.write({ "packages/a/a.js": "", "packages/b/b.js": "" })
+  await installIn(box, layouts[name])
+  expect(filesIn(box)["packages/b/node_modules/.bin/go"]).toBe("-> ../../b.js")
+})
