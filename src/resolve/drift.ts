@@ -82,10 +82,11 @@ export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads
       (edge) => isKeptByNpm(edge) || wasAccepted(edge, context.project.config.settings.force)
     )
     const toRepair = (): Edge[] =>
-      edgesToRepair(context, draft).filter((edge) => isOurs(edge.from) || isOverridden(edge))
-    const overridden = context.overrides ? toRepair().filter(isOverridden) : []
+      edgesToRepair(context, draft).filter((edge) => isOurs(edge.from) || isOverridden(edge) || !targetOf(edge))
+    // npm looks no further than a workspace's own edges, and so installs a tree with a package missing.
+    const deeper = toRepair().filter((edge) => isOverridden(edge) || (edge.from.parent && !targetOf(edge)))
     for (const edge of accepted) edge.conceded = true
-    const suspects = new Set([...open.filter(({ conceded }) => !conceded), ...overridden])
+    const suspects = new Set([...open.filter(({ conceded }) => !conceded), ...deeper])
     const drift = [...[...suspects].map(describeUnmet), ...catalogs]
     if (suspects.size === 0 || catalogs.length > 0) return drift
 

@@ -16,15 +16,15 @@ export const isOverridden = (edge: Edge): boolean => edge.spec !== edge.wanted
 export const isHiddenPeer = (edge: Edge): boolean =>
   edge.type === "peer" && isOurs(edge.from) && targetOf(edge)?.parent === edge.from
 
+const isBindingPeer = ({ project }: SpecContext, edge: Edge): boolean =>
+  !edge.conceded && (isOverridden(edge) || isHiddenPeer(edge) || project.config.settings["strict-peer-deps"])
+
 /** Ordinary dependencies that are missing or wrong. Real lockfiles hold unmet peers and absent optional packages. */
 export const unmetEdges = (context: SpecContext, draft: Draft): Edge[] =>
   [...reachableNodes(draft, true)]
     .filter(({ content }) => !content.locked?.hasShrinkwrap)
     .flatMap(({ edges }) => [...edges.values()])
-    .filter(
-      (edge) =>
-        (!isPeerEdge(edge) || ((isOverridden(edge) || isHiddenPeer(edge)) && !edge.conceded)) && isBroken(context, edge)
-    )
+    .filter((edge) => (!isPeerEdge(edge) || isBindingPeer(context, edge)) && isBroken(context, edge))
     .filter((edge) => {
       const to = targetOf(edge)
       return to ? !fits(context, edge, to) : !(isOptionalEdge(edge) || edge.from.content.locked?.optional)

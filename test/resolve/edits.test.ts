@@ -181,3 +181,20 @@ test("a bundled package's missing dependency comes from the registry", async ({ 
     expect(box.versionOf("node_modules/outer/node_modules/inner", "b")).toBe("1.0.0")
   }
 })
+
+test("a package that is missing behind a workspace is drift", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": needs({ b: "1" }), "b@1.0.0": {} })
+  box.monorepo({ app: needs({ a: "1" }) })
+  await lockIn(box)
+  const { "node_modules/b": _, ...packages } = box.locked()
+  box.write({ "package-lock.json": { lockfileVersion: 3, packages } })
+  expect((await planIn(box, { frozen: true })).error.message).toContain("a@1.0.0 needs b@1")
+  expect((await lockIn(box)).b).toBe("1.0.0")
+})
+
+test("strict-peer-deps looks at locked peers behind a workspace", async ({ box }) => {
+  listReleases(box.registry, { "plugin@1.0.0": { peerDependencies: { a: "1" } }, "a@1.0.0": {}, "a@2.0.0": {} })
+  box.monorepo({ app: needs({ plugin: "1" }) }, needs({ a: "2" }))
+  await lockIn(box, {}, { "legacy-peer-deps": true })
+  expect((await planIn(box, {}, { "strict-peer-deps": true })).error?.code).toBe("ERESOLVE")
+})
