@@ -9,9 +9,10 @@ import { isRegistrySpec } from "../model/spec.ts"
 import { compareVersions } from "../model/versions.ts"
 import type { SpecContext } from "./context.ts"
 import { isShrinkwrapped } from "./dependents.ts"
-import { type Draft, detach, type Edge, manifestOf, type Node, slotOf } from "./draft.ts"
+import { type Draft, detach, type Edge, type Node, slotOf } from "./draft.ts"
 import { specOf } from "./edges.ts"
 import { edgesInto } from "./lookup.ts"
+import { reachableNodes } from "./problems.ts"
 import { siblingFor } from "./validity.ts"
 
 /** A registry copy of a sibling whose new version satisfies all who use the copy. */
@@ -38,18 +39,20 @@ const lostItsAddress = ({ from, name, declared }: Edge): boolean =>
     (before) => before.name === name && before.spec !== declared && /[:/]/.test(before.spec)
   )
 
+const isFork = ({ content: { name, manifest, target }, slot }: Node): boolean =>
+  !target && slotOf(manifest.name ?? name) !== slot
+
 /** A fork, commit, tarball or folder that stands in for a name although nothing asks for it any more. */
 function isUnaskedFor(context: SpecContext, node: Node): boolean {
   const { name, resolved, target } = node.content
   const folder = target?.parent ? undefined : target
   if (folder?.content.workspace?.name === name) return false
-  const isFork = !target && slotOf(manifestOf(node).name ?? name) !== node.slot
-  if (!isFork && !folder && !isGitSource({ resolved }) && !resolved?.startsWith("file:")) return false
+  if (!isFork(node) && !folder && !isGitSource({ resolved }) && !resolved?.startsWith("file:")) return false
   const users = edgesInto(node)
   if (users.length === 0 || !users.every((edge) => asksByName(context, edge))) return false
   const wasRenamed =
     folder?.content.workspace && (folder.content.locked?.name ?? nameOfFolder(folder.location)) === name
-  return Boolean(isFork || wasRenamed || folder?.content.isGone) || users.some(lostItsAddress)
+  return Boolean(isFork(node) || wasRenamed || folder?.content.isGone) || users.some(lostItsAddress)
 }
 
 /** Warns where a name that was a link will now come from the registry. */
@@ -67,4 +70,16 @@ export function dropLeftovers(context: SpecContext, draft: Draft): Warning[] {
       ? warning("WUNLINKED", `${name} is no longer linked to ${target.location}, so it comes from the registry`)
       : []
   )
+}
+
+/** Locked forks whose last alias went during resolving. The next install would else drop them, and so differ. */
+export function dropOrphanedForks(context: SpecContext, draft: Draft): void {
+  const forks = [...draft.nodes.values()].filter(
+    (node) => node.parent && node.content.locked && !node.content.bundled && isFork(node) && !isShrinkwrapped(node)
+  )
+  if (forks.length === 0) return
+  const live = reachableNodes(draft, true)
+  for (const fork of forks) {
+    if (edgesInto(fork).every((edge) => !live.has(edge.from) || asksByName(context, edge))) detach(fork)
+  }
 }

@@ -29,7 +29,7 @@ import { attachFolder, slotOf } from "./draft.ts"
 import { driftOf } from "./drift.ts"
 import { folderNode } from "./edges.ts"
 import { finish } from "./finish.ts"
-import { dropLeftovers } from "./leftovers.ts"
+import { dropLeftovers, dropOrphanedForks } from "./leftovers.ts"
 import { openDraft } from "./open.ts"
 import { edgesToRepair, unmetEdges, unmetWarnings } from "./repairs.ts"
 import { dropUnlinkedHolders, isReshaped } from "./reshaping.ts"
@@ -101,6 +101,7 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
       isUpdated: stale.ofEdge,
       toRepair: () => {
         dropUnlinkedHolders(draft)
+        dropOrphanedForks(context, draft)
         assignScopes(context, draft)
         return edgesToRepair(context, draft)
       },

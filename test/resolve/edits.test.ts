@@ -198,3 +198,11 @@ test("strict-peer-deps looks at locked peers behind a workspace", async ({ box }
   await lockIn(box, {}, { "legacy-peer-deps": true })
   expect((await planIn(box, {}, { "strict-peer-deps": true })).error?.code).toBe("ERESOLVE")
 })
+
+test("a fork goes with the last package that had it under an alias", async ({ box }) => {
+  listReleases(box.registry, { "b@1.0.0": needs({ a: "npm:fork@1" }), "c@1.0.0": needs({ a: "1" }) })
+  listReleases(box.registry, { "a@1.0.0": {}, "fork@1.1.0": {} })
+  box.write({ "package.json": needs({ b: "1", c: "1" }) })
+  expect((await lockIn(box)).a).toBe("1.1.0")
+  expect(await lockIn(box, { remove: ["b"] })).toEqual({ a: "1.0.0", c: "1.0.0" })
+})
