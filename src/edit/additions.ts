@@ -51,7 +51,7 @@ export const parseAddition = (
       const { manifest } = yield* Effect.scoped(
         Effect.flatMap(
           makeChooser(project.config, () => {}),
-          (choose) => choose(spec)
+          ({ choose }) => choose(spec)
         )
       )
       if (isAbsentPeer) return fixed(name, (settings["save-exact"] ? "" : settings["save-prefix"]) + manifest.version)

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer"
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
 import type { Config } from "../config/config.ts"
 import { nestsTooDeep } from "../files/json.ts"
@@ -24,20 +25,22 @@ const isPublished = Schema.is(
   })
 )
 
-export function releaseOf(packument: Packument, name: string, version: string): Effect.Effect<Release, FetchError> {
+export function releaseOf(packument: Packument, name: string, version: string): Either.Either<Release, FetchError> {
   const published = packument.release(version)
   if (!isPublished(published)) {
     const message = `The registry's entry for ${name}@${version} lacks a version or a tarball URL`
-    return new FetchError({ code: "EINCOMPLETEMANIFEST", message })
+    return Either.left(new FetchError({ code: "EINCOMPLETEMANIFEST", message }))
   }
   if (nestsTooDeep(published)) {
-    return new FetchError({
-      code: "ETOOLARGE",
-      message: `The registry's entry for ${name}@${version} nests too deeply`
-    })
+    return Either.left(
+      new FetchError({
+        code: "ETOOLARGE",
+        message: `The registry's entry for ${name}@${version} nests too deeply`
+      })
+    )
   }
   const { tarball, integrity, shasum } = published.dist
-  return Effect.succeed({
+  return Either.right({
     // The name is the one that was asked for: a release cannot claim another's, and with it that one's trust.
     manifest: normalizeManifest({ ...published, name }),
     resolved: tarball,

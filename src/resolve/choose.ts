@@ -1,5 +1,6 @@
 // Chooses the release for a registry spec, and fetches ahead of the resolver as soon as a name is known.
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import * as Fiber from "effect/Fiber"
 import * as FiberSet from "effect/FiberSet"
 import type * as Scope from "effect/Scope"
@@ -16,8 +17,19 @@ import { type Release, releaseOf } from "../registry/release.ts"
 
 export type Chosen = Release & { readonly abbreviated: boolean }
 
-/** Starts at the first call for a spec, and gives every caller the same answer. */
-export type Chooser = (spec: RegistrySpec) => Effect.Effect<Chosen, HttpError | ResolveError>
+export interface Chooser {
+  /** Gives every caller the same answer for a spec. */
+  readonly choose: (spec: RegistrySpec) => Effect.Effect<Chosen, HttpError | ResolveError>
+  /** Starts on a spec that nobody is waiting for yet. A failure is kept for whoever does ask. */
+  readonly anticipate: (spec: RegistrySpec) => void
+}
+
+/** One request for a packument. */
+interface Lookup {
+  readonly answer: Effect.Effect<Packument, HttpError>
+  /** Calls back once it has arrived, or at once if it has. */
+  readonly whenReady: (use: (packument: Packument) => void) => void
+}
 
 function noMatch({ name, selector }: RegistrySpec, packument: Packument, cutoff: number | undefined): ResolveError {
   const age = cutoff === undefined ? "" : ` and was published by ${new Date(cutoff).toISOString()}`
@@ -38,29 +50,56 @@ export const makeChooser = (
     const registry = yield* Registry
     const rules = pickRules(config.settings, (yield* Host).nodeVersion, Date.now())
     const fork = yield* FiberSet.makeRuntime<never, unknown, never>()
-    const started = new Map<string, Effect.Effect<unknown, unknown>>()
-    const shared = <A, E>(key: string, work: () => Effect.Effect<A, E>): Effect.Effect<A, E> =>
-      remember(started, key, () =>
-        Effect.flatten(Fiber.join(fork(Effect.exit(Effect.suspend(work)))))
-      ) as Effect.Effect<A, E>
-    const packumentOf = (name: string, freshness?: "current") =>
-      shared(`${freshness} ${name}`, () => registry.packument(config, { name, freshness }))
+    const lookups = new Map<string, Lookup>()
+    const picks = new Map<string, Effect.Effect<Chosen, HttpError> | undefined>()
+    const releases = new Map<string, Effect.Effect<Chosen, HttpError>>()
 
-    const choose = Effect.fnUntraced(function* (spec: RegistrySpec) {
-      let packument = yield* packumentOf(spec.name)
-      let version = pickVersion(packument, spec, rules)
-      if (version === undefined && packument.cached) {
-        packument = yield* packumentOf(spec.name, "current")
-        version = pickVersion(packument, spec, rules)
-      }
-      if (version === undefined) return yield* noMatch(spec, packument, rules.cutoff(spec.name))
-      const [found, picked] = [packument, version]
-      return yield* shared(`release ${spec.name}@${picked}`, () =>
-        Effect.map(releaseOf(found, spec.name, picked), (release) => {
-          onChosen(release)
-          return { ...release, abbreviated: found.abbreviated }
-        })
-      )
-    })
-    return (spec) => shared(`${spec.kind} ${spec.name}@${spec.selector}`, () => choose(spec))
+    // A fiber for each name, and none for each range: a large project has several times as many of those.
+    const lookUp = (name: string, freshness?: "current"): Lookup =>
+      remember(lookups, `${freshness} ${name}`, () => {
+        const waiting: ((packument: Packument) => void)[] = []
+        let arrived: Packument | undefined
+        const arrive = (packument: Packument): void => {
+          arrived = packument
+          for (const use of waiting.splice(0)) use(packument)
+        }
+        const request = Effect.suspend(() => registry.packument(config, { name, freshness }))
+        const fiber = fork(
+          Effect.exit(
+            Effect.tap(Effect.zipRight(Effect.yieldNow(), request), (found) => Effect.sync(() => arrive(found)))
+          )
+        )
+        return {
+          answer: Effect.suspend(() => (arrived ? Effect.succeed(arrived) : Effect.flatten(Fiber.join(fiber)))),
+          whenReady: (use) => void (arrived ? use(arrived) : waiting.push(use))
+        }
+      })
+
+    const pick = (spec: RegistrySpec, packument: Packument): Effect.Effect<Chosen, HttpError> | undefined => {
+      const key = `${packument.cached} ${spec.kind} ${spec.name}@${spec.selector}`
+      const version = picks.has(key) ? undefined : pickVersion(packument, spec, rules)
+      if (version === undefined) return remember(picks, key, () => undefined)
+      const id = `${spec.name}@${version}`
+      const release = releases.has(id) ? undefined : releaseOf(packument, spec.name, version)
+      if (release)
+        releases.set(
+          id,
+          Either.map(release, (found) => ({ ...found, abbreviated: packument.abbreviated }))
+        )
+      picks.set(key, releases.get(id))
+      if (release && Either.isRight(release)) onChosen(release.right)
+      return releases.get(id)
+    }
+    const chooseFrom = (spec: RegistrySpec, freshness?: "current"): Effect.Effect<Chosen, HttpError | ResolveError> =>
+      Effect.flatMap(lookUp(spec.name, freshness).answer, (packument) => {
+        const mayBeOld = packument.cached && freshness === undefined
+        return (
+          pick(spec, packument) ??
+          (mayBeOld ? chooseFrom(spec, "current") : noMatch(spec, packument, rules.cutoff(spec.name)))
+        )
+      })
+    return {
+      choose: (spec) => Effect.suspend(() => chooseFrom(spec)),
+      anticipate: (spec) => lookUp(spec.name).whenReady((packument) => pick(spec, packument))
+    }
   })

@@ -15,7 +15,7 @@ import { accepts, compareVersions } from "../model/versions.ts"
 import { Manifests } from "../project/manifests.ts"
 import type { Registry } from "../registry/registry.ts"
 import type { Release } from "../registry/release.ts"
-import { makeChooser } from "./choose.ts"
+import { type Chooser, makeChooser } from "./choose.ts"
 import type { SpecContext } from "./context.ts"
 import { type Content, type Draft, type Edge, isOurs, manifestOf, slotOf } from "./draft.ts"
 import { folderNode, specOf } from "./edges.ts"
@@ -82,13 +82,13 @@ export const makeContents = (
       for (const node of present) if (accepts(selector, manifestOf(node).version)) return true
       return false
     }
-    const choose = yield* makeChooser(project.config, ({ manifest }) => {
+    const chooser: Chooser = yield* makeChooser(project.config, ({ manifest }) => {
       for (const { name, spec: declared, type } of declaredDependencies(manifest)) {
         if (type === "dev" || manifest.bundleDependencies?.includes(name)) continue
         if (type.startsWith("peer") && project.config.settings["legacy-peer-deps"]) continue
         const rule = overrides && ruleFor(overrides, name, declared)
         const spec = tryParseSpec(name, (rule?.name === name && rule.value) || declared, "/")
-        if (spec && isRegistrySpec(spec) && !isAtHand(name, spec)) choose(spec)
+        if (spec && isRegistrySpec(spec) && !isAtHand(name, spec)) chooser.anticipate(spec)
       }
     })
 
@@ -118,7 +118,7 @@ export const makeContents = (
     const fromRegistry = Effect.fnUntraced(function* (name: string, spec: RegistrySpec) {
       const kept = newestFitting(preferred.get(spec.name), spec)
       if (kept) return { name, ...kept }
-      const { abbreviated, ...release } = yield* choose(spec)
+      const { abbreviated, ...release } = yield* chooser.choose(spec)
       if (!abbreviated) return { name, ...release }
       const { license, libc } = yield* downloads.manifestOf({
         name: spec.name,
@@ -153,8 +153,13 @@ export const makeContents = (
         ),
       anticipate: (edge) => {
         const spec = specOf(context, edge)
+<<<<<<< HEAD
         if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !preferred.has(spec.name))
-          choose(spec)
+          chooser.anticipate(spec)
+=======
+        if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !options.conflict)
+          chooser.anticipate(spec)
+>>>>>>> 9beb2c0 (Keep inflating off the main thread, and fork once per name)
       }
     }
   })

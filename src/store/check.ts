@@ -4,7 +4,7 @@ import { sep } from "node:path"
 import { crc32 } from "node:zlib"
 import { isDenied } from "../files/absent.ts"
 import { describeEntry, filesOf, indexFileOf, isContained, modeOf, readIndex, type StoredPackage } from "./entry.ts"
-import { folderNameOf, strongestHashes } from "./integrity.ts"
+import { entriesFor } from "./integrity.ts"
 
 const hasModes = sep === "/"
 
@@ -38,7 +38,7 @@ export interface CheckJob {
 
 export const checkEntries = ({ store, integrities }: CheckJob): (StoredPackage | undefined)[] =>
   integrities.map((integrity) =>
-    strongestHashes(integrity)
-      .map((hash) => checkEntry(store + sep + folderNameOf(hash), hash, false))
+    entriesFor(store, integrity)
+      .map(([entry, hash]) => checkEntry(entry, hash, false))
       .find(Boolean)
   )

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer"
 import { createHash } from "node:crypto"
+import { sep } from "node:path"
 
 const algorithms = ["sha512", "sha384", "sha256", "sha1"]
 
@@ -21,3 +22,7 @@ export const hashOf = (bytes: Uint8Array, algorithm = "sha512"): string =>
 /** A hash as a folder name. 160 bits keep paths short; the entry's index holds the whole hash. */
 export const folderNameOf = (hash: string): string =>
   `${algorithmOf(hash)}-${Buffer.from(hash.slice(hash.indexOf("-") + 1), "base64").toString("hex", 0, 20)}`
+
+/** The folders where a store may have the content with this integrity, each with its hash. */
+export const entriesFor = (store: string, integrity: string): (readonly [entry: string, hash: string])[] =>
+  strongestHashes(integrity).map((hash) => [store + sep + folderNameOf(hash), hash])

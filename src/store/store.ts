@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs"
 import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -7,6 +8,7 @@ import { hashedName, readCacheFile, writeCacheFile } from "../files/cache-file.t
 import { ArchiveError, type SystemError } from "../model/errors.ts"
 import { inBatches, Workers } from "../workers/workers.ts"
 import type { StoredPackage } from "./entry.ts"
+import { entriesFor } from "./integrity.ts"
 
 export class Store extends Context.Tag("ws-effect/Store")<
   Store,
@@ -35,16 +37,17 @@ export const StoreLive: Layer.Layer<Store, never, Workers> = Layer.effect(
   Store,
   Effect.map(Workers, (workers) => ({
     find: (config, all) =>
-      Effect.forEach(
-        inBatches(all, 24),
-        (integrities) => workers.run("check", { store: storeFolder(config), integrities }),
-        {
-          concurrency: "unbounded"
-        }
-      ).pipe(
-        Effect.map((batches) => batches.flat()),
-        Effect.catchTag("JobError", Effect.die)
-      ),
+      Effect.suspend(() => {
+        const store = storeFolder(config)
+        // One plain miss, as for each package of a cold install, is cheaper to see here than to send to a thread.
+        if (all.length === 1 && !entriesFor(store, all[0] ?? "").some(([entry]) => existsSync(entry)))
+          return Effect.succeed([undefined])
+        const check = (integrities: string[]) => workers.run("check", { store, integrities })
+        return Effect.forEach(inBatches(all, 24), check, { concurrency: "unbounded" }).pipe(
+          Effect.map((batches) => batches.flat()),
+          Effect.catchTag("JobError", Effect.die)
+        )
+      }),
     add: (config, tarball, integrity) =>
       workers
         .run("unpack", { store: storeFolder(config), tarball, integrity }, tarball)

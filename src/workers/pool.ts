@@ -19,52 +19,58 @@ interface Thread {
 /** A thread takes longer to start than this many jobs take to do. */
 const jobsBeforeThreads = 6
 /** Jobs sent ahead, so that a thread never waits for the main one between two. */
-const backlog = 3
+const backlog = 6
 
 const workerFile = (): URL =>
   new URL(import.meta.url.endsWith(".ts") ? "./worker.ts" : "../worker.cjs", import.meta.url)
 
 /**
- * Threads that start once there is enough to do. The main thread takes jobs too, between its other work,
- * so the pool also serves where threads cannot start at all.
+ * Threads that start once there is enough to do. The main thread works as one of them at file calls, but leaves
+ * inflating to the others: those buffers would set off collections of its far larger heap. It does everything
+ * while no thread is ready, so the pool also serves where none can start.
  */
 export class Pool {
-  readonly #size: number
+  readonly #cores: number
   readonly #threads = new Set<Thread>()
-  /** Resolving waits on packuments, so they go first. */
-  readonly #urgent: Task[] = []
-  readonly #ordinary: Task[] = []
+  /** In the order in which they are served. Resolving waits on packuments. */
+  readonly #queues = { digest: [] as Task[], calls: [] as Task[], unpack: [] as Task[] }
   #submitted = 0
-  #started = false
+  #inflations = 0
+  #spawned = 0
   #mainIsBusy = false
 
-  constructor(size: number) {
-    this.#size = size
+  constructor(cores: number) {
+    this.#cores = cores
   }
 
   run(name: JobName, input: unknown, moved?: Uint8Array): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      const queue = name === "digest" ? this.#urgent : this.#ordinary
-      queue.push({ id: this.#submitted++, name, input, moved, resolve, reject })
-      if (this.#submitted > jobsBeforeThreads) this.start()
+      const inflates = name === "digest" || name === "unpack"
+      this.#queues[inflates ? name : "calls"].push({ id: this.#submitted++, name, input, moved, resolve, reject })
+      if (inflates && ++this.#inflations > jobsBeforeThreads) this.#grow(this.#cores)
+      else if (this.#submitted > jobsBeforeThreads) this.start()
       this.#dispatch()
     })
   }
 
   start(): void {
-    if (this.#started) return
-    this.#started = true
-    try {
-      while (this.#threads.size < this.#size) this.#spawn()
-    } catch {
-      // The main thread does the work instead.
-    }
+    this.#grow(this.#cores - 1)
   }
 
   close(): void {
-    this.#urgent.length = this.#ordinary.length = 0
+    for (const queue of Object.values(this.#queues)) queue.length = 0
     for (const { worker } of this.#threads) void worker.terminate()
     this.#threads.clear()
+  }
+
+  #grow(size: number): void {
+    for (; this.#spawned < size; this.#spawned++) {
+      try {
+        this.#spawn()
+      } catch {
+        // The main thread does the work instead.
+      }
+    }
   }
 
   #spawn(): void {
@@ -83,27 +89,30 @@ export class Pool {
     thread.worker.on("error", (cause) => {
       this.#threads.delete(thread)
       for (const task of thread.running.values()) task.reject(cause)
+      this.#dispatch()
     })
   }
 
-  #next(): Task | undefined {
-    return this.#urgent.shift() ?? this.#ordinary.shift()
+  #queueFor(taker: "main" | "thread"): Task[] | undefined {
+    const { digest, calls, unpack } = this.#queues
+    const takesAll = taker === "thread" || ![...this.#threads].some(({ ready }) => ready)
+    return (takesAll ? [digest, calls, unpack] : [calls]).find((queue) => queue.length > 0)
   }
 
   #dispatch(): void {
     for (let load = 0; load < backlog; load++) {
       for (const { worker, running, ready } of this.#threads) {
-        const task = ready && running.size === load ? this.#next() : undefined
+        const task = ready && running.size === load ? this.#queueFor("thread")?.shift() : undefined
         if (!task) continue
         const { id, name, input, moved } = task
         running.set(id, task)
         worker.postMessage({ id, name, input } satisfies Order, memoryOf(moved))
       }
     }
-    if (this.#mainIsBusy || this.#urgent.length + this.#ordinary.length === 0) return
+    if (this.#mainIsBusy || !this.#queueFor("main")) return
     this.#mainIsBusy = true
     setImmediate(async () => {
-      const task = this.#next()
+      const task = this.#queueFor("main")?.shift()
       if (task) await perform(task).then(task.resolve, task.reject)
       this.#mainIsBusy = false
       this.#dispatch()

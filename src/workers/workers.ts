@@ -21,14 +21,14 @@ export class Workers extends Context.Tag("ws-effect/Workers")<
   }
 >() {}
 
-const maxThreads = 7
+const maxThreads = 6
 
 export const WorkersLive: Layer.Layer<Workers, never, Host> = Layer.scoped(
   Workers,
   Effect.gen(function* () {
     const { cores } = yield* Host
     const pool = yield* Effect.acquireRelease(
-      Effect.sync(() => new Pool(Math.min(cores - 1, maxThreads))),
+      Effect.sync(() => new Pool(Math.min(cores, maxThreads))),
       (opened) => Effect.sync(() => opened.close())
     )
     return {
