@@ -153,13 +153,8 @@ export const makeContents = (
         ),
       anticipate: (edge) => {
         const spec = specOf(context, edge)
-<<<<<<< HEAD
         if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !preferred.has(spec.name))
           chooser.anticipate(spec)
-=======
-        if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !options.conflict)
-          chooser.anticipate(spec)
->>>>>>> 9beb2c0 (Keep inflating off the main thread, and fork once per name)
       }
     }
   })
