@@ -22,7 +22,7 @@ import type * as Scope from "effect/Scope"
 import { codeOf, entriesOf, unlessAbsent } from "../files/absent.ts"
 import { bestEffort, hashedName, readCacheFile } from "../files/cache-file.ts"
 import { draftSuffix } from "../files/write.ts"
-import { Host } from "../host/host.ts"
+import { type Environment, Host } from "../host/host.ts"
 import { type Reporter, report } from "../host/reporter.ts"
 import { attempt, SystemError } from "../model/errors.ts"
 import { notice } from "../model/events.ts"
@@ -30,6 +30,10 @@ import { stateFolder } from "../model/places.ts"
 
 /** Given to scripts, so that an install which a script starts does not wait for the one that runs the script. */
 export const claimVariable = "WS_EFFECT_CLAIM"
+
+/** Whether an install script in this package.json started us. To run its scripts again would never end. */
+export const isCaller = (manifestPath: string, env: Environment): boolean =>
+  env[claimVariable] !== undefined && env.npm_package_json === manifestPath
 
 const heartbeat = 2000
 /** Where we cannot ask the system about a claimant, as in another container, silence this long means death. */

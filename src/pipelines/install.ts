@@ -6,7 +6,7 @@ import { Builder } from "../build/builder.ts"
 import { rulingOn } from "../build/policy.ts"
 import { rootEvents, scriptsFor } from "../build/review.ts"
 import { omittedKinds } from "../config/omitted.ts"
-import { claimVariable, lockProject } from "../disk/project-lock.ts"
+import { claimVariable, isCaller, lockProject } from "../disk/project-lock.ts"
 import type { ChangeSummary } from "../disk/summary.ts"
 import { makeDownloads } from "../fetch/downloads.ts"
 import type { FetchContext } from "../fetch/fetcher.ts"
@@ -117,8 +117,10 @@ const installUnder = (
     let groundwork = yield* layGroundwork(yield* current(given), request)
     const isBare = !request.add?.length && !request.remove?.length && !request.update
     const runsOwnScripts = runsScripts && !request.skipsOwnScripts
-    const runsRoot = runsOwnScripts && isBare && groundwork.selection.packages.includes(groundwork.project.root)
-    if (runsRoot && groundwork.project.root.manifest.scripts?.preinstall) {
+    const { root } = groundwork.project
+    const runsRoot =
+      runsOwnScripts && isBare && groundwork.selection.packages.includes(root) && !isCaller(root.file.path, host.env)
+    if (runsRoot && root.manifest.scripts?.preinstall) {
       yield* builder.root({ project: groundwork.project, env }, ["preinstall"])
       groundwork = yield* layGroundwork(yield* current(given), request)
     }

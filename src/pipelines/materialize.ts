@@ -18,7 +18,7 @@ import { withBystanders } from "../disk/bystanders.ts"
 import { diffLayout } from "../disk/diff.ts"
 import { Disk, type DiskTree } from "../disk/disk.ts"
 import { confined, ownersOf } from "../disk/owners.ts"
-import { claimVariable } from "../disk/project-lock.ts"
+import { claimVariable, isCaller } from "../disk/project-lock.ts"
 import { type ChangeSummary, type PackageAtPath, summarize } from "../disk/summary.ts"
 import { watchedPaths } from "../disk/watched.ts"
 import type { Downloads } from "../fetch/downloads.ts"
@@ -190,19 +190,24 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
     yield* conclude(outcome)
     yield* run.save
 
+    const outer = (yield* Host).env
     const active = run.runsOwnScripts
-      ? project.workspaces.filter((each) => layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents))
+      ? project.workspaces.filter(
+          (each) =>
+            layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents) && !isCaller(each.file.path, outer)
+        )
       : []
     if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)
     const summary = summarize(root, layout, disk, diff, clean)
     const hasChanged = summary.added.length + summary.removed.length + summary.changed.length > 0
     // A script that one of these starts may install too, and must not start them again.
-    const announces = run.runsOwnScripts && hasChanged && !(yield* Host).env[claimVariable]
+    const announces = run.runsOwnScripts && hasChanged && !outer[claimVariable]
     yield* builder.root({ project, env }, [...(announces ? changeEvents : []), ...run.rootEvents])
 
     const rootRuns = run.rootEvents.length > 0 && hasScriptsFor(project.root, ["preinstall", ...run.rootEvents])
     const repeats =
       rootRuns ||
+      outer[claimVariable] !== undefined ||
       active.length + lost.size + outcome.failed.size > 0 ||
       allowed.some(({ node }) => node.kind === "folder")
     return {

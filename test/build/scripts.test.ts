@@ -120,3 +120,12 @@ test("the root's dependencies script runs whenever node_modules has changed", as
   await installIn(box)
   expect(box.marks()).toEqual([])
 })
+
+test("an install that an install script starts does not run that package's scripts again", async ({ box }) => {
+  box.monorepo({ app: built("app") }, built("root"))
+  const calledBy = (manifest) => ({ env: { WS_EFFECT_CLAIM: "outer", npm_package_json: box.path(manifest) } })
+  await installIn(box, calledBy("packages/app/package.json"))
+  expect(box.marks()).toEqual(["root:install"])
+  await installIn(box, calledBy("package.json"))
+  expect(box.marks()).toEqual(["app:install"])
+})
