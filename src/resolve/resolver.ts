@@ -17,7 +17,7 @@ import {
   ResolveError,
   WorkspaceError
 } from "../model/errors.ts"
-import type { Location } from "../model/location.ts"
+import { type Location, splitInstalled } from "../model/location.ts"
 import type { Tree } from "../model/tree.ts"
 import type { Manifests } from "../project/manifests.ts"
 import type { Project } from "../project/project.ts"
@@ -29,6 +29,7 @@ import { attachFolder, slotOf } from "./draft.ts"
 import { driftOf } from "./drift.ts"
 import { folderNode } from "./edges.ts"
 import { finish } from "./finish.ts"
+import { installedEntries } from "./installed.ts"
 import { dropLeftovers, dropOrphanedForks } from "./leftovers.ts"
 import { openDraft } from "./open.ts"
 import { edgesToRepair, unmetEdges, unmetWarnings } from "./repairs.ts"
@@ -89,8 +90,13 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
     const edges = requested.flatMap(
       ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []
     )
-    const keepsVersions = !update && edges.length === 0 && isReshaped(context, entries)
-    const preferred = lock?.conflict ?? (keepsVersions ? Object.entries(entries) : [])
+    const earlier = update ? {} : isReshaped(context, entries) ? entries : installedEntries(project)
+    const named = new Set(edges.map(({ name }) => name))
+    const isKept = ([location]: readonly [Location, unknown]): boolean => {
+      const name = splitInstalled(location)?.name
+      return name !== undefined && !named.has(name)
+    }
+    const preferred = lock?.conflict ?? Object.entries(earlier).filter(isKept)
     yield* buildTree({
       context,
       draft,

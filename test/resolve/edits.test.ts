@@ -206,3 +206,14 @@ test("a fork goes with the last package that had it under an alias", async ({ bo
   expect((await lockIn(box)).a).toBe("1.1.0")
   expect(await lockIn(box, { remove: ["b"] })).toEqual({ a: "1.0.0", c: "1.0.0" })
 })
+
+test("with package-lock off, what is installed stays until it is named or updated", async ({ box }) => {
+  await box.registry.publish({ "a@1.0.0": {}, "b@1.0.0": {} })
+  box.write({ "package.json": needs({ a: "1", b: "1" }), ".npmrc": "package-lock=false\nprefer-online=true" })
+  await installIn(box)
+  await box.registry.publish({ "a@1.1.0": {}, "b@1.1.0": {} })
+  await installIn(box, { add: ["b"] })
+  expect([box.versionOf(".", "a"), box.versionOf(".", "b")]).toEqual(["1.0.0", "1.1.0"])
+  await installIn(box, { update: "all" })
+  expect(box.versionOf(".", "a")).toBe("1.1.0")
+})
