@@ -34,8 +34,11 @@ interface Lookup {
 function noMatch({ name, selector }: RegistrySpec, packument: Packument, cutoff: number | undefined): ResolveError {
   const age = cutoff === undefined ? "" : ` and was published by ${new Date(cutoff).toISOString()}`
   const { latest } = packument.tags
+  const isVisible = (version: string): boolean =>
+    !(Date.parse(packument.publishedAt(version) ?? "") > (cutoff ?? Infinity))
+  const isExact = packument.versions.includes(selector)
   return new ResolveError({
-    code: packument.versions.length === 0 ? "ENOVERSIONS" : "ETARGET",
+    code: isExact || packument.versions.some(isVisible) ? "ETARGET" : "ENOVERSIONS",
     message: `No version of ${name} matches "${selector}"${age}`,
     hint: latest === undefined ? undefined : `Its latest version is ${latest}.`
   })

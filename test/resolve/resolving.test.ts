@@ -30,7 +30,7 @@ test("before and min-release-age hide newer versions, also behind a tag", async 
   }
   expect(await pick({ "min-release-age": 5 })).toBe("1.1.0")
   expect(await pick({ before: daysAgo(20) })).toBe("1.0.0")
-  expect(await pick({ before: daysAgo(40) })).toBe("ETARGET")
+  expect(await pick({ before: daysAgo(40) })).toBe("ENOVERSIONS")
   expect(await pick({ "min-release-age": 5, "min-release-age-exclude": ["a*"] })).toBe("1.2.0")
 })
 
