@@ -6,7 +6,7 @@ import * as Layer from "effect/Layer"
 import { entriesOf } from "../files/absent.ts"
 import { cellsFolder } from "../layout/linked.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
-import { type Location, locationOf, modulesOf } from "../model/location.ts"
+import { isOutside, type Location, locationOf, modulesOf, parentOf } from "../model/location.ts"
 import { hiddenLockfile, stateFolder } from "../model/places.ts"
 import { foreignManifest } from "../store/manifests.ts"
 import { type InstalledPackage, type InstallState, readState } from "./state.ts"
@@ -48,6 +48,15 @@ function vouchedFor(
   if (Math.max(lstatSync(path).mtimeMs, manifest.mtimeMs) <= writtenAt + slack) return recorded
   const found = foreignManifest(path)
   return found?.name === recorded.name && found.version === recorded.version ? recorded : undefined
+}
+
+/** Folders that we installed in and manage no longer, whose packages would hide the right ones from a folder inside. */
+function formerOwners({ packages }: InstallState, owners: readonly Location[]): Location[] {
+  const between = new Set<Location>()
+  for (const owner of owners) for (let at = owner; at !== "" && !isOutside(at); at = parentOf(at)) between.add(at)
+  for (const owner of owners) between.delete(owner)
+  const used = new Set([...packages.keys()].map((location) => location.split("/node_modules/", 1)[0]))
+  return [...between].filter((folder) => used.has(folder))
 }
 
 function scan(root: string, owners: readonly Location[]): DiskTree {
@@ -92,7 +101,7 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
     if (stats?.isDirectory()) visit(modulesOf(owner), false)
     else if (stats) found.set(modulesOf(owner), { kind: "obstacle" })
   }
-  for (const owner of owners) visitOwner(owner)
+  for (const owner of [...owners, ...formerOwners(state, owners)]) visitOwner(owner)
   return found
 }
 

@@ -217,3 +217,13 @@ test("with package-lock off, what is installed stays until it is named or update
   await installIn(box, { update: "all" })
   expect(box.versionOf(".", "a")).toBe("1.1.0")
 })
+
+test("an unlisted root's packages do not stay in the way of a member that is still listed", async ({ box }) => {
+  await box.registry.publish({ "a@1.0.0": {}, "a@2.0.0": {} })
+  box.monorepo({ kit: { workspaces: ["x"] } })
+  box.write({ "packages/kit/x/package.json": needs({ a: "1" }) })
+  await installIn(box)
+  box.write({ "package.json": { workspaces: ["packages/kit/x"] }, "packages/kit/x/package.json": needs({ a: "2" }) })
+  await installIn(box)
+  expect(box.versionOf("packages/kit/x", "a")).toBe("2.0.0")
+})
