@@ -4,24 +4,17 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, wri
 import { createRequire } from "node:module"
 import { dirname, join } from "node:path"
 import { Script } from "node:vm"
+import { bestEffort } from "../src/model/best-effort.ts"
 
 /** A hash of the whole bundle, put in by the build. */
 declare const BUILD_ID: string
 
-export interface Loader {
+interface Loader {
   readonly load: (chunk: string) => unknown
   readonly save: () => void
 }
 
 const keptForDays = 30
-
-function quietly<A>(work: () => A): A | undefined {
-  try {
-    return work()
-  } catch {
-    return undefined
-  }
-}
 
 /** Compiled code runs with the user's rights, so it lives in the user's own folder and never a shared one. */
 function cacheFile(command: string): string | undefined {
@@ -61,7 +54,7 @@ export function cachingLoader(folder: string, command = ""): Loader {
   const file = process.versions.deno ? undefined : cacheFile(command)
   if (file === undefined) return { load: (chunk) => nodeRequire(`./${chunk}`), save: () => {} }
 
-  const compiled = quietly(() => readCompiled(file)) ?? new Map<string, Buffer>()
+  const compiled = bestEffort(() => readCompiled(file)) ?? new Map<string, Buffer>()
   const scripts = new Map<string, Script>()
   const modules = new Map<string, { exports: unknown }>()
   let isOutdated = false
@@ -83,5 +76,5 @@ export function cachingLoader(folder: string, command = ""): Loader {
     for (const [chunk, script] of scripts) compiled.set(chunk, script.createCachedData())
     writeCompiled(file, compiled)
   }
-  return { load, save: () => void (isOutdated && quietly(save)) }
+  return { load, save: () => void (isOutdated && bestEffort(save)) }
 }

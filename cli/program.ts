@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { currentHost, Host } from "../src/host/host.ts"
 import { Reporter } from "../src/host/reporter.ts"
-import { asSystemError, attempt, isFailure, UsageError } from "../src/model/errors.ts"
+import { asSystemError, attempt, exitCodeOf, isFailure, UsageError } from "../src/model/errors.ts"
 import type { ProgressEvent, Warning } from "../src/model/events.ts"
 import { productVersion } from "../src/model/product.ts"
 import { locateProject, ProjectLive } from "../src/project/project.ts"
@@ -26,7 +26,7 @@ function exitCodeFor(cause: Cause.Cause<unknown>, terminal: Terminal, json: bool
     return 1
   }
   renderFailure(terminal, failure, json)
-  return failure._tag === "ScriptError" ? (failure.exitCode ?? 1) : 1
+  return exitCodeOf(failure)
 }
 
 /** Runs one command line and gives its exit code. */

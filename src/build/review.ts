@@ -1,12 +1,16 @@
 import { existsSync } from "node:fs"
 import { join } from "node:path"
+import * as Effect from "effect/Effect"
 import { isGitSource } from "../fetch/source.ts"
+import { type Reporter, report } from "../host/reporter.ts"
+import { ScriptError } from "../model/errors.ts"
+import { warning } from "../model/events.ts"
 import type { Manifest, StringMap } from "../model/manifest.ts"
 import { own } from "../model/records.ts"
 import { incomingEdges, type Tree, type TreeNode } from "../model/tree.ts"
 import type { Project } from "../project/project.ts"
 import { foreignManifest } from "../store/manifests.ts"
-import { type Origin, originOf, type Ruling, rulingOn } from "./policy.ts"
+import { describeOrigin, type Origin, originOf, type Ruling, rulingOn } from "./policy.ts"
 
 export const packageEvents = ["preinstall", "install", "postinstall"]
 export const folderEvents = ["preinstall", "prepare", "install", "postinstall"]
@@ -53,4 +57,22 @@ export function reviewScripts(project: Project, tree: Tree, candidates: readonly
     )
     return [{ node, origin, ruling: rulingOn(project, origin), manifest, scripts }]
   })
+}
+
+/** Warns of scripts that did not run, or under `strict-allow-scripts` fails. */
+export function reportUnreviewed(
+  { config }: Project,
+  unreviewed: readonly Review[]
+): Effect.Effect<void, ScriptError, Reporter> {
+  if (unreviewed.length === 0) return Effect.void
+  const names = [...new Set(unreviewed.map(({ origin }) => describeOrigin(origin)))].join(", ")
+  const hint = "To allow them, run: ws-effect install-scripts approve <name>"
+  if (config.settings["strict-allow-scripts"]) {
+    return new ScriptError({
+      code: "ESTRICTALLOWSCRIPTS",
+      message: `allowScripts does not cover the install scripts of ${names}`,
+      hint
+    })
+  }
+  return report(warning("WSCRIPTS", `The install scripts of ${names} did not run. ${hint}`))
 }

@@ -17,7 +17,7 @@ export interface Diff {
   readonly kept: DiskTree
 }
 
-export interface DiffRules {
+interface DiffRules {
   /** Start from empty node_modules folders, as `ci` does. */
   readonly clean: boolean
   /** Whether a package of the right version must be unpacked again all the same. */
@@ -41,8 +41,9 @@ export function diffLayout(layout: Layout, disk: DiskTree, { clean, isUnfit }: D
     if (entry.kind === "bin") return true
     if (entry.kind === "cell") return cells.has(location)
     const node = tree.get(location)
-    if (!node || !wanted.has(location))
+    if (!node || !wanted.has(location)) {
       return spared.has(location) && (entry.kind === "link") === (node?.kind === "link")
+    }
     if (entry.kind === "link") return entry.target === node.target
     const { installed } = entry
     return (

@@ -88,9 +88,9 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
   const visitGroup = (group: Location, name: string): void => {
     for (const entry of entriesOf(join(root, group))) {
       const location = `${group}/${entry.name}`
-      if (name === ".bin")
+      if (name === ".bin") {
         found.set(location, { kind: "bin", target: entry.isSymbolicLink() ? targetOf(location) : undefined })
-      else found.set(location, { kind: entry.isDirectory() ? "cell" : "obstacle" })
+      } else found.set(location, { kind: entry.isDirectory() ? "cell" : "obstacle" })
       if (name !== ".bin" && entry.isDirectory()) visitOwner(location)
     }
   }

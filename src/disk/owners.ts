@@ -2,6 +2,7 @@ import { realpathSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { unlessAbsent } from "../files/absent.ts"
 import type { Layout } from "../layout/layout.ts"
+import { cellsFolder } from "../layout/linked.ts"
 import { LockfileError } from "../model/errors.ts"
 import { isOutside, type Location, locationOf, splitInstalled } from "../model/location.ts"
 import { isSource, type Tree, type TreeNode } from "../model/tree.ts"
@@ -28,13 +29,11 @@ export function confined(layout: Layout, owners: readonly Location[], lockfile: 
     const parent = splitInstalled(location)?.parent
     if (parent === undefined) return true
     const holder = layout.tree.get(parent)
-    if (holder?.kind === "link")
+    if (holder?.kind === "link") {
       throw new LockfileError({ code: "ELOCKFILE", message: `"${location}" lies behind a link`, file: lockfile })
-    return holder === undefined
-      ? parent.startsWith("node_modules/.store/") || isShared(layout, parent)
-      : isSource(holder)
-        ? ours.has(parent)
-        : isOurs(parent)
+    }
+    if (!holder) return parent.startsWith(`${cellsFolder}/`) || isShared(layout, parent)
+    return isSource(holder) ? ours.has(parent) : isOurs(parent)
   }
   return { ...layout, wanted: new Set([...layout.wanted].filter(isOurs)) }
 }

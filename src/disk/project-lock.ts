@@ -11,7 +11,6 @@ import {
   statSync,
   symlinkSync,
   unlinkSync,
-  utimesSync,
   writeFileSync
 } from "node:fs"
 import { hostname } from "node:os"
@@ -20,10 +19,11 @@ import { kill } from "node:process"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { codeOf, entriesOf, unlessAbsent } from "../files/absent.ts"
-import { bestEffort, hashedName, readCacheFile } from "../files/cache-file.ts"
+import { hashedName, readCacheFile, touch } from "../files/cache-file.ts"
 import { draftSuffix } from "../files/write.ts"
 import { type Environment, Host } from "../host/host.ts"
 import { type Reporter, report } from "../host/reporter.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { attempt, SystemError } from "../model/errors.ts"
 import { notice } from "../model/events.ts"
 import { stateFolder } from "../model/places.ts"
@@ -89,7 +89,7 @@ function tryClaim(folder: string, claim: string, inherited: readonly string[]): 
   return rivals
 }
 
-export interface LockOptions {
+interface LockOptions {
   /** As npm does: relative links in a node_modules that is itself a link would all point astray. */
   readonly replacesLink: boolean
 }
@@ -98,16 +98,18 @@ export interface LockOptions {
 function makeWay(folder: string, { replacesLink }: LockOptions): { hasModules: boolean; link?: string | undefined } {
   const modules = dirname(folder)
   const stats = lstatSync(modules, { throwIfNoEntry: false })
-  if (stats?.isFile())
+  if (stats?.isFile()) {
     throw new SystemError({ code: "ENOTDIR", message: "Expected a folder, not a file", file: modules })
+  }
   if (stats?.isSymbolicLink() && (replacesLink || !existsSync(modules))) {
     const link = bestEffort(() => readlinkSync(modules))
     // A rival may have put a folder there by now.
     bestEffort(() => unlinkSync(modules))
     return { hasModules: false, link }
   }
-  if (stats && lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() === false)
+  if (stats && lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) {
     bestEffort(() => unlinkSync(folder))
+  }
   return { hasModules: stats !== undefined }
 }
 
@@ -122,13 +124,10 @@ export const lockProject = (
     const claim = ["claim", machineId(), pid, birthOf(pid) ?? "", randomUUID().slice(0, 8)].join("-")
     const inherited = env[claimVariable]?.split(" ") ?? []
     const { hasModules, link } = yield* attempt(() => makeWay(folder, options))
-    const touch = setInterval(
-      () => bestEffort(() => utimesSync(join(folder, claim), new Date(), new Date())),
-      heartbeat
-    )
+    const pulse = setInterval(() => touch(join(folder, claim)), heartbeat)
     yield* Effect.addFinalizer(() =>
       Effect.sync(() => {
-        clearInterval(touch)
+        clearInterval(pulse)
         bestEffort(() => rmSync(join(folder, claim)))
         for (const ifEmpty of hasModules ? [folder] : [folder, dirname(folder)]) bestEffort(() => rmdirSync(ifEmpty))
         // This succeeds only if nothing has been installed in the link's place.
@@ -138,8 +137,9 @@ export const lockProject = (
     for (let tries = 0; ; tries++) {
       const [rival] = yield* attempt(() => tryClaim(folder, claim, inherited))
       if (rival === undefined) return [...inherited, claim].join(" ")
-      if (tries === 10)
+      if (tries === 10) {
         yield* report(notice(`waiting for another install in this project (process ${rival.split("-")[2]})`))
+      }
       yield* Effect.sleep(20 + Math.random() * 80)
     }
   })

@@ -2,9 +2,10 @@
 // takes what it will change off the record first, and being killed can only cause some work to be done again.
 import { join } from "node:path"
 import { isSameSource, type PackageSource, sourceOf } from "../fetch/source.ts"
-import { bestEffort, readCacheFile } from "../files/cache-file.ts"
+import { readCacheFile } from "../files/cache-file.ts"
 import { stampOf } from "../files/stamp.ts"
 import type { LockEntries } from "../lockfile/lockfile.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { type Location, splitInstalled } from "../model/location.ts"
 import { hiddenLockfile, stateFile } from "../model/places.ts"
 import { isObject } from "../model/records.ts"
@@ -46,8 +47,9 @@ export function readState(root: string): InstallState {
       : undefined
   const known = new Map(Object.entries(ours?.packages ?? {}).filter(([, value]) => isObject(value)))
   const stamp = stampOf(join(root, hiddenLockfile))
-  if (ours?.isInterim || ours?.hiddenLockfile === stamp)
+  if (ours?.isInterim || ours?.hiddenLockfile === stamp) {
     return { packages: known, writtenAt: timeOf(stampOf(join(root, stateFile))) }
+  }
 
   const theirs = readJson(join(root, hiddenLockfile))
   const entries = (isObject(theirs) && isObject(theirs.packages) ? theirs.packages : {}) as LockEntries

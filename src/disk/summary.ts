@@ -37,7 +37,8 @@ export function summarize(root: string, layout: Layout, disk: DiskTree, diff: Di
   const added: PackageAtPath[] = []
   const changed: ChangeSummary["changed"][number][] = []
   for (const { location, name, manifest, target } of diff.added) {
-    const [from, to] = [gone.get(location), { name, version: manifest.version, path: join(root, location) }]
+    const from = gone.get(location)
+    const to = { name, version: manifest.version, path: join(root, location) }
     if (!counts(location, target)) continue
     if (from) changed.push({ from, to })
     else added.push(to)

@@ -15,8 +15,9 @@ export function watchedPaths(root: string, layout: Layout, owners: readonly Loca
     const { location, kind, manifest } = node
     if (!layout.wanted.has(location) || isShared(layout, location)) continue
     if (isSource(node)) {
-      for (const file of ["package.json", "binding.gyp", ...Object.values(manifest.bin ?? {})])
+      for (const file of ["package.json", "binding.gyp", ...Object.values(manifest.bin ?? {})]) {
         paths.add(join(location, file))
+      }
     } else {
       // A folder's time changes when something in it is added or removed.
       paths.add(dirname(location))

@@ -34,14 +34,20 @@ const maxUnderWay = 48
 
 function storedManifest(stored: StoredPackage, address: string | undefined): Effect.Effect<Manifest, ArchiveError> {
   const manifest = foreignManifest(filesOf(stored.entry))
-  if (!manifest)
+  if (!manifest) {
     return new ArchiveError({
       code: "ENOPACKAGEJSON",
       message: "The package has no valid package.json",
       url: redact(address ?? "")
     })
+  }
   const { devDependencies: _unused, ...rest } = manifest
   return Effect.succeed(hasInstallScript(manifest) ? { ...rest, hasInstallScript: true } : rest)
+}
+
+function addressOf(spec: Exclude<Spec, RegistrySpec>, root: string): string {
+  if (spec.kind === "git") return spec.saved
+  return spec.kind === "url" ? spec.url : `file:${locationOf(root, spec.path)}`
 }
 
 export const makeDownloads = (
@@ -87,12 +93,7 @@ export const makeDownloads = (
       },
       manifestOf: (source) => Effect.flatMap(fetch(source), (stored) => storedManifest(stored, source.resolved)),
       inspect: Effect.fnUntraced(function* (name: string, spec: Exclude<Spec, RegistrySpec>) {
-        const address =
-          spec.kind === "git"
-            ? spec.saved
-            : spec.kind === "url"
-              ? spec.url
-              : `file:${locationOf(context.root, spec.path)}`
+        const address = addressOf(spec, context.root)
         const source = { name, version: undefined, resolved: address, integrity: undefined }
         const prefersCache = context.config.settings.offline || context.config.settings["prefer-offline"]
         const fetched: Fetched = yield* prefersCache && spec.kind === "url"

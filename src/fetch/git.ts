@@ -10,8 +10,7 @@ import type { Config } from "../config/config.ts"
 import { Host } from "../host/host.ts"
 import { attempt, FetchError, type SystemError } from "../model/errors.ts"
 import { redact } from "../model/redact.ts"
-import type { GitSpec } from "../model/spec.ts"
-import { isCommit } from "../model/spec.ts"
+import { type GitSpec, isCommit } from "../model/spec.ts"
 import { capture } from "../process/capture.ts"
 
 interface Checkout {

@@ -8,8 +8,6 @@ import { digestOf } from "./digest.ts"
 /** A file name that stands for any text. */
 export const hashedName = (text: string): string => digestOf(text).slice(0, 32)
 
-export { bestEffort }
-
 export const readCacheFile = (path: string): string | undefined => bestEffort(() => readFileSync(path, "utf8"))
 
 /** Marks a file as used just now, if it can be written. */

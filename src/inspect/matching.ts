@@ -1,8 +1,7 @@
 // Finds the installed packages that a command line names.
 import { resolve } from "node:path"
 import type * as Effect from "effect/Effect"
-import type { Failure } from "../model/errors.ts"
-import { attempt, ResolveError, UsageError } from "../model/errors.ts"
+import { attempt, type Failure, ResolveError, UsageError } from "../model/errors.ts"
 import { locationOf } from "../model/location.ts"
 import { parseArgument } from "../model/spec.ts"
 import { didYouMean } from "../model/suggest.ts"

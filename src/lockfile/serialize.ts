@@ -34,7 +34,7 @@ function inLockOrder(value: unknown): unknown {
   return Object.fromEntries(keys.map((key) => [key, inLockOrder(value[key])]))
 }
 
-export function printLock(document: JsonObject, { indent, newline }: JsonStyle): string {
+function printLock(document: JsonObject, { indent, newline }: JsonStyle): string {
   const text = `${JSON.stringify(inLockOrder(document), null, indent || "  ")}\n`
   return newline === "\n" ? text : text.replaceAll("\n", newline)
 }

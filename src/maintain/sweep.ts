@@ -4,7 +4,7 @@ import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { entriesOf, unlessAbsent } from "../files/absent.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
-import { draftPrefix } from "../store/unpack.ts"
+import { draftPrefix } from "../store/entry.ts"
 import type { TaskCacheReport } from "../tasks/maintenance.ts"
 import { inBatches } from "../workers/workers.ts"
 

@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer"
 import { gunzipSync } from "node:zlib"
 import * as Effect from "effect/Effect"
 import type { Config } from "../config/config.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { FetchError } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
@@ -12,14 +13,10 @@ export const isSuccess = ({ status }: HttpResponse): boolean => status >= 200 &&
 
 /** The body as a JSON object; undefined where it is anything else. */
 export function tryJson({ headers, body }: HttpResponse): JsonObject | undefined {
-  try {
-    const bytes =
-      headers["content-encoding"] === "gzip" ? gunzipSync(body, { maxOutputLength: limits.packumentBytes }) : body
-    const value: unknown = JSON.parse(new TextDecoder().decode(bytes))
-    return isObject(value) ? value : undefined
-  } catch {
-    return undefined
-  }
+  const unzip = (): Uint8Array =>
+    headers["content-encoding"] === "gzip" ? gunzipSync(body, { maxOutputLength: limits.packumentBytes }) : body
+  const value: unknown = bestEffort(() => JSON.parse(new TextDecoder().decode(unzip())))
+  return isObject(value) ? value : undefined
 }
 
 export const isHtml = ({ headers }: Pick<HttpResponse, "headers">): boolean =>
@@ -49,7 +46,8 @@ function authenticationHint(sent: Credentials | undefined, url: URL, registry: s
   const unset = /\$\{([^}]+)\}/.exec(sent.authorization ?? "")?.[1]
   if (!sent.authorization) return `Check ${sent.prefix}:certfile in .npmrc, or set ${sent.prefix}:_authToken as well.`
   if (unset) return `${sent.prefix}:_authToken refers to the environment variable ${unset}, which is not set.`
-  return `Check ${sent.prefix}:${sent.authorization?.startsWith("Basic") ? "_auth (or username and _password)" : "_authToken"} in .npmrc: it may have expired, or lack access.`
+  const keys = sent.authorization.startsWith("Basic") ? "_auth (or username and _password)" : "_authToken"
+  return `Check ${sent.prefix}:${keys} in .npmrc: it may have expired, or lack access.`
 }
 
 /** Servers sometimes quote the credentials that they refuse. */
@@ -64,6 +62,11 @@ function withoutSecrets(text: string, { sources }: Config, credentials: Credenti
     .replace(/\b(Bearer|Basic) [\w+/=.~-]{8,}/g, "$1 ***")
 }
 
+const statusHints: Readonly<Record<number, string>> = {
+  404: "Check the spelling. A private package needs its scope's registry and a token in .npmrc.",
+  407: "The proxy wants credentials. Put them in the https-proxy setting."
+}
+
 /** The error for an answer that is not a success. `subject` says what was asked for. */
 export function refusal(config: Config, response: HttpResponse, subject: string, registry?: string): FetchError {
   const { status, url } = response
@@ -71,14 +74,8 @@ export function refusal(config: Config, response: HttpResponse, subject: string,
   const sent = credentialsFor(config, address, registry)
   const json = tryJson(response)
   const reason = [json?.error, json?.message].find((text) => typeof text === "string")
-  const message = `${subject}: the server answered ${status}${reason ? ` (${withoutSecrets(reason, config, sent).slice(0, 300)})` : ""}`
-  const hint =
-    status === 401 || status === 403
-      ? authenticationHint(sent, address, registry)
-      : status === 407
-        ? "The proxy wants credentials. Put them in the https-proxy setting."
-        : status === 404
-          ? "Check the spelling. A private package needs its scope's registry and a token in .npmrc."
-          : undefined
+  const detail = reason ? ` (${withoutSecrets(reason, config, sent).slice(0, 300)})` : ""
+  const message = `${subject}: the server answered ${status}${detail}`
+  const hint = status === 401 || status === 403 ? authenticationHint(sent, address, registry) : statusHints[status]
   return new FetchError({ code: `E${status}`, message, url, hint })
 }

@@ -21,7 +21,8 @@ function credentialsUnder(config: Config, prefix: string): Credentials | undefin
   const [token, auth, user, password] = ["_authToken", "_auth", "username", "_password"].map(get)
   const [certfile, keyfile] = ["certfile", "keyfile"].map(get)
   const pair = user && password ? basic(user, Buffer.from(password, "base64").toString()) : undefined
-  const authorization = token ? `Bearer ${token}` : auth ? `Basic ${auth}` : pair
+  const login = auth ? `Basic ${auth}` : pair
+  const authorization = token ? `Bearer ${token}` : login
   if (authorization && /[^\x20-\x7e]/.test(authorization)) {
     const key = `${prefix}:${token ? "_authToken" : "_auth"}`
     const message = `${key} holds a character that cannot go in a header`
@@ -66,7 +67,8 @@ function isSecureRegistry({ settings, sources }: Config, host: string, home: URL
 export function credentialsFor(config: Config, url: URL, registry?: string): Credentials | undefined {
   refuseBareKeys(config)
   const home = parsed(registry)
-  if (url.protocol === "http:" && home?.origin !== url.origin && isSecureRegistry(config, url.host, home))
+  if (url.protocol === "http:" && home?.origin !== url.origin && isSecureRegistry(config, url.host, home)) {
     return undefined
+  }
   return byLongestPrefix(config, url) ?? (home?.origin === url.origin ? byLongestPrefix(config, home) : undefined)
 }

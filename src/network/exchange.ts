@@ -8,7 +8,7 @@ import { redact } from "../model/redact.ts"
 import type { HttpResponse } from "./response.ts"
 import type { Transport } from "./transport.ts"
 
-export interface Exchange {
+interface Exchange {
   readonly url: URL
   readonly method: string
   readonly headers: Readonly<Record<string, string>>
@@ -18,8 +18,14 @@ export interface Exchange {
   readonly patience: number
 }
 
-const certificateHint =
-  "If the server uses a private certificate authority, name its certificate in the cafile setting."
+function hintFor(code: string, { host }: URL): string {
+  if (/ALERT_(?:CERTIFICATE_REQUIRED|BAD_CERTIFICATE|UNKNOWN_CA)/.test(code)) {
+    return `The server wants a client certificate. Check //${host}/:certfile and :keyfile in .npmrc.`
+  }
+  return /CERT|SIGNATURE/.test(code)
+    ? "If the server uses a private certificate authority, name its certificate in the cafile setting."
+    : "Check the network, and the registry and proxy settings."
+}
 
 export function networkError(url: URL, cause: unknown): FetchError | SystemError {
   // A missing permission is no fault of the network, so nothing may fall back as if it were.
@@ -27,11 +33,7 @@ export function networkError(url: URL, cause: unknown): FetchError | SystemError
   if (denial) return amend(denial, { url: redact(url.href) })
   const code = (cause as { code?: unknown }).code
   const known = typeof code === "string" ? code : (asSystemError(cause)?.code ?? "ENETWORK")
-  const hint = /ALERT_(?:CERTIFICATE_REQUIRED|BAD_CERTIFICATE|UNKNOWN_CA)/.test(known)
-    ? `The server wants a client certificate. Check //${url.host}/:certfile and :keyfile in .npmrc.`
-    : /CERT|SIGNATURE/.test(known)
-      ? certificateHint
-      : "Check the network, and the registry and proxy settings."
+  const hint = hintFor(known, url)
   const message = redact(`The request failed: ${messageOf(cause) || known}`)
   return new FetchError({ code: known, message, url: redact(url.href), hint, cause })
 }

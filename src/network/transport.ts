@@ -1,4 +1,4 @@
-import type { Agent, ClientRequest, RequestOptions } from "node:http"
+import type { Agent, AgentOptions, ClientRequest, RequestOptions } from "node:http"
 import type { ConnectionOptions } from "node:tls"
 import type { Settings } from "../config/settings/index.ts"
 import { readText } from "../files/text.ts"
@@ -32,6 +32,11 @@ function tlsOptions(settings: Settings, credentials: Credentials | undefined): C
   return { rejectUnauthorized: settings["strict-ssl"], ...(roots && { ca: roots }), ...identity }
 }
 
+async function proxyAgent(secure: boolean, proxy: string, options: AgentOptions): Promise<Agent> {
+  if (secure) return new (await import("https-proxy-agent")).HttpsProxyAgent(proxy, options)
+  return new (await import("http-proxy-agent")).HttpProxyAgent(proxy, options)
+}
+
 /** TLS and the proxy agents take a while to load, so each is loaded only by the first request that needs it. */
 export async function openTransport(
   secure: boolean,
@@ -48,12 +53,7 @@ export async function openTransport(
   // Left in the options, a file of roots is parsed again for each connection and copied for each request.
   const shared = tls.ca && { secureContext: (await import("node:tls")).createSecureContext(tls), ca: undefined }
   const options = { keepAlive: true, ...tls, ...shared }
-  const agent: Agent =
-    proxy === undefined
-      ? new protocol.Agent(options)
-      : secure
-        ? new (await import("https-proxy-agent")).HttpsProxyAgent(proxy, options)
-        : new (await import("http-proxy-agent")).HttpProxyAgent(proxy, options)
+  const agent = proxy === undefined ? new protocol.Agent(options) : await proxyAgent(secure, proxy, options)
   const identifies = proxy && secure ? (await import("node:tls")).checkServerIdentity : undefined
   // Through a tunnel the agent's TLS options are the proxy's, so the request carries the origin's.
   const tunnelled = ({ hostname }: URL): ConnectionOptions | undefined =>

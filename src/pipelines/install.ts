@@ -90,8 +90,9 @@ const save = (
     const { settings } = project.config
     if (frozen || settings["dry-run"] || (settings.save === false && !update)) return
     for (const file of manifests) yield* writeRevocably(file.path, bytesOf(file), join(project.root.path, stateFolder))
-    if (settings["package-lock"] || settings["package-lock-only"])
+    if (settings["package-lock"] || settings["package-lock-only"]) {
       yield* (yield* Lockfiles).write(project.root.path, lockfile())
+    }
   })
 
 const changesModules = ({ config: { settings } }: Project): boolean =>
@@ -111,7 +112,7 @@ const installUnder = (
     const omitted = omittedKinds(settings, host.env)
     const env = { [claimVariable]: claim, ...(omitted.has("dev") && { NODE_ENV: "production" }) }
     // Another install, or our own preinstall script, may have changed the manifests since they were read.
-    const current = (project: Project) =>
+    const current = (project: Project): Effect.Effect<Project, Failure, ProjectServices> =>
       areCurrent(project.stamps) ? Effect.succeed(project) : readProject(project.site)
 
     let groundwork = yield* layGroundwork(yield* current(given), request)
@@ -132,16 +133,14 @@ const installUnder = (
     const downloads = yield* makeDownloads(fetching, (manifest) => installsAll && !platformMismatch(manifest, platform))
     const resolution = yield* resolveProject(groundwork, request, downloads)
     const run: InstallRun = {
-      ...{
-        project: resolution.project,
-        tree: resolution.tree,
-        selection,
-        omitted,
-        downloads,
-        fetching,
-        env,
-        runsScripts
-      },
+      project: resolution.project,
+      tree: resolution.tree,
+      selection,
+      omitted,
+      downloads,
+      fetching,
+      env,
+      runsScripts,
       runsOwnScripts,
       clean: request.frozen ?? false,
       // The project's own scripts should see the new manifests and lockfile.

@@ -4,18 +4,17 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Builder } from "../build/builder.ts"
 import { patchedNames, patchFolders } from "../build/patches.ts"
-import { describeOrigin } from "../build/policy.ts"
 import {
   changeEvents,
   folderEvents,
-  type Review,
+  reportUnreviewed,
   reviewScripts,
   scriptsFor,
   withImpliedScript
 } from "../build/review.ts"
 import type { Omittable } from "../config/omitted.ts"
 import { withBystanders } from "../disk/bystanders.ts"
-import { diffLayout } from "../disk/diff.ts"
+import { type Diff, diffLayout } from "../disk/diff.ts"
 import { Disk, type DiskTree } from "../disk/disk.ts"
 import { confined, ownersOf } from "../disk/owners.ts"
 import { claimVariable, isCaller } from "../disk/project-lock.ts"
@@ -29,10 +28,9 @@ import { type Environment, Host } from "../host/host.ts"
 import { type Reporter, report } from "../host/reporter.ts"
 import { type Layout, layOut } from "../layout/layout.ts"
 import { checkRequirements } from "../layout/usable.ts"
-import type { Lockfiles } from "../lockfile/lockfiles.ts"
-import { lockfilePath } from "../lockfile/lockfiles.ts"
-import { attempt, type Failure, LockfileError, ResolveError, ScriptError } from "../model/errors.ts"
-import { warning } from "../model/events.ts"
+import { type Lockfiles, lockfilePath } from "../lockfile/lockfiles.ts"
+import { attempt, type Failure, LockfileError, ResolveError } from "../model/errors.ts"
+import { type Warning, warning } from "../model/events.ts"
 import { isWithin, type Location, locationOf } from "../model/location.ts"
 import { hasInstallScript, labelOf, type StringMap } from "../model/manifest.ts"
 import { isEmpty } from "../model/records.ts"
@@ -42,7 +40,7 @@ import type { Project } from "../project/project.ts"
 import type { Workspace } from "../project/workspace.ts"
 import { Reifier } from "../reify/reifier.ts"
 import { missingFromSharedCells, sharedCellsFolder } from "../reify/shared-cells.ts"
-import type { Selection } from "../selection/select.ts"
+import { type Selection, selectedLocations } from "../selection/select.ts"
 
 export interface InstallRun {
   readonly project: Project
@@ -77,22 +75,13 @@ const hasScriptsFor = ({ manifest, path }: Workspace, events: readonly string[])
 const withoutStore = (disk: DiskTree, cache: Location): DiskTree =>
   cache.includes("node_modules/") ? new Map([...disk].filter(([location]) => !isWithin(cache, location))) : disk
 
-export function reportUnreviewed(
-  { config }: Project,
-  unreviewed: readonly Review[]
-): Effect.Effect<void, ScriptError, Reporter> {
-  if (unreviewed.length === 0) return Effect.void
-  const names = [...new Set(unreviewed.map(({ origin }) => describeOrigin(origin)))].join(", ")
-  const hint = "To allow them, run: ws-effect install-scripts approve <name>"
-  if (config.settings["strict-allow-scripts"]) {
-    return new ScriptError({
-      code: "ESTRICTALLOWSCRIPTS",
-      message: `allowScripts does not cover the install scripts of ${names}`,
-      hint
-    })
-  }
-  return report(warning("WSCRIPTS", `The install scripts of ${names} did not run. ${hint}`))
-}
+/** Only of packages that are new to the lockfile, so that each is heard of once. */
+const deprecationWarnings = (added: readonly TreeNode[]): Warning[] =>
+  added
+    .filter(({ kind, manifest, locked }) => kind === "package" && manifest.deprecated && !locked)
+    .map(({ name, manifest }) =>
+      warning("WDEPRECATED", `${labelOf(name, manifest)} is deprecated: ${manifest.deprecated}`)
+    )
 
 const layoutFor = (
   run: InstallRun,
@@ -102,24 +91,16 @@ const layoutFor = (
     const { project, tree, selection, omitted } = run
     const { config, root } = project
     const host = yield* Host
-    const selected = selection.explicit ? selection.packages.map(({ location }) => location) : undefined
+    const selected = selectedLocations(selection)
     const sharing = { folder: locationOf(root.path, sharedCellsFolder(config)), isChanged }
     const owners = yield* attempt(() => ownersOf(root.path, tree))
-    const layout = yield* attempt(
-      () =>
-        confined(
-          layOut(tree, { settings: config.settings, host, omitted, selected, sharing }),
-          owners,
-          lockfilePath(root.path)
-        ),
-      LockfileError
-    )
+    const whole = layOut(tree, { settings: config.settings, host, omitted, selected, sharing })
+    const layout = yield* attempt(() => confined(whole, owners, lockfilePath(root.path)), LockfileError)
     yield* report(
       ...(yield* attempt(() => checkRequirements(layout.tree, layout.wanted, host, config.settings), ResolveError))
     )
-    for (const { name, location } of project.workspaces.filter(
-      (workspace) => isAbsent(workspace) && layout.wanted.has(workspace.location)
-    )) {
+    for (const { name, location } of project.workspaces.filter(isAbsent)) {
+      if (!layout.wanted.has(location)) continue
       yield* report(warning("WABSENT", `The workspace ${name} is needed, but ${location} is not in this checkout`))
     }
     return { layout, owners }
@@ -142,7 +123,7 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
     }
 
     const disk = withoutStore(yield* (yield* Disk).scan(root, owners), locationOf(root, config.cacheFolder))
-    const compare = (layout: Layout) => {
+    const compare = (layout: Layout): Diff => {
       const diff = diffLayout(layout, disk, {
         clean,
         isUnfit: (node, { isShared, isUnprepared: wasUnprepared }) =>
@@ -153,8 +134,9 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
     const narrow = yield* attempt(() => compare(selected))
     const intended = clean ? selected : withBystanders(selected, disk, narrow)
     const first = intended === selected ? narrow : yield* attempt(() => compare(intended))
-    if (config.settings["dry-run"])
+    if (config.settings["dry-run"]) {
       return { ...summarize(root, intended, disk, first, clean), unreviewed: [], watched: undefined }
+    }
 
     const { stored, lost } = yield* fetchNodes(run.downloads, intended.tree, first.added)
     const layout =
@@ -169,14 +151,7 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
       isChanged,
       isUnprepared
     })
-    const deprecated = diff.added.filter(
-      ({ kind, manifest, locked }) => kind === "package" && manifest.deprecated && !locked
-    )
-    yield* report(
-      ...deprecated.map(({ name, manifest }) =>
-        warning("WDEPRECATED", `${labelOf(name, manifest)} is deprecated: ${manifest.deprecated}`)
-      )
-    )
+    yield* report(...deprecationWarnings(diff.added))
 
     const builder = yield* Builder
     const isPending = ({ kind, location }: TreeNode): boolean =>

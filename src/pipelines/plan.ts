@@ -20,8 +20,7 @@ import { everyPackage, type Project, requireManifest } from "../project/project.
 import { mendContested } from "../registry/mend.ts"
 import type { Registry } from "../registry/registry.ts"
 import { Resolver } from "../resolve/resolver.ts"
-import type { Selection } from "../selection/select.ts"
-import { selectedLocations } from "../selection/select.ts"
+import { type Selection, selectedLocations } from "../selection/select.ts"
 import { selectionOf } from "../selection/selection.ts"
 import { checkSiblingRanges, lockfileWarnings } from "./plan-warnings.ts"
 

@@ -2,7 +2,7 @@ import { rmSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { Builder } from "../build/builder.ts"
-import { packageEvents, reviewScripts } from "../build/review.ts"
+import { packageEvents, reportUnreviewed, reviewScripts } from "../build/review.ts"
 import { Disk, type DiskTree } from "../disk/disk.ts"
 import { ownersOf } from "../disk/owners.ts"
 import { claimVariable, lockProject } from "../disk/project-lock.ts"
@@ -26,7 +26,6 @@ import { trackChanges } from "../reify/changes.ts"
 import { selectionOf } from "../selection/selection.ts"
 import type { Workers } from "../workers/workers.ts"
 import { isDependency } from "./install-scripts.ts"
-import { reportUnreviewed } from "./materialize.ts"
 
 type RebuildServices = SurveyServices | Reporter | Disk | Builder | Workers
 

@@ -3,13 +3,14 @@
 import { Buffer } from "node:buffer"
 import { codeOf } from "../files/absent.ts"
 import { asBuffer } from "../files/bytes.ts"
-import { bestEffort, writeCacheFile } from "../files/cache-file.ts"
+import { writeCacheFile } from "../files/cache-file.ts"
 import { inflate } from "../files/gzip.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { inMiB, limits } from "../model/limits.ts"
 import type { StringMap } from "../model/manifest.ts"
-import { type JsonObject, own, remember } from "../model/records.ts"
+import { isObject, type JsonObject, own, remember } from "../model/records.ts"
 import { JobError } from "../workers/job-error.ts"
-import { objectAt, type Packument } from "./packument.ts"
+import type { Packument } from "./packument.ts"
 import { Sieve, shapeOf } from "./sift.ts"
 
 /** What the HTTP answer said about itself. */
@@ -31,21 +32,40 @@ interface Header extends Provenance {
 
 const releaseShape = shapeOf(
   [
-    ...["name", "version", "dependencies", "optionalDependencies", "peerDependencies", "peerDependenciesMeta"],
-    ...["bundleDependencies", "bundledDependencies", "acceptDependencies", "funding", "engines", "os", "cpu", "libc"],
-    ...["license", "bin", "deprecated", "workspaces", "hasInstallScript"]
+    "name",
+    "version",
+    "dependencies",
+    "optionalDependencies",
+    "peerDependencies",
+    "peerDependenciesMeta",
+    "bundleDependencies",
+    "bundledDependencies",
+    "acceptDependencies",
+    "funding",
+    "engines",
+    "os",
+    "cpu",
+    "libc",
+    "license",
+    "bin",
+    "deprecated",
+    "workspaces",
+    "hasInstallScript"
   ],
   { scripts: shapeOf(["preinstall", "install", "postinstall"]), dist: shapeOf(["tarball", "integrity", "shasum"]) }
 )
 
-export interface DigestJob {
+interface DigestJob {
   readonly body: Uint8Array
   readonly gzipped: boolean
   readonly provenance: Provenance
   readonly cacheFile: string
 }
 
-const objectIn = (text: string): JsonObject => objectAt({ value: bestEffort(() => JSON.parse(text)) }, "value")
+function objectIn(text: string): JsonObject {
+  const value: unknown = bestEffort(() => JSON.parse(text))
+  return isObject(value) ? value : {}
+}
 
 /** The document's bytes are used up by it. */
 function cutDown(document: Buffer, provenance: Provenance): Uint8Array {

@@ -1,5 +1,5 @@
 import type { StringMap } from "../model/manifest.ts"
-import { isObject, type JsonObject, own } from "../model/records.ts"
+import { type JsonObject, objectAt, own } from "../model/records.ts"
 
 /** What a registry knows of a name. Releases are looked up one at a time, so that the rest need no parsing. */
 export interface Packument {
@@ -12,11 +12,6 @@ export interface Packument {
   readonly abbreviated: boolean
   /** Whether it came from the cache without asking the registry, so that a newer one may exist. */
   readonly cached: boolean
-}
-
-export const objectAt = (document: JsonObject, key: string): JsonObject => {
-  const value = own(document, key)
-  return isObject(value) ? value : {}
 }
 
 /** A packument from a document in the registry's format: `dist-tags`, `versions` and `time`. */

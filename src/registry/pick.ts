@@ -7,7 +7,7 @@ import { compareVersions, satisfies } from "../model/versions.ts"
 import { matchesWildcard } from "../model/wildcard.ts"
 import type { Packument } from "./packument.ts"
 
-export interface PickRules {
+interface PickRules {
   readonly defaultTag: string
   readonly nodeVersion: string
   /** Versions published after this time do not count. */

@@ -1,11 +1,12 @@
-import { readFileSync, statSync, utimesSync } from "node:fs"
+import { readFileSync, statSync } from "node:fs"
 import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type { Config } from "../config/config.ts"
-import { bestEffort, hashedName } from "../files/cache-file.ts"
+import { hashedName, touch } from "../files/cache-file.ts"
 import { Reporter } from "../host/reporter.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { FetchError } from "../model/errors.ts"
 import { warning } from "../model/events.ts"
 import { limits } from "../model/limits.ts"
@@ -81,7 +82,7 @@ export const RegistryLive: Layer.Layer<Registry, never, Http | Workers | Reporte
       }
       const response = yield* answer
       if (kept && response.status === 304) {
-        bestEffort(() => utimesSync(cacheFile, new Date(), new Date()))
+        touch(cacheFile)
         return { ...kept, cached: false }
       }
       if (!isSuccess(response)) return yield* refusal(config, response, `Cannot get ${name}`, registry)

@@ -7,12 +7,13 @@ const [quote, backslash, comma, colon] = [0x22, 0x5c, 0x2c, 0x3a]
 const [openBrace, closeBrace, openBracket, closeBracket] = [0x7b, 0x7d, 0x5b, 0x5d]
 
 /** The keys to keep, by their length in bytes. A key with a shape of its own is cut down in turn. */
-export type Shape = readonly (readonly { readonly key: string; readonly inner: Shape | undefined }[] | undefined)[]
+type Shape = readonly (readonly { readonly key: string; readonly inner: Shape | undefined }[] | undefined)[]
 
 export function shapeOf(whole: readonly string[], cut: Readonly<Record<string, Shape>> = {}): Shape {
   const byLength: { key: string; inner: Shape | undefined }[][] = []
-  for (const key of [...whole, ...Object.keys(cut)])
+  for (const key of [...whole, ...Object.keys(cut)]) {
     byLength[key.length] = [...(byLength[key.length] ?? []), { key, inner: cut[key] }]
+  }
   return byLength
 }
 
@@ -104,8 +105,9 @@ export class Sieve {
   }
 
   #isKey(key: string): boolean {
-    for (let at = 0; at < key.length; at++)
+    for (let at = 0; at < key.length; at++) {
       if (this.#bytes[this.#keyStart + 1 + at] !== key.charCodeAt(at)) return false
+    }
     return true
   }
 

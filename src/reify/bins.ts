@@ -83,9 +83,9 @@ export const linkBins = (
         if (entry.kind !== "bin") continue
         const isMadeByInstall =
           isWindows || entry.target !== undefined || readCacheFile(join(root, location))?.includes(shimMark)
-        if (entry.target !== undefined && entry.target === bins.get(location)?.path && !missing.has(location))
+        if (entry.target !== undefined && entry.target === bins.get(location)?.path && !missing.has(location)) {
           right.add(location)
-        else if (isMadeByInstall || bins.has(location)) changes.retire(location)
+        } else if (isMadeByInstall || bins.has(location)) changes.retire(location)
       }
       for (const [location, bin] of bins) {
         if (right.has(location) || (missing.has(location) && (!bin.isSource || isWindows))) continue

@@ -5,8 +5,8 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import { codeOf } from "../files/absent.ts"
-import { bestEffort } from "../files/cache-file.ts"
-import type { Location } from "../model/location.ts"
+import { bestEffort } from "../model/best-effort.ts"
+import { type Location, outermostModules } from "../model/location.ts"
 import { hiddenLockfile, stateFile, trashPrefix } from "../model/places.ts"
 import { remember } from "../model/records.ts"
 import { Workers } from "../workers/workers.ts"
@@ -30,6 +30,12 @@ function move(from: string, to: string): void {
   }
 }
 
+const succeeds = (step: () => void): boolean =>
+  bestEffort(() => {
+    step()
+    return true
+  }) ?? false
+
 export const trackChanges = (root: string): Effect.Effect<Changes, never, Workers | Scope.Scope> =>
   Effect.gen(function* () {
     const workers = yield* Workers
@@ -44,7 +50,7 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
       for (let folder of vacated) {
         while (
           /(?:\/node_modules|node_modules\/[@.][^/]+)$/.test(folder) &&
-          bestEffort(() => rmdirSync(join(root, folder)) ?? true)
+          succeeds(() => rmdirSync(join(root, folder)))
         ) {
           folder = dirname(folder)
         }
@@ -56,7 +62,7 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
             Effect.andThen(tidy)
           )
         : Effect.sync(() => {
-            const failures = undo.reverse().filter((step) => !bestEffort(() => step() ?? true))
+            const failures = undo.reverse().filter((step) => !succeeds(step))
             // The old records would vouch for folders that did not come back.
             for (const record of failures.length > 0 ? [stateFile, hiddenLockfile] : []) {
               bestEffort(() => rmSync(join(root, record), { force: true }))
@@ -77,7 +83,7 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
     return {
       retire: (location) => {
         // Each workspace's node_modules may be a volume of its own, and a rename cannot leave that.
-        const home = /^(?:.*?\/)??node_modules(?=\/)/.exec(location)?.[0] ?? "node_modules"
+        const home = outermostModules(location) ?? "node_modules"
         const can = remember(trashCans, home, () => join(root, home, trashPrefix + randomUUID().slice(0, 8)))
         const [path, aside] = [join(root, location), join(can, String(retired.length))]
         mkdirSync(can, { recursive: true })

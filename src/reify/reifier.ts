@@ -11,7 +11,7 @@ import { sourceOf } from "../fetch/source.ts"
 import { unlessAbsent } from "../files/absent.ts"
 import { Host } from "../host/host.ts"
 import type { Reporter } from "../host/reporter.ts"
-import { binsOf } from "../layout/bins.ts"
+import { type Bin, binsOf } from "../layout/bins.ts"
 import type { Layout } from "../layout/layout.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
 import { type Location, splitInstalled } from "../model/location.ts"
@@ -26,7 +26,7 @@ import { linkFolder } from "./links.ts"
 import { recordInstalled, recordUntouched } from "./record.ts"
 import { fillSharedCells } from "./shared-cells.ts"
 
-export interface ReifyRequest {
+interface ReifyRequest {
   readonly root: string
   readonly config: Config
   readonly layout: Layout
@@ -38,7 +38,7 @@ export interface ReifyRequest {
   readonly isUnprepared: (node: TreeNode) => boolean
 }
 
-export interface Reified {
+interface Reified {
   readonly installed: ReadonlyMap<Location, InstalledPackage>
   /** To be called after the install scripts: removes optional packages that failed, and records the result. */
   readonly conclude: (outcome: {
@@ -60,8 +60,9 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
   const { settings } = config
   const changes = yield* trackChanges(root)
   const installed = new Map<Location, InstalledPackage>()
-  for (const [location, entry] of diff.kept)
+  for (const [location, entry] of diff.kept) {
     if (entry.kind === "package" && entry.installed) installed.set(location, entry.installed)
+  }
   const isLinked = settings["install-strategy"] === "linked"
   const forShared = diff.added.filter(({ location }) => isShared(layout, location))
   const added = diff.added.filter(({ location }) => !isShared(layout, location))
@@ -71,13 +72,15 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
   const nestedIn = new Map<Location, string[]>()
   const canShare = importMethods(settings, yield* Host).includes("hardlink")
   yield* attempt(() => {
-    for (const location of diff.removed)
+    for (const location of diff.removed) {
       if (lstatSync(join(root, location), { throwIfNoEntry: false })) changes.retire(location)
+    }
     for (const { location } of added.toSorted((left, right) => left.location.length - right.location.length)) {
       changes.willCreate(location)
       for (let place = splitInstalled(location); place; place = splitInstalled(place.parent)) {
-        if (stored.get(place.parent)?.shipsModules)
+        if (stored.get(place.parent)?.shipsModules) {
           appendTo(nestedIn, place.parent, location.slice(place.parent.length + 1))
+        }
       }
     }
   })
@@ -106,8 +109,9 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
   })
   yield* importPackages(settings, imports)
   yield* attempt(() => {
-    for (const { location, target } of added)
+    for (const { location, target } of added) {
       if (target !== undefined) linkFolder(join(root, location), join(root, target))
+    }
   })
 
   const present = new Set([...diff.kept.keys(), ...added.map(({ location }) => location)])
@@ -119,7 +123,7 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
       (node !== undefined && isSource(node) && (layout.wanted.has(location) || diff.kept.size > 0))
     )
   }
-  const bins = settings["bin-links"] ? binsOf(layout.tree, isPresent) : new Map()
+  const bins = settings["bin-links"] ? binsOf(layout.tree, isPresent) : new Map<Location, Bin>()
   const awaited = yield* linkBins(root, bins, diff.kept, changes)
 
   const conclude: Reified["conclude"] = Effect.fnUntraced(function* ({ built, failed }) {
@@ -129,15 +133,16 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
         installed.delete(location)
       }
       for (const [location, { path }] of failed.size > 0 ? bins : []) {
-        if (!awaited.has(location) && unlessAbsent(() => realpathSync(dirname(join(root, path)))) === undefined)
+        if (!awaited.has(location) && unlessAbsent(() => realpathSync(dirname(join(root, path)))) === undefined) {
           changes.retire(location)
+        }
       }
     })
     // A script may have made a command's file.
     if (built.size > 0) yield* linkBins(root, awaited, new Map(), changes)
     for (const location of built) {
-      const { isUnbuilt: _done, ...rest } = installed.get(location) ?? {}
-      if (installed.has(location)) installed.set(location, rest as InstalledPackage)
+      const record = installed.get(location)
+      if (record) installed.set(location, { ...record, isUnbuilt: undefined })
     }
     const onDisk = [...layout.tree].filter(
       ([location, node]) =>

@@ -13,7 +13,7 @@ import type { Layout } from "../layout/layout.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
 import type { TreeNode } from "../model/tree.ts"
-import type { StoredPackage } from "../store/entry.ts"
+import { draftPrefix, type StoredPackage } from "../store/entry.ts"
 import type { Workers } from "../workers/workers.ts"
 import { importPackages } from "./import-packages.ts"
 import { linkFolder } from "./links.ts"
@@ -41,7 +41,7 @@ export const fillSharedCells = (
   stored: ReadonlyMap<Location, StoredPackage>
 ): Effect.Effect<void, SystemError, Workers | Host | Reporter> => {
   const folder = sharedCellsFolder(config)
-  const draft = join(folder, `draft-${randomUUID()}`)
+  const draft = join(folder, draftPrefix + randomUUID())
   const drafted = (location: Location): string => join(draft, insideShared(layout, location))
   const imports = nodes.flatMap(({ location }) => {
     const from = stored.get(location)

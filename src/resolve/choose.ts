@@ -15,7 +15,7 @@ import { pickRules, pickVersion } from "../registry/pick.ts"
 import { Registry } from "../registry/registry.ts"
 import { type Release, releaseOf } from "../registry/release.ts"
 
-export type Chosen = Release & { readonly abbreviated: boolean }
+type Chosen = Release & { readonly abbreviated: boolean }
 
 export interface Chooser {
   /** Gives every caller the same answer for a spec. */

@@ -1,9 +1,9 @@
 // Finds what would satisfy an edge: a sibling, a folder, a release, a tarball or a commit.
-import { existsSync, realpathSync } from "node:fs"
+import { existsSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Downloads } from "../fetch/downloads.ts"
-import { unlessAbsent } from "../files/absent.ts"
+import { realPathOf } from "../files/folders.ts"
 import type { Host } from "../host/host.ts"
 import type { Lockfile } from "../lockfile/lockfile.ts"
 import { attempt, type Failure, isFailure, ManifestError, ResolveError, WorkspaceError } from "../model/errors.ts"
@@ -101,8 +101,9 @@ export const makeContents = (
 
     const fromFolder = Effect.fnUntraced(function* (edge: Edge, path: string) {
       const location = locationOf(project.root.path, path)
-      if (context.folders.has(location) || directory.byLocation.has(location))
+      if (context.folders.has(location) || directory.byLocation.has(location)) {
         return yield* linkTo(edge.name, location, {})
+      }
       // A folder inside a package is not there until that is unpacked, and one outside it is not the package's to name.
       if (edge.from.parent) return yield* linkTo(edge.name, location, {})
       if (!existsSync(path)) {
@@ -111,7 +112,7 @@ export const makeContents = (
           message: `${edge.name}@${edge.spec} names a folder that does not exist`
         })
       }
-      const real = yield* attempt(() => unlessAbsent(() => realpathSync.native(path)) ?? path)
+      const real = yield* attempt(() => realPathOf(path))
       return yield* linkTo(edge.name, location, (yield* manifests.read(real))?.manifest ?? {})
     })
 
@@ -130,8 +131,9 @@ export const makeContents = (
 
     const find = (edge: Edge): Effect.Effect<Content, Failure> => {
       const { name } = edge
-      if (!isSafeName(name))
+      if (!isSafeName(name)) {
         return new ResolveError({ code: "EINVALIDPACKAGENAME", message: `"${name}" is not a package name` })
+      }
       const spec = specOf(context, edge)
       if (isFailure(spec)) return Effect.fail(spec)
       const sibling = siblingFor(context, edge)

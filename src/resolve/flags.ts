@@ -1,5 +1,4 @@
-import type { Location } from "../model/location.ts"
-import { splitInstalled } from "../model/location.ts"
+import { type Location, splitInstalled } from "../model/location.ts"
 import { isOptionalEdge, isPeerEdge, reach, type Tree, type TreeNode } from "../model/tree.ts"
 
 /** What the root needs. An optional peer is never a reason to have a package. */

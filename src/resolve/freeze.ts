@@ -1,6 +1,5 @@
 import type { Location } from "../model/location.ts"
-import type { Tree, TreeEdge, TreeNode } from "../model/tree.ts"
-import { unflagged } from "../model/tree.ts"
+import { type Tree, type TreeEdge, type TreeNode, unflagged } from "../model/tree.ts"
 import type { SpecContext } from "./context.ts"
 import { type Draft, type Edge, manifestOf, type Node } from "./draft.ts"
 import { withFlags } from "./flags.ts"

@@ -1,8 +1,7 @@
 import * as Effect from "effect/Effect"
 import { Host } from "../host/host.ts"
 import { type SystemError, WorkspaceError } from "../model/errors.ts"
-import type { Location } from "../model/location.ts"
-import { isInModules } from "../model/location.ts"
+import { isInModules, type Location } from "../model/location.ts"
 import { type Captured, capture } from "../process/capture.ts"
 import type { Project } from "../project/project.ts"
 

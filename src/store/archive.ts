@@ -1,8 +1,8 @@
 import { createGunzip } from "node:zlib"
 import { extract } from "tar-stream"
 import { asBuffer } from "../files/bytes.ts"
-import { bestEffort } from "../files/cache-file.ts"
 import { announcedSize, inflate } from "../files/gzip.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { inMiB, limits } from "../model/limits.ts"
 import { JobError } from "../workers/job-error.ts"
 
@@ -12,7 +12,7 @@ export interface FileSink {
 }
 
 /** Takes a regular file of the archive, or passes over it by giving undefined. */
-export type FileReceiver = (name: string, mode: number) => FileSink | undefined
+type FileReceiver = (name: string, mode: number) => FileSink | undefined
 
 /** Up to this size an archive is inflated in one call, which is much faster than a stream. */
 const inOneCall = 32 * 1024 * 1024

@@ -31,7 +31,7 @@ export function checkEntry(entry: string, hash: string | undefined, thorough: bo
   }
 }
 
-export interface CheckJob {
+interface CheckJob {
   readonly store: string
   readonly integrities: readonly string[]
 }

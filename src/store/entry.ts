@@ -32,6 +32,9 @@ export interface StoredPackage {
   readonly linkable: boolean
 }
 
+/** Starts the name of a folder that is still being filled, or is about to be deleted. */
+export const draftPrefix = "draft-"
+
 export const filesOf = (entry: string): string => `${entry}${sep}files`
 export const indexFileOf = (entry: string): string => `${entry}${sep}index.json`
 export const modeOf = (executable: 0 | 1): number => (executable ? 0o755 : 0o644)

@@ -14,7 +14,7 @@ export interface PackageImport {
   readonly without: readonly string[]
 }
 
-export interface ImportJob {
+interface ImportJob {
   readonly packages: readonly PackageImport[]
   /** To be tried in this order; copying is always the last resort. */
   readonly methods: readonly ImportMethod[]

@@ -1,7 +1,7 @@
 import { join } from "node:path"
-import { bestEffort } from "../files/cache-file.ts"
 import { parseJsonObject } from "../files/json.ts"
 import { readText } from "../files/text.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { ManifestError } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
 import { isSafeName, type Location, splitInstalled } from "../model/location.ts"

@@ -14,8 +14,8 @@ import {
 import { join, sep } from "node:path"
 import { crc32 } from "node:zlib"
 import { codeOf, unlessAbsent } from "../files/absent.ts"
-import { bestEffort } from "../files/cache-file.ts"
 import { decodeText } from "../files/text-encoding.ts"
+import { bestEffort } from "../model/best-effort.ts"
 import { inMiB, limits } from "../model/limits.ts"
 import type { Manifest } from "../model/manifest.ts"
 import { JobError } from "../workers/job-error.ts"
@@ -23,6 +23,7 @@ import { type FileSink, readArchive } from "./archive.ts"
 import { checkEntry } from "./check.ts"
 import {
   describeEntry,
+  draftPrefix,
   type EntryIndex,
   filesOf,
   type IndexedFile,
@@ -33,14 +34,12 @@ import {
 } from "./entry.ts"
 import { algorithmOf, folderNameOf, hashOf, strongestHashes } from "./integrity.ts"
 
-export interface UnpackJob {
+interface UnpackJob {
   readonly store: string
   readonly tarball: Uint8Array
   /** Undefined where nothing says what the hash should be. */
   readonly integrity: string | undefined
 }
-
-export const draftPrefix = "draft-"
 
 function verifiedHash({ tarball, integrity }: UnpackJob): string {
   if (integrity === undefined) return hashOf(tarball)
