@@ -1,28 +1,10 @@
 import { childOf, type Location, nameOfFolder, splitInstalled } from "../model/location.ts"
-import { hasInstallScript, type Manifest } from "../model/manifest.ts"
+import { hasInstallScript, type Manifest, manifestFields } from "../model/manifest.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
 import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
 import { type Flags, incomingEdges, isSource, reach, type Tree, type TreeNode } from "../model/tree.ts"
 import type { LockEntry } from "./lockfile.ts"
 
-export const manifestFields = [
-  "version",
-  "dependencies",
-  "peerDependencies",
-  "peerDependenciesMeta",
-  "optionalDependencies",
-  "bundleDependencies",
-  "acceptDependencies",
-  "funding",
-  "engines",
-  "os",
-  "cpu",
-  "libc",
-  "license",
-  "bin",
-  "deprecated",
-  "workspaces"
-]
 const knownFields = new Set([
   ...manifestFields,
   "name",

@@ -19,6 +19,26 @@ export interface Manifest {
   readonly [field: string]: unknown
 }
 
+/** The fields that the lockfile repeats. */
+export const manifestFields = [
+  "version",
+  "dependencies",
+  "peerDependencies",
+  "peerDependenciesMeta",
+  "optionalDependencies",
+  "bundleDependencies",
+  "acceptDependencies",
+  "funding",
+  "engines",
+  "os",
+  "cpu",
+  "libc",
+  "license",
+  "bin",
+  "deprecated",
+  "workspaces"
+]
+
 export type DependencyType = "prod" | "dev" | "optional" | "peer" | "peerOptional"
 
 export interface Dependency {

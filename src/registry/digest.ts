@@ -7,7 +7,7 @@ import { writeCacheFile } from "../files/cache-file.ts"
 import { inflate } from "../files/gzip.ts"
 import { bestEffort } from "../model/best-effort.ts"
 import { inMiB, limits } from "../model/limits.ts"
-import type { StringMap } from "../model/manifest.ts"
+import { manifestFields, type StringMap } from "../model/manifest.ts"
 import { isObject, type JsonObject, own, remember } from "../model/records.ts"
 import { JobError } from "../workers/job-error.ts"
 import type { Packument } from "./packument.ts"
@@ -30,30 +30,10 @@ interface Header extends Provenance {
   readonly size: number
 }
 
-const releaseShape = shapeOf(
-  [
-    "name",
-    "version",
-    "dependencies",
-    "optionalDependencies",
-    "peerDependencies",
-    "peerDependenciesMeta",
-    "bundleDependencies",
-    "bundledDependencies",
-    "acceptDependencies",
-    "funding",
-    "engines",
-    "os",
-    "cpu",
-    "libc",
-    "license",
-    "bin",
-    "deprecated",
-    "workspaces",
-    "hasInstallScript"
-  ],
-  { scripts: shapeOf(["preinstall", "install", "postinstall"]), dist: shapeOf(["tarball", "integrity", "shasum"]) }
-)
+const releaseShape = shapeOf([...manifestFields, "name", "bundledDependencies", "hasInstallScript"], {
+  scripts: shapeOf(["preinstall", "install", "postinstall"]),
+  dist: shapeOf(["tarball", "integrity", "shasum"])
+})
 
 interface DigestJob {
   readonly body: Uint8Array

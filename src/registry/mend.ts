@@ -2,9 +2,10 @@
 // cleanly give each side some of the other's dependencies, so those entries are read from the registry again.
 import * as Effect from "effect/Effect"
 import type { Config } from "../config/config.ts"
-import { manifestEntry, manifestFields } from "../lockfile/entries.ts"
+import { manifestEntry } from "../lockfile/entries.ts"
 import type { LockEntry, Lockfile } from "../lockfile/lockfile.ts"
 import { type Location, splitInstalled } from "../model/location.ts"
+import { manifestFields } from "../model/manifest.ts"
 import { Registry } from "./registry.ts"
 import { exactRelease } from "./release.ts"
 

@@ -84,11 +84,12 @@ export const makeChooser = (
       if (version === undefined) return remember(picks, key, () => undefined)
       const id = `${spec.name}@${version}`
       const release = releases.has(id) ? undefined : releaseOf(packument, spec.name, version)
-      if (release)
+      if (release) {
         releases.set(
           id,
           Either.map(release, (found) => ({ ...found, abbreviated: packument.abbreviated }))
         )
+      }
       picks.set(key, releases.get(id))
       if (release && Either.isRight(release)) onChosen(release.right)
       return releases.get(id)

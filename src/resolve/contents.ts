@@ -155,8 +155,9 @@ export const makeContents = (
         ),
       anticipate: (edge) => {
         const spec = specOf(context, edge)
-        if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !preferred.has(spec.name))
+        if (!isFailure(spec) && isRegistrySpec(spec) && !siblingFor(context, edge) && !preferred.has(spec.name)) {
           chooser.anticipate(spec)
+        }
       }
     }
   })

@@ -40,8 +40,9 @@ export const StoreLive: Layer.Layer<Store, never, Workers> = Layer.effect(
       Effect.suspend(() => {
         const store = storeFolder(config)
         // One plain miss, as for each package of a cold install, is cheaper to see here than to send to a thread.
-        if (all.length === 1 && !entriesFor(store, all[0] ?? "").some(([entry]) => existsSync(entry)))
+        if (all.length === 1 && !entriesFor(store, all[0] ?? "").some(([entry]) => existsSync(entry))) {
           return Effect.succeed([undefined])
+        }
         const check = (integrities: string[]) => workers.run("check", { store, integrities })
         return Effect.forEach(inBatches(all, 24), check, { concurrency: "unbounded" }).pipe(
           Effect.map((batches) => batches.flat()),
