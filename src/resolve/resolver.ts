@@ -4,7 +4,7 @@ import * as Layer from "effect/Layer"
 import type { Downloads } from "../fetch/downloads.ts"
 import type { Host } from "../host/host.ts"
 import { Reporter } from "../host/reporter.ts"
-import type { Lockfile } from "../lockfile/lockfile.ts"
+import type { LockEntries, Lockfile } from "../lockfile/lockfile.ts"
 import { lockfilePath } from "../lockfile/lockfiles.ts"
 import {
   ArchiveError,
@@ -90,7 +90,8 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
     const edges = requested.flatMap(
       ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []
     )
-    const earlier = update ? {} : isReshaped(context, entries) ? entries : installedEntries(project)
+    const earlierEntries = (): LockEntries => (isReshaped(context, entries) ? entries : installedEntries(project))
+    const earlier = update ? {} : earlierEntries()
     const named = new Set(edges.map(({ name }) => name))
     const isKept = ([location]: readonly [Location, unknown]): boolean => {
       const name = splitInstalled(location)?.name
