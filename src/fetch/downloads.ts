@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as FiberSet from "effect/FiberSet"
@@ -22,6 +23,8 @@ export interface Downloads {
   readonly fetchAll: (
     sources: readonly PackageSource[]
   ) => Effect.Effect<Effect.Effect<StoredPackage, Failure>[], Failure>
+  /** Starts checking what the store has of these, which a thread can do while the main one resolves. */
+  readonly survey: (sources: readonly PackageSource[]) => Effect.Effect<void>
   /** Starts on a package that the resolver has just placed, if it is likely to be installed. */
   readonly anticipate: (source: PackageSource, manifest: Manifest) => void
   readonly manifestOf: (source: PackageSource) => Effect.Effect<Manifest, Failure>
@@ -75,19 +78,29 @@ export const makeDownloads = (
         )
       )
 
+    const noteStored = (sources: readonly PackageSource[]): Effect.Effect<void, Failure> =>
+      Effect.map(fetcher.find(context, sources), (found) => {
+        for (const [at, source] of sources.entries()) {
+          const stored = found[at]
+          if (stored) remember(started, keyOf(source), () => Effect.succeed(stored))
+        }
+      })
+    let surveyed: Effect.Effect<unknown> = Effect.void
+
     return {
       fetch,
-      fetchAll: (sources) => {
-        const fresh = sources.filter((source) => !started.has(keyOf(source)))
-        return Effect.map(fetcher.find(context, fresh), (found) => {
-          for (const [at, source] of fresh.entries()) {
-            const stored = found[at]
-            if (stored) started.set(keyOf(source), Effect.succeed(stored))
-            else start(source, () => download(source))
-          }
-          return sources.map(fetch)
-        })
-      },
+      survey: (sources) =>
+        Effect.suspend(() => {
+          const checking = fork(Effect.ignore(noteStored(sources)))
+          surveyed = Fiber.await(checking)
+          // The jobs have been handed out by the time that the event loop has come round.
+          return Effect.async<void>((resume) => void setImmediate(resume, Effect.void))
+        }),
+      fetchAll: Effect.fnUntraced(function* (sources: readonly PackageSource[]) {
+        yield* surveyed
+        yield* noteStored(sources.filter((source) => !started.has(keyOf(source))))
+        return sources.map((source) => start(source, () => download(source)))
+      }),
       anticipate: (source, manifest) => {
         if (isLikelyNeeded(manifest)) fetch(source)
       },

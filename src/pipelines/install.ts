@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs"
+import { existsSync, rmSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -10,13 +10,14 @@ import { claimVariable, isCaller, lockProject } from "../disk/project-lock.ts"
 import type { ChangeSummary } from "../disk/summary.ts"
 import { makeDownloads } from "../fetch/downloads.ts"
 import type { FetchContext } from "../fetch/fetcher.ts"
+import { lockedSources } from "../fetch/locked-sources.ts"
 import { areCurrent } from "../files/stamp.ts"
 import { writeRevocably } from "../files/transaction.ts"
 import { Host } from "../host/host.ts"
 import { targetPlatform } from "../layout/usable.ts"
 import { Lockfiles } from "../lockfile/lockfiles.ts"
 import { attempt, type Failure } from "../model/errors.ts"
-import { stateFolder } from "../model/places.ts"
+import { hiddenLockfile, stateFile, stateFolder } from "../model/places.ts"
 import { platformMismatch } from "../model/platform.ts"
 import type { Tree } from "../model/tree.ts"
 import { bytesOf } from "../project/manifests.ts"
@@ -98,6 +99,11 @@ const save = (
 const changesModules = ({ config: { settings } }: Project): boolean =>
   !settings["dry-run"] && !settings["package-lock-only"]
 
+/** Whether every locked package will have to come from the store. The shared cells need none of it. */
+const startsEmpty = ({ root, config }: Project, { frozen }: InstallRequest): boolean =>
+  !config.settings["shared-virtual-store"] &&
+  (frozen === true || ![stateFile, hiddenLockfile].some((record) => existsSync(join(root.path, record))))
+
 const installUnder = (
   claim: string | undefined,
   given: Project,
@@ -131,6 +137,9 @@ const installUnder = (
     const platform = targetPlatform(host, settings)
     const installsAll = touchesModules && omitted.size === 0 && !selection.explicit
     const downloads = yield* makeDownloads(fetching, (manifest) => installsAll && !platformMismatch(manifest, platform))
+    if (installsAll && groundwork.lock && startsEmpty(project, request)) {
+      yield* downloads.survey(lockedSources(groundwork.lock, platform))
+    }
     const resolution = yield* resolveProject(groundwork, request, downloads)
     const run: InstallRun = {
       project: resolution.project,

@@ -44,7 +44,7 @@ export const StoreLive: Layer.Layer<Store, never, Workers> = Layer.effect(
           return Effect.succeed([undefined])
         }
         const check = (integrities: string[]) => workers.run("check", { store, integrities })
-        return Effect.forEach(inBatches(all, 24), check, { concurrency: "unbounded" }).pipe(
+        return Effect.forEach(inBatches(all, 64), check, { concurrency: "unbounded" }).pipe(
           Effect.map((batches) => batches.flat()),
           Effect.catchTag("JobError", Effect.die)
         )

@@ -88,7 +88,8 @@ export class Pool {
     })
     thread.worker.on("error", (cause) => {
       this.#threads.delete(thread)
-      for (const task of thread.running.values()) task.reject(cause)
+      if (thread.ready) for (const task of thread.running.values()) task.reject(cause)
+      else this.#queues.calls.unshift(...thread.running.values())
       this.#dispatch()
     })
   }
@@ -102,7 +103,9 @@ export class Pool {
   #dispatch(): void {
     for (let load = 0; load < backlog; load++) {
       for (const { worker, running, ready } of this.#threads) {
-        const task = ready && running.size === load ? this.#queueFor("thread")?.shift() : undefined
+        // A thread that is still starting may yet fail to, so it gets only jobs that can be taken back.
+        const queue = ready ? this.#queueFor("thread") : this.#queues.calls
+        const task = running.size === load ? queue?.shift() : undefined
         if (!task) continue
         const { id, name, input, moved } = task
         running.set(id, task)
