@@ -116,6 +116,12 @@ function byFilter(members: Members, criteria: Criteria, filter: Filter): readonl
   return [...(filter.withoutItself ? [] : subjects), ...dependents, ...dependencies]
 }
 
+/** As with npm, `--ws` does not widen the current folder's selection. In a nested root it means that root's members. */
+function impliedBy({ workspaces }: Members, current: Workspace, all: boolean | undefined): readonly Workspace[] {
+  const inside = all ? workspaces.filter(({ listedBy = "" }) => isWithin(listedBy, current.location)) : []
+  return inside.length > 0 ? inside : [current]
+}
+
 /** The one meaning of `-w`, `--ws`, `--iwr`, `--group`, `--filter` and the current folder. Throws a WorkspaceError. */
 export function selectFrom(members: Members, criteria: Criteria): Selection {
   const { cwd, current, all, named, groups, filters } = criteria
@@ -135,7 +141,7 @@ export function selectFrom(members: Members, criteria: Criteria): Selection {
     ...groups.flatMap((group) => byGroup(members, group)),
     ...including.flatMap((filter) => byFilter(members, criteria, filter))
   ]
-  const implied = everything ? members.workspaces : [current]
+  const implied = current && filters.length === 0 ? impliedBy(members, current, all) : members.workspaces
   const picked = new Set(narrowed ? asked : implied)
   for (const filter of filters.filter(({ excludes }) => excludes)) {
     for (const workspace of byFilter(members, criteria, filter)) picked.delete(workspace)

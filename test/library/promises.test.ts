@@ -74,3 +74,13 @@ test("selects, runs, packs and publishes", async ({ box }) => {
   const rehearsal = await publish(at(box, { workspaces: true, "dry-run": true }))
   expect(rehearsal.map(({ name, status }) => `${name} ${status}`).sort()).toEqual(["app published", "core published"])
 })
+
+test("--ws means the workspace itself inside one, and its members inside a nested root", async ({ box }) => {
+  box.monorepo({ app: {}, kit: { workspaces: ["parts/*"] } })
+  box.write({ "packages/kit/parts/gear/package.json": { name: "gear" } })
+  const namesIn = async (folder) =>
+    (await select({ ...at(box, { workspaces: true }), cwd: box.path(folder) })).map(({ name }) => name)
+  expect(await namesIn(".")).toEqual(["app", "kit", "gear"])
+  expect(await namesIn("packages/app")).toEqual(["app"])
+  expect(await namesIn("packages/kit")).toEqual(["gear"])
+})
