@@ -7,8 +7,6 @@ import { answerByShortcut } from "./shortcut/answer.ts"
 const [, entryPoint = "", ...argv] = process.argv
 
 async function start(): Promise<never> {
-  // V8 starts with a small nursery and doubles it, collecting at each step; most of what we allocate stays alive.
-  if (!process.versions.deno) (await import("node:v8")).setFlagsFromString("--semi-space-growth-factor=16")
   const { cachingLoader } = await import("./compile-cache.ts")
   const loader = cachingLoader(
     join(dirname(__filename), "cli"),

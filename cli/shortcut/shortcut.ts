@@ -1,5 +1,5 @@
 // An install with nothing to do is answered from one file and some stats, before Effect is loaded.
-import { readFileSync } from "node:fs"
+import { existsSync, readFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import process from "node:process"
 import { areCurrent } from "../../src/files/stamp.ts"
@@ -13,6 +13,8 @@ export interface Shortcut {
   /** The variables that the .npmrc files refer to. */
   readonly variables: readonly string[]
   readonly stamps: readonly (readonly [path: string, stamp: string])[]
+  /** The installed packages' manifests. There are many, and to ask only whether one exists is much cheaper. */
+  readonly present: readonly string[]
   /** What a repeat would say on stderr, and whether it would print its summary. */
   readonly warnings: readonly string[]
   readonly summarizes: boolean
@@ -52,7 +54,10 @@ function nearestShortcut(folder: string): Shortcut | undefined {
 export function findShortcut(): Shortcut | undefined {
   try {
     const found = nearestShortcut(process.cwd())
-    return found?.format === 1 && found.invocation === invocation(found.variables) && areCurrent(found.stamps)
+    return found?.format === 1 &&
+      found.invocation === invocation(found.variables) &&
+      areCurrent(found.stamps) &&
+      found.present.every(existsSync)
       ? found
       : undefined
   } catch {

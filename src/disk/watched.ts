@@ -21,7 +21,7 @@ export function watchedPaths(root: string, layout: Layout, owners: readonly Loca
     } else {
       // A folder's time changes when something in it is added or removed.
       paths.add(dirname(location))
-      if (kind === "package") paths.add(location)
+      if (kind === "package") paths.add(`${location}/package.json`)
     }
   }
   return [...paths].map((path) => join(root, path))
