@@ -5,6 +5,7 @@ import { announcedSize, inflate } from "../files/gzip.ts"
 import { bestEffort } from "../model/best-effort.ts"
 import { inMiB, limits } from "../model/limits.ts"
 import { JobError } from "../workers/job-error.ts"
+import { plainFiles } from "./plain-tar.ts"
 
 export interface FileSink {
   readonly write: (chunk: Uint8Array) => void
@@ -27,10 +28,21 @@ const tooLarge = (): JobError =>
   new JobError("ETOOLARGE", `The archive unpacks to more than ${inMiB(limits.unpackedBytes)}`)
 
 /** Hands over the regular files of a tar or tgz. Links and devices are never made. */
-export function readArchive(archive: Uint8Array, receive: FileReceiver): Promise<void> {
+export async function readArchive(archive: Uint8Array, receive: FileReceiver): Promise<void> {
+  const bytes = asBuffer(archive)
+  const whole = isGzip(bytes) ? inflateSmall(bytes) : bytes
+  // This size cannot hold enough entries or content to reach a limit.
+  const files = whole && whole.length <= inOneCall ? plainFiles(asBuffer(whole)) : undefined
+  if (!files) return streamArchive(bytes, whole, receive)
+  for (const { name, mode, content } of files) {
+    const sink = receive(name, mode)
+    if (content.length > 0) sink?.write(content)
+    sink?.close()
+  }
+}
+
+function streamArchive(bytes: Uint8Array, whole: Uint8Array | undefined, receive: FileReceiver): Promise<void> {
   return new Promise((resolve, reject) => {
-    const bytes = asBuffer(archive)
-    const whole = isGzip(bytes) ? inflateSmall(bytes) : bytes
     const inflater = whole ? undefined : createGunzip({ chunkSize: 1024 * 1024 })
     const tar = extract({ allowUnknownFormat: true } as Parameters<typeof extract>[0])
     let [entries, declaredBytes, inflatedBytes] = [0, 0, 0]
