@@ -29,7 +29,8 @@ async function selected(box, settings, cwd) {
 test.for([
   [{}, ".", "root"],
   [{}, "apps/web", "web"],
-  [{ workspaces: true }, "apps/web", "core ui api web"],
+  [{ workspaces: true }, "apps/web", "web"],
+  [{ workspaces: true }, ".", "core ui api web"],
   [{ workspaces: true, "include-workspace-root": true }, ".", "root core ui api web"],
   [{ workspace: ["web", "libs/core"] }, ".", "core web"],
   [{ workspace: ["apps"] }, ".", "api web"],
