@@ -1,7 +1,6 @@
 // Keeps V8's compiled code for the bundle's chunks between runs, which Node 20 cannot do by itself. It is saved
 // when a command ends, so it holds the functions that the command really called.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs"
-import { createRequire } from "node:module"
 import { dirname, join } from "node:path"
 import { Script } from "node:vm"
 import { bestEffort } from "../src/model/best-effort.ts"
@@ -49,16 +48,15 @@ function writeCompiled(file: string, compiled: ReadonlyMap<string, Buffer>): voi
   renameSync(`${file}.${process.pid}`, file)
 }
 
-export function cachingLoader(folder: string, command = ""): Loader {
-  const nodeRequire = createRequire(join(folder, "program.cjs"))
+export function cachingLoader(folder: string, command: string): Loader {
   const file = process.versions.deno ? undefined : cacheFile(command)
-  if (file === undefined) return { load: (chunk) => nodeRequire(`./${chunk}`), save: () => {} }
+  if (file === undefined) return { load: (chunk) => require(join(folder, chunk)), save: () => {} }
 
   const compiled = bestEffort(() => readCompiled(file)) ?? new Map<string, Buffer>()
   const scripts = new Map<string, Script>()
   const modules = new Map<string, { exports: unknown }>()
   let isOutdated = false
-  const require = (id: string): unknown => (id.startsWith("./") ? load(id.slice("./".length)) : nodeRequire(id))
+  const requireFromChunk = (id: string): unknown => (id.startsWith("./") ? load(id.slice("./".length)) : require(id))
   const load = (chunk: string): unknown => {
     const loaded = modules.get(chunk)
     if (loaded) return loaded.exports
@@ -69,7 +67,7 @@ export function cachingLoader(folder: string, command = ""): Loader {
     const script = new Script(source, { filename, cachedData: compiled.get(chunk) })
     scripts.set(chunk, script)
     if (script.cachedDataRejected !== false) isOutdated = true
-    script.runInThisContext()(module.exports, require, module, filename)
+    script.runInThisContext()(module.exports, requireFromChunk, module, filename)
     return module.exports
   }
   const save = (): void => {

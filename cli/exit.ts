@@ -1,5 +1,3 @@
-import process from "node:process"
-
 /** Ends the process once its output has drained, without waiting for idle sockets and threads. */
 export async function exitWith(code: number): Promise<never> {
   const pending = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0)

@@ -1,4 +1,5 @@
 import process from "node:process"
+import type { Worker } from "node:worker_threads"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -8,6 +9,7 @@ import { asSystemError, attempt, exitCodeOf, isFailure, UsageError } from "../sr
 import type { ProgressEvent, Warning } from "../src/model/events.ts"
 import { productVersion } from "../src/model/product.ts"
 import { locateProject, ProjectLive } from "../src/project/project.ts"
+import { EarlyThread } from "../src/workers/early-thread.ts"
 import { refuseGlobal } from "./arguments/npm-commands.ts"
 import { parseArguments } from "./arguments/parse.ts"
 import { needsGlobalFolder, unsupportedSettings } from "./arguments/unsupported.ts"
@@ -30,7 +32,7 @@ function exitCodeFor(cause: Cause.Cause<unknown>, terminal: Terminal, json: bool
 }
 
 /** Runs one command line and gives its exit code. */
-export function main(argv: readonly string[], entryPoint: string): Promise<number> {
+export function main(argv: readonly string[], entryPoint: string, earlyThread?: Worker): Promise<number> {
   // Errors can come before the settings that say how to show them.
   let terminal = openTerminal({})
   let json = false
@@ -76,6 +78,7 @@ export function main(argv: readonly string[], entryPoint: string): Promise<numbe
   return program.pipe(
     Effect.catchAllCause((cause) => Effect.sync(() => exitCodeFor(cause, terminal, json))),
     Effect.ensuring(Effect.sync(() => terminal.status(""))),
+    Effect.provideService(EarlyThread, earlyThread),
     Effect.runPromise
   )
 }

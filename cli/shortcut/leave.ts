@@ -20,17 +20,14 @@ export function leaveShortcut(
   // What git has changed, and what is old enough, can differ with no file of ours changing.
   if (!watched || settings.json || settings.filter.some((filter) => filter.includes("["))) return
   const variables = sources.flatMap((source) => source.variables)
-  const paths = watched()
-  const isInstalledManifest = (path: string): boolean =>
-    /node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]package\.json$/.test(path)
-  const stamped = paths.filter((path) => !isInstalledManifest(path))
+  const { unchanged, present } = watched()
   const shortcut: Shortcut = {
     format: 1,
     invocation: invocation(variables),
     variables,
     // The inputs keep the stamps that they had when they were read, so an edit during the install is noticed.
-    stamps: [...new Map([...stamped.map((path) => [path, stampOf(path)] as const), ...project.stamps])],
-    present: paths.filter(isInstalledManifest),
+    stamps: [...new Map([...unchanged.map((path) => [path, stampOf(path)] as const), ...project.stamps])],
+    present,
     warnings: terminal.shows("warn")
       ? warnings.filter(({ code }) => !passing.has(code)).map(({ message }) => tame(message))
       : [],

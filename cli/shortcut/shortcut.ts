@@ -1,7 +1,6 @@
 // An install with nothing to do is answered from one file and some stats, before Effect is loaded.
 import { existsSync, readFileSync } from "node:fs"
 import { dirname, join } from "node:path"
-import process from "node:process"
 import { areCurrent } from "../../src/files/stamp.ts"
 import { shortcutFile } from "../../src/model/places.ts"
 import { productVersion } from "../../src/model/product.ts"

@@ -49,16 +49,22 @@ async function commandLine() {
   return { ...result, files: inFolder("cli", await Promise.all(textsOf(result).map(convert))) }
 }
 
-async function single(entry, name, define = {}) {
+async function single(entry, name, options = {}) {
   const result = await build({
     ...shared,
     entryPoints: [entry],
     outfile: name,
     format: "cjs",
     supported: withoutImportCalls,
-    define
+    ...options
   })
   return { ...result, files: textsOf(result) }
+}
+
+/** Leaves the rest of the start-up out of the entry, which is all that an install with nothing to do compiles. */
+const launchApart = {
+  name: "launch-apart",
+  setup: ({ onResolve }) => onResolve({ filter: /\/launch\.ts$/ }, () => ({ path: "./launch.cjs", external: true }))
 }
 
 /** The library, as ES modules that share the embedder's `effect`. */
@@ -82,7 +88,8 @@ async function library() {
 export async function bundles() {
   const parts = await Promise.all([commandLine(), library(), single("src/workers/worker.ts", "worker.cjs")])
   const id = createHash("sha256").update(JSON.stringify(parts[0].files)).digest("hex").slice(0, 16)
-  parts.push(await single("cli/bin.ts", "ws-effect.cjs", { BUILD_ID: JSON.stringify(id) }))
+  parts.push(await single("cli/launch.ts", "launch.cjs", { define: { BUILD_ID: JSON.stringify(id) } }))
+  parts.push(await single("cli/bin.ts", "ws-effect.cjs", { plugins: [launchApart], minify: true }))
   const outputs = parts.flatMap(({ metafile }) => Object.values(metafile.outputs))
   return { files: parts.flatMap(({ files }) => files), inputs: outputs.flatMap(({ inputs }) => Object.keys(inputs)) }
 }

@@ -1,7 +1,6 @@
-import { join } from "node:path"
 import type { Layout } from "../layout/layout.ts"
 import { cellsFolder } from "../layout/linked.ts"
-import { type Location, splitInstalled } from "../model/location.ts"
+import { type Location, pathAt, splitInstalled } from "../model/location.ts"
 import { type Diff, isShared } from "./diff.ts"
 import type { DiskTree } from "./disk.ts"
 
@@ -31,14 +30,14 @@ export function summarize(root: string, layout: Layout, disk: DiskTree, diff: Di
     gone.set(location, {
       name,
       version: entry.kind === "package" ? entry.installed?.version : undefined,
-      path: join(root, location)
+      path: pathAt(root, location)
     })
   }
   const added: PackageAtPath[] = []
   const changed: ChangeSummary["changed"][number][] = []
   for (const { location, name, manifest, target } of diff.added) {
     const from = gone.get(location)
-    const to = { name, version: manifest.version, path: join(root, location) }
+    const to = { name, version: manifest.version, path: pathAt(root, location) }
     if (!counts(location, target)) continue
     if (from) changed.push({ from, to })
     else added.push(to)

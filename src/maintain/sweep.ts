@@ -6,7 +6,6 @@ import { entriesOf, unlessAbsent } from "../files/absent.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
 import { draftPrefix } from "../store/entry.ts"
 import type { TaskCacheReport } from "../tasks/maintenance.ts"
-import { inBatches } from "../workers/workers.ts"
 
 export type SweepReport = TaskCacheReport
 
@@ -41,12 +40,10 @@ export const sweep = (
       unlessAbsent(() => renameSync(path, doomed))
       rmSync(doomed, { recursive: true, force: true })
     }
-    for (const batch of inBatches(yield* attempt(() => entriesOf(folder)), 64)) {
-      yield* attempt(() => {
-        for (const { name } of batch) judge(name)
-      })
+    for (const [at, { name }] of (yield* attempt(() => entriesOf(folder))).entries()) {
+      yield* attempt(() => judge(name))
       // Lets a signal through.
-      yield* Effect.sleep(0)
+      if (at % 64 === 0) yield* Effect.sleep(0)
     }
     return report
   })

@@ -1,9 +1,15 @@
-import { posix, relative, sep } from "node:path"
+import { join, posix, relative, sep } from "node:path"
 
 /** A folder's path from the project's root with forward slashes, as in the lockfile. The root is "". */
 export type Location = string
 
 export const locationOf = (root: string, path: string): Location => relative(root, path).replaceAll(sep, "/")
+
+/** As `join`, which is slow enough to show when it is called several times for every package. */
+export const pathAt = (root: string, location: Location): string =>
+  sep === "/" && !root.endsWith("/") && !/(?:^|\/)\.{0,2}(?:\/|$)/.test(location)
+    ? `${root}/${location}`
+    : join(root, location)
 
 export const modulesOf = (location: Location): Location => (location ? `${location}/node_modules` : "node_modules")
 

@@ -8,6 +8,7 @@ import { rootEvents, scriptsFor } from "../build/review.ts"
 import { omittedKinds } from "../config/omitted.ts"
 import { claimVariable, isCaller, lockProject } from "../disk/project-lock.ts"
 import type { ChangeSummary } from "../disk/summary.ts"
+import type { Watched } from "../disk/watched.ts"
 import { makeDownloads } from "../fetch/downloads.ts"
 import type { FetchContext } from "../fetch/fetcher.ts"
 import { lockedSources } from "../fetch/locked-sources.ts"
@@ -41,7 +42,7 @@ export type InstallServices = ProjectServices | PlanServices | MaterializeServic
 
 /** With the paths whose stamps show whether the same install would do nothing; undefined if it would always do something. */
 export type InstallOutcome = InstallResult & {
-  readonly watched: (() => readonly string[]) | undefined
+  readonly watched: (() => Watched) | undefined
   readonly project: Project
 }
 
@@ -83,18 +84,19 @@ export const fetchContextOf = (
         : undefined
   }))
 
-const save = (
+/** The lockfile's text is made at once, while the threads still have work of their own. */
+function saving(
   { project, manifests, lockfile }: Resolution,
   { update, frozen }: InstallRequest
-): Effect.Effect<void, Failure, Lockfiles | Scope.Scope> =>
-  Effect.gen(function* () {
-    const { settings } = project.config
-    if (frozen || settings["dry-run"] || (settings.save === false && !update)) return
+): Effect.Effect<void, Failure, Lockfiles | Scope.Scope> {
+  const { settings } = project.config
+  if (frozen || settings["dry-run"] || (settings.save === false && !update)) return Effect.void
+  const lock = settings["package-lock"] || settings["package-lock-only"] ? lockfile() : undefined
+  return Effect.gen(function* () {
     for (const file of manifests) yield* writeRevocably(file.path, bytesOf(file), join(project.root.path, stateFolder))
-    if (settings["package-lock"] || settings["package-lock-only"]) {
-      yield* (yield* Lockfiles).write(project.root.path, lockfile())
-    }
+    if (lock) yield* (yield* Lockfiles).write(project.root.path, lock)
   })
+}
 
 const changesModules = ({ config: { settings } }: Project): boolean =>
   !settings["dry-run"] && !settings["package-lock-only"]
@@ -153,7 +155,7 @@ const installUnder = (
       runsOwnScripts,
       clean: request.frozen ?? false,
       // The project's own scripts should see the new manifests and lockfile.
-      save: save(resolution, request),
+      save: saving(resolution, request),
       rootEvents: runsRoot ? rootEvents : []
     }
     return { ...(yield* materialize(run)), tree: resolution.tree, project: resolution.project }

@@ -19,7 +19,7 @@ import { Disk, type DiskTree } from "../disk/disk.ts"
 import { confined, ownersOf } from "../disk/owners.ts"
 import { claimVariable, isCaller } from "../disk/project-lock.ts"
 import { type ChangeSummary, type PackageAtPath, summarize } from "../disk/summary.ts"
-import { watchedPaths } from "../disk/watched.ts"
+import { type Watched, watchedPaths } from "../disk/watched.ts"
 import type { Downloads } from "../fetch/downloads.ts"
 import { fetchNodes } from "../fetch/fetch-nodes.ts"
 import type { FetchContext } from "../fetch/fetcher.ts"
@@ -65,7 +65,7 @@ export type MaterializeServices = Host | Reporter | Disk | Reifier | Builder | L
 
 type Materialized = ChangeSummary & {
   readonly unreviewed: readonly UnreviewedPackage[]
-  readonly watched: (() => readonly string[]) | undefined
+  readonly watched: (() => Watched) | undefined
 }
 
 const hasScriptsFor = ({ manifest, path }: Workspace, events: readonly string[]): boolean =>
@@ -193,6 +193,6 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
         path: join(root, node.location),
         scripts
       })),
-      watched: repeats ? undefined : () => [...patches, ...watchedPaths(root, layout, owners)]
+      watched: repeats ? undefined : () => watchedPaths(root, layout, owners, patches)
     }
   })

@@ -6,7 +6,7 @@ import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import { codeOf } from "../files/absent.ts"
 import { bestEffort } from "../model/best-effort.ts"
-import { type Location, outermostModules } from "../model/location.ts"
+import { type Location, outermostModules, pathAt } from "../model/location.ts"
 import { hiddenLockfile, stateFile, trashPrefix } from "../model/places.ts"
 import { remember } from "../model/records.ts"
 import { Workers } from "../workers/workers.ts"
@@ -58,9 +58,7 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
     }
     yield* Effect.addFinalizer((exit) =>
       Exit.isSuccess(exit)
-        ? Effect.forEach(retired, (path) => Effect.ignore(workers.run("remove", path)), { concurrency: 16 }).pipe(
-            Effect.andThen(tidy)
-          )
+        ? Effect.andThen(Effect.ignore(workers.share("remove", retired, undefined)), tidy)
         : Effect.sync(() => {
             const failures = undo.reverse().filter((step) => !succeeds(step))
             // The old records would vouch for folders that did not come back.
@@ -94,7 +92,7 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
         undo.push(() => move(aside, path))
       },
       willCreate: (location) => {
-        const path = join(root, location)
+        const path = pathAt(root, location)
         makeFolder(dirname(path))
         undo.push(() => rmSync(path, { recursive: true, force: true }))
       }

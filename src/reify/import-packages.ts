@@ -4,7 +4,7 @@ import { Host, type HostFacts } from "../host/host.ts"
 import { Reporter } from "../host/reporter.ts"
 import type { SystemError } from "../model/errors.ts"
 import type { ImportMethod, PackageImport } from "../store/import.ts"
-import { inBatches, Workers } from "../workers/workers.ts"
+import { Workers } from "../workers/workers.ts"
 
 export function importMethods(settings: Settings, { runtime }: HostFacts): ImportMethod[] {
   const method = settings["package-import-method"]
@@ -20,16 +20,9 @@ export const importPackages = (
 ): Effect.Effect<void, SystemError, Workers | Host | Reporter> =>
   Effect.gen(function* () {
     const [workers, { emit }, host] = yield* Effect.all([Workers, Reporter, Host])
-    const methods = importMethods(settings, host)
-    let done = 0
-    const importBatch = (packages: readonly PackageImport[]) =>
-      workers.run("import", { packages, methods }).pipe(
-        Effect.catchTag("JobError", Effect.die),
-        Effect.tap(() => {
-          done += packages.length
-          emit({ _tag: "Progress", stage: "link", done, total: imports.length })
-        }),
-        Effect.exit
-      )
-    yield* Effect.all(yield* Effect.forEach(inBatches(imports, 12), importBatch, { concurrency: "unbounded" }))
+    // With the largest first, no thread is left alone with one at the end.
+    const ordered = imports.toSorted((left, right) => right.fileCount - left.fileCount)
+    yield* workers.share("import", ordered, importMethods(settings, host), (done) =>
+      emit({ _tag: "Progress", stage: "link", done, total: imports.length })
+    )
   }).pipe(Effect.uninterruptible)

@@ -33,29 +33,30 @@ export const recordUntouched = (
     for (const record of [hiddenLockfile, stateFile]) if (existsSync(join(root, record))) changes.retire(record)
   }).pipe(Effect.andThen(writeState(root, untouched, true)))
 
+/** npm's record of the packages on disk. */
+export function hiddenLockfileOf(onDisk: Tree): Uint8Array {
+  const top = onDisk.get("")
+  const entries = entriesOfTree(onDisk, false)
+  entries.delete("")
+  const document = {
+    name: top?.name,
+    version: top?.manifest.version,
+    lockfileVersion: 3,
+    requires: true,
+    packages: Object.fromEntries(entries)
+  }
+  return Buffer.from(`${JSON.stringify(document, null, 2)}\n`)
+}
+
 /** Once all is done: our record, and for a layout that npm can read, npm's too. */
 export const recordInstalled = (
   root: string,
   installed: Installed,
-  forNpm: Tree | undefined
+  forNpm: Uint8Array | undefined
 ): Effect.Effect<void, SystemError, Scope.Scope> =>
   Effect.gen(function* () {
-    const top = forNpm?.get("")
     if (forNpm) {
-      const entries = entriesOfTree(forNpm, false)
-      entries.delete("")
-      const document = {
-        name: top?.name,
-        version: top?.manifest.version,
-        lockfileVersion: 3,
-        requires: true,
-        packages: Object.fromEntries(entries)
-      }
-      yield* writeRevocably(
-        join(root, hiddenLockfile),
-        Buffer.from(`${JSON.stringify(document, null, 2)}\n`),
-        join(root, stateFolder)
-      )
+      yield* writeRevocably(join(root, hiddenLockfile), forNpm, join(root, stateFolder))
       // npm trusts its record only if no folder is newer, and a script may just have touched one.
       yield* attempt(() => utimesSync(join(root, hiddenLockfile), new Date(), new Date()))
     }

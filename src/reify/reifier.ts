@@ -14,7 +14,7 @@ import type { Reporter } from "../host/reporter.ts"
 import { type Bin, binsOf } from "../layout/bins.ts"
 import type { Layout } from "../layout/layout.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
-import { type Location, splitInstalled } from "../model/location.ts"
+import { type Location, pathAt, splitInstalled } from "../model/location.ts"
 import { appendTo } from "../model/records.ts"
 import { isSource, type TreeNode } from "../model/tree.ts"
 import type { StoredPackage } from "../store/entry.ts"
@@ -23,7 +23,7 @@ import { linkBins } from "./bins.ts"
 import { trackChanges } from "./changes.ts"
 import { importMethods, importPackages } from "./import-packages.ts"
 import { linkFolder } from "./links.ts"
-import { recordInstalled, recordUntouched } from "./record.ts"
+import { hiddenLockfileOf, recordInstalled, recordUntouched } from "./record.ts"
 import { fillSharedCells } from "./shared-cells.ts"
 
 interface ReifyRequest {
@@ -88,30 +88,22 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
     const from = stored.get(node.location)
     if (!from) return []
     const isPrivate = from.builds || !from.linkable || isChanged(node)
-    const facts = {
-      isShared: canShare && !isPrivate,
-      isUnbuilt: from.builds,
-      isUnprepared: isUnprepared(node),
-      shipsModules: from.shipsModules
-    }
     installed.set(node.location, {
       ...sourceOf(node),
-      ...Object.fromEntries(Object.entries(facts).filter(([, holds]) => holds))
+      isShared: (canShare && !isPrivate) || undefined,
+      isUnbuilt: from.builds || undefined,
+      isUnprepared: isUnprepared(node) || undefined,
+      shipsModules: from.shipsModules || undefined
     })
     return [
       {
         entry: from.entry,
-        destination: join(root, node.location),
+        fileCount: from.fileCount,
+        destination: pathAt(root, node.location),
         isPrivate,
         without: nestedIn.get(node.location) ?? []
       }
     ]
-  })
-  yield* importPackages(settings, imports)
-  yield* attempt(() => {
-    for (const { location, target } of added) {
-      if (target !== undefined) linkFolder(join(root, location), join(root, target))
-    }
   })
 
   const present = new Set([...diff.kept.keys(), ...added.map(({ location }) => location)])
@@ -123,7 +115,22 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
       (node !== undefined && isSource(node) && (layout.wanted.has(location) || diff.kept.size > 0))
     )
   }
-  const bins = settings["bin-links"] ? binsOf(layout.tree, isPresent) : new Map<Location, Bin>()
+  const recordForNpm = (): Uint8Array | undefined => {
+    if (isLinked || (layout.spared.size > 0 && diff.kept.size > 0)) return undefined
+    const isOnDisk = ({ location, kind, bundled }: TreeNode): boolean =>
+      location === "" || (isPresent(location) && (kind !== "package" || bundled || layout.wanted.has(location)))
+    return hiddenLockfileOf(new Map([...layout.tree].filter(([, node]) => isOnDisk(node))))
+  }
+  const meanwhile = Effect.sync(() => ({
+    bins: settings["bin-links"] ? binsOf(layout.tree, isPresent) : new Map<Location, Bin>(),
+    forNpm: recordForNpm()
+  }))
+  const { bins, forNpm } = yield* Effect.zipRight(importPackages(settings, imports), meanwhile, { concurrent: true })
+  yield* attempt(() => {
+    for (const { location, target } of added) {
+      if (target !== undefined) linkFolder(join(root, location), join(root, target))
+    }
+  })
   const awaited = yield* linkBins(root, bins, diff.kept, changes)
 
   const conclude: Reified["conclude"] = Effect.fnUntraced(function* ({ built, failed }) {
@@ -144,13 +151,7 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
       const record = installed.get(location)
       if (record) installed.set(location, { ...record, isUnbuilt: undefined })
     }
-    const onDisk = [...layout.tree].filter(
-      ([location, node]) =>
-        location === "" ||
-        (isPresent(location) && (node.kind !== "package" || node.bundled || layout.wanted.has(location)))
-    )
-    const isWhole = layout.spared.size === 0 || !diff.kept.size
-    yield* recordInstalled(root, installed, isLinked || !isWhole ? undefined : new Map(onDisk))
+    yield* recordInstalled(root, installed, failed.size > 0 ? recordForNpm() : forNpm)
   })
   return { installed, conclude }
 })

@@ -45,7 +45,9 @@ export const fillSharedCells = (
   const drafted = (location: Location): string => join(draft, insideShared(layout, location))
   const imports = nodes.flatMap(({ location }) => {
     const from = stored.get(location)
-    return from ? [{ entry: from.entry, destination: drafted(location), isPrivate: !from.linkable, without: [] }] : []
+    if (!from) return []
+    const { entry, fileCount, linkable } = from
+    return [{ entry, fileCount, destination: drafted(location), isPrivate: !linkable, without: [] }]
   })
   const publish = (): void => {
     for (const { location, target } of nodes) {

@@ -31,14 +31,8 @@ export function checkEntry(entry: string, hash: string | undefined, thorough: bo
   }
 }
 
-interface CheckJob {
-  readonly store: string
-  readonly integrities: readonly string[]
-}
-
-export const checkEntries = ({ store, integrities }: CheckJob): (StoredPackage | undefined)[] =>
-  integrities.map((integrity) =>
-    entriesFor(store, integrity)
-      .map(([entry, hash]) => checkEntry(entry, hash, false))
-      .find(Boolean)
-  )
+/** The sound entry for an integrity, if the store has one. */
+export const findEntry = (integrity: string, store: string): StoredPackage | undefined =>
+  entriesFor(store, integrity)
+    .map(([entry, hash]) => checkEntry(entry, hash, false))
+    .find(Boolean)

@@ -26,6 +26,7 @@ export interface StoredPackage {
   readonly name: string | undefined
   readonly version: string | undefined
   readonly builds: boolean
+  readonly fileCount: number
   /** Whether its tarball has a node_modules folder. */
   readonly shipsModules: boolean
   /** False where its files' modes were changed, as in a store made read-only, so that links would show wrong ones. */
@@ -43,8 +44,9 @@ export const readIndex = (entry: string): EntryIndex =>
   JSON.parse(readFileSync(indexFileOf(entry), "utf8")) as EntryIndex
 
 export function describeEntry(entry: string, index: EntryIndex, linkable: boolean): StoredPackage {
-  const { hash, name, version, builds, folders } = index
-  return { entry, hash, name, version, builds, linkable, shipsModules: folders.includes("node_modules") }
+  const { hash, name, version, builds, folders, files } = index
+  const shipsModules = folders.includes("node_modules")
+  return { entry, hash, name, version, builds, linkable, shipsModules, fileCount: files.length }
 }
 
 /** Whether a path from an archive or an index stays inside the folder that it is joined to, on every system. */

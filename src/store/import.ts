@@ -7,17 +7,12 @@ export type ImportMethod = "clone" | "hardlink" | "copy"
 
 export interface PackageImport {
   readonly entry: string
+  readonly fileCount: number
   readonly destination: string
   /** Whether the files will be changed, and so must not be shared. */
   readonly isPrivate: boolean
   /** Folders of the tarball to leave out, because another package goes there. */
   readonly without: readonly string[]
-}
-
-interface ImportJob {
-  readonly packages: readonly PackageImport[]
-  /** To be tried in this order; copying is always the last resort. */
-  readonly methods: readonly ImportMethod[]
 }
 
 /** Failures that would meet every method alike. */
@@ -49,16 +44,18 @@ function importFile(methods: ImportMethod[], from: string, to: string, mode: num
   chmodSync(to, mode)
 }
 
-export function importPackages(job: ImportJob): void {
-  const methods = [...job.methods]
-  for (const { entry, destination, isPrivate, without } of job.packages) {
-    const { folders, files } = readIndex(entry)
-    const [from, to] = [`${filesOf(entry)}/`, `${destination}/`]
-    const isWanted = (path: string): boolean => !without.some((folder) => `${path}/`.startsWith(`${folder}/`))
-    mkdirSync(destination, { recursive: true })
-    for (const folder of folders) if (isWanted(folder)) mkdirSync(to + folder, { recursive: true })
-    for (const [path, , , executable] of files) {
-      if (isWanted(path)) importFile(methods, from + path, to + path, modeOf(executable), isPrivate)
-    }
+/** `methods` are tried in their order, and one that fails is struck off. Copying is always the last resort. */
+export function importPackage(
+  { entry, destination, isPrivate, without }: PackageImport,
+  methods: ImportMethod[]
+): void {
+  const { folders, files } = readIndex(entry)
+  const [from, to] = [`${filesOf(entry)}/`, `${destination}/`]
+  const isWanted = (path: string): boolean =>
+    without.length === 0 || !without.some((folder) => `${path}/`.startsWith(`${folder}/`))
+  mkdirSync(destination, { recursive: true })
+  for (const folder of folders) if (isWanted(folder)) mkdirSync(to + folder, { recursive: true })
+  for (const [path, , , executable] of files) {
+    if (isWanted(path)) importFile(methods, from + path, to + path, modeOf(executable), isPrivate)
   }
 }

@@ -6,7 +6,7 @@ import * as Layer from "effect/Layer"
 import type { Config } from "../config/config.ts"
 import { hashedName, readCacheFile, writeCacheFile } from "../files/cache-file.ts"
 import { ArchiveError, type SystemError } from "../model/errors.ts"
-import { inBatches, Workers } from "../workers/workers.ts"
+import { Workers } from "../workers/workers.ts"
 import type { StoredPackage } from "./entry.ts"
 import { entriesFor } from "./integrity.ts"
 
@@ -39,15 +39,10 @@ export const StoreLive: Layer.Layer<Store, never, Workers> = Layer.effect(
     find: (config, all) =>
       Effect.suspend(() => {
         const store = storeFolder(config)
-        // One plain miss, as for each package of a cold install, is cheaper to see here than to send to a thread.
-        if (all.length === 1 && !entriesFor(store, all[0] ?? "").some(([entry]) => existsSync(entry))) {
-          return Effect.succeed([undefined])
-        }
-        const check = (integrities: string[]) => workers.run("check", { store, integrities })
-        return Effect.forEach(inBatches(all, 64), check, { concurrency: "unbounded" }).pipe(
-          Effect.map((batches) => batches.flat()),
-          Effect.catchTag("JobError", Effect.die)
-        )
+        // A plain miss, as for each package of a cold install, is cheaper to see here than to send to a thread.
+        const places = all.length === 1 ? entriesFor(store, all[0] ?? "").map(([entry]) => entry) : [store]
+        if (!places.some(existsSync)) return Effect.succeed(all.map(() => undefined))
+        return workers.share("check", all, store)
       }),
     add: (config, tarball, integrity) =>
       workers

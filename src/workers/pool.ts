@@ -1,10 +1,12 @@
 import { setImmediate } from "node:timers"
 import { Worker } from "node:worker_threads"
 import { memoryOf } from "../files/bytes.ts"
+import { ChoreList } from "./chore-list.ts"
 import { receiveError } from "./job-error.ts"
-import { type JobName, type Order, perform, type Reply } from "./jobs.ts"
+import type { JobName } from "./jobs.ts"
+import { type ChoreOrder, type JobOrder, performJob, type Reply } from "./orders.ts"
 
-interface Task extends Order {
+interface Job extends JobOrder {
   readonly moved: Uint8Array | undefined
   readonly resolve: (output: unknown) => void
   readonly reject: (cause: unknown) => void
@@ -12,12 +14,12 @@ interface Task extends Order {
 
 interface Thread {
   readonly worker: Worker
-  readonly running: Map<number, Task>
+  readonly running: Map<number, Job>
   ready: boolean
 }
 
-/** A thread takes longer to start than this many jobs take to do. */
-const jobsBeforeThreads = 6
+/** A thread takes longer to start than this many jobs, or items of lists, take to do. */
+const beforeThreads = { jobs: 6, items: 100 }
 /** Jobs sent ahead, so that a thread never waits for the main one between two. */
 const backlog = 6
 
@@ -25,40 +27,48 @@ const workerFile = (): URL =>
   new URL(import.meta.url.endsWith(".ts") ? "./worker.ts" : "../worker.cjs", import.meta.url)
 
 /**
- * Threads that start once there is enough to do. The main thread works as one of them at file calls, but leaves
- * inflating to the others: those buffers would set off collections of its far larger heap. It does everything
- * while no thread is ready, so the pool also serves where none can start.
+ * Threads that start once there is enough to do. The main thread works as one of them at chores, but leaves jobs
+ * to the others: their buffers would set off collections of its far larger heap. It does everything while no
+ * thread is ready, so the pool also serves where none can start.
  */
 export class Pool {
   readonly #cores: number
   readonly #threads = new Set<Thread>()
   /** In the order in which they are served. Resolving waits on packuments. */
-  readonly #queues = { digest: [] as Task[], calls: [] as Task[], unpack: [] as Task[] }
-  #submitted = 0
-  #inflations = 0
-  #spawned = 0
+  readonly #queues: Record<JobName, Job[]> = { digest: [], unpack: [] }
+  readonly #lists = new Map<number, ChoreList>()
+  readonly #submitted = { jobs: 0, items: 0 }
+  #nextId = 0
+  #spawned: number
   #mainIsBusy = false
 
-  constructor(cores: number) {
+  constructor(cores: number, early: Worker | undefined) {
     this.#cores = cores
+    this.#spawned = early ? 1 : 0
+    if (early) this.#employ(early)
   }
 
   run(name: JobName, input: unknown, moved?: Uint8Array): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      const inflates = name === "digest" || name === "unpack"
-      this.#queues[inflates ? name : "calls"].push({ id: this.#submitted++, name, input, moved, resolve, reject })
-      if (inflates && ++this.#inflations > jobsBeforeThreads) this.#grow(this.#cores)
-      else if (this.#submitted > jobsBeforeThreads) this.start()
+      this.#queues[name].push({ id: this.#nextId++, name, input, moved, resolve, reject })
+      if (++this.#submitted.jobs > beforeThreads.jobs) this.#grow(this.#cores)
       this.#dispatch()
     })
   }
 
-  start(): void {
-    this.#grow(this.#cores - 1)
+  share(work: Omit<ChoreOrder, "id" | "next">, onProgress?: (taken: number) => void): Promise<unknown[]> {
+    const id = this.#nextId++
+    const list = new ChoreList({ ...work, id }, onProgress)
+    this.#lists.set(id, list)
+    this.#submitted.items += work.items.length
+    if (this.#submitted.items > beforeThreads.items) this.#grow(this.#cores - 1)
+    for (const { worker } of this.#threads) worker.postMessage(list.order)
+    return list.finished.finally(() => this.#lists.delete(id))
   }
 
   close(): void {
     for (const queue of Object.values(this.#queues)) queue.length = 0
+    for (const list of this.#lists.values()) list.withdraw()
     for (const { worker } of this.#threads) void worker.terminate()
     this.#threads.clear()
   }
@@ -66,57 +76,60 @@ export class Pool {
   #grow(size: number): void {
     for (; this.#spawned < size; this.#spawned++) {
       try {
-        this.#spawn()
+        this.#employ(new Worker(workerFile(), { execArgv: [] }))
       } catch {
         // The main thread does the work instead.
       }
     }
   }
 
-  #spawn(): void {
-    const thread: Thread = { worker: new Worker(workerFile(), { execArgv: [] }), running: new Map(), ready: false }
+  #employ(worker: Worker): void {
+    const thread: Thread = { worker, running: new Map(), ready: false }
     this.#threads.add(thread)
-    thread.worker.on("message", (reply: Reply) => {
+    worker.on("message", (reply: Reply) => {
       if (reply === "ready") thread.ready = true
+      else if ("outcomes" in reply) this.#lists.get(reply.id)?.collect(reply.outcomes)
       else {
-        const task = thread.running.get(reply.id)
+        const job = thread.running.get(reply.id)
         thread.running.delete(reply.id)
-        if (reply.error) task?.reject(receiveError(reply.error))
-        else task?.resolve(reply.output)
+        if (reply.error) job?.reject(receiveError(reply.error))
+        else job?.resolve(reply.output)
       }
       this.#dispatch()
     })
-    thread.worker.on("error", (cause) => {
+    worker.on("error", (cause) => {
       this.#threads.delete(thread)
-      if (thread.ready) for (const task of thread.running.values()) task.reject(cause)
-      else this.#queues.calls.unshift(...thread.running.values())
+      for (const job of thread.running.values()) job.reject(cause)
+      // One that never got ready has taken nothing.
+      if (thread.ready) for (const list of this.#lists.values()) list.fail(cause)
       this.#dispatch()
     })
   }
 
-  #queueFor(taker: "main" | "thread"): Task[] | undefined {
-    const { digest, calls, unpack } = this.#queues
-    const takesAll = taker === "thread" || ![...this.#threads].some(({ ready }) => ready)
-    return (takesAll ? [digest, calls, unpack] : [calls]).find((queue) => queue.length > 0)
+  #nextJob(): Job | undefined {
+    return this.#queues.digest.shift() ?? this.#queues.unpack.shift()
   }
 
   #dispatch(): void {
+    const ready = [...this.#threads].filter((thread) => thread.ready)
+    if (ready.length === 0) this.#workOnMain()
     for (let load = 0; load < backlog; load++) {
-      for (const { worker, running, ready } of this.#threads) {
-        // A thread that is still starting may yet fail to, so it gets only jobs that can be taken back.
-        const queue = ready ? this.#queueFor("thread") : this.#queues.calls
-        const task = running.size === load ? queue?.shift() : undefined
-        if (!task) continue
-        const { id, name, input, moved } = task
-        running.set(id, task)
-        worker.postMessage({ id, name, input } satisfies Order, memoryOf(moved))
+      for (const { worker, running } of ready) {
+        const job = running.size === load ? this.#nextJob() : undefined
+        if (!job) continue
+        const { id, name, input, moved } = job
+        running.set(id, job)
+        worker.postMessage({ id, name, input } satisfies JobOrder, memoryOf(moved))
       }
     }
-    if (this.#mainIsBusy || !this.#queueFor("main")) return
+  }
+
+  #workOnMain(): void {
+    const job = this.#mainIsBusy ? undefined : this.#nextJob()
+    if (!job) return
     this.#mainIsBusy = true
     setImmediate(async () => {
-      const task = this.#queueFor("main")?.shift()
-      if (task) await perform(task).then(task.resolve, task.reject)
+      await performJob(job).then(job.resolve, job.reject)
       this.#mainIsBusy = false
       this.#dispatch()
     })

@@ -1,0 +1,30 @@
+// Starts the bundled program as quickly as Node allows.
+import { join } from "node:path"
+import type { Worker } from "node:worker_threads"
+import { bestEffort } from "../src/model/best-effort.ts"
+import { cachingLoader } from "./compile-cache.ts"
+import { exitWith } from "./exit.ts"
+import { restrainOptimizer } from "./optimizer.ts"
+
+const installCommands = new Set(["install", "i", "add", "ci"])
+
+/** It boots on a second core while the first loads the program. */
+async function startThread(): Promise<Worker | undefined> {
+  const { Worker } = await import("node:worker_threads")
+  // The pool does without a thread that fails to start.
+  return bestEffort(() => new Worker(join(__dirname, "worker.cjs"), { execArgv: [] }).on("error", () => {}))
+}
+
+export async function launch(argv: readonly string[], entryPoint: string): Promise<never> {
+  // Only a guess, which is good enough for what concerns speed alone.
+  const command = argv.find((word) => /^[a-z][a-z-]*$/.test(word)) ?? ""
+  const installs = installCommands.has(command) && !process.versions.deno
+  const thread = installs ? await startThread() : undefined
+  const release = installs ? await restrainOptimizer() : undefined
+  const loader = cachingLoader(join(__dirname, "cli"), command)
+  const { main } = loader.load("program.cjs") as typeof import("./program.ts")
+  const code = await main(argv, entryPoint, thread)
+  release?.()
+  if (code === 0) loader.save()
+  return exitWith(code)
+}
