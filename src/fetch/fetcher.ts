@@ -104,15 +104,14 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
           isHtml(response) && failure._tag === "ArchiveError" ? amend(failure, { message, hint: htmlHint }) : failure
         )
       }
-      return http.send(config, { url, registry: home, maxBytes: limits.tarballBytes }).pipe(
+      const once = http.send(config, { url, registry: home, maxBytes: limits.tarballBytes }).pipe(
         Effect.mapError((failure) => amend(failure, { message: `${subject}: ${failure.message}` })),
-        Effect.flatMap(receive),
-        // Bytes that were spoiled on the way are worth one more try.
-        Effect.retry({
-          times: Math.min(1, config.settings["fetch-retries"]),
-          while: ({ code }) => code === "EINTEGRITY" || code === "TAR_BAD_ARCHIVE"
-        })
+        Effect.flatMap(receive)
       )
+      // Bytes that were spoiled on the way are worth one more try.
+      const isWorthRepeating = ({ code }: Failure): boolean =>
+        (code === "EINTEGRITY" || code === "TAR_BAD_ARCHIVE") && config.settings["fetch-retries"] > 0
+      return Effect.catchIf(once, isWorthRepeating, () => once)
     }
 
     const byMetadata = Effect.fnUntraced(function* (config: Config, source: PackageSource) {

@@ -24,6 +24,8 @@ export const isRange = (range: string): boolean => isPlainRange(range) || parseR
 /** semver's loose test. Nine in ten ranges are `^1.2.3`, `~1.2.3` or exact, and those skip its parser. */
 export function satisfies(version: string, range: string): boolean {
   const wanted = plainRange.exec(range)
+  // Only a range that names a prerelease takes one, and some packages have thousands.
+  if (wanted && /^\d+\.\d+\.\d+-/.test(version)) return false
   const found = wanted && plainVersion.exec(version)
   if (!wanted || !found) return parseRange(range)?.test(version) ?? false
   if (difference(found, wanted, 1, 1) !== 0) return false

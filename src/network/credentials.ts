@@ -31,8 +31,12 @@ function credentialsUnder(config: Config, prefix: string): Credentials | undefin
   return authorization || (certfile && keyfile) ? { prefix, authorization, certfile, keyfile } : undefined
 }
 
+const hasSettingsUnder = ({ sources }: Config, origin: string): boolean =>
+  sources.some(({ values }) => [...values.keys()].some((key) => key.startsWith(origin)))
+
 function byLongestPrefix(config: Config, url: URL): Credentials | undefined {
-  for (let prefix = `//${url.host}${url.pathname}`; prefix.length > 2; prefix = prefix.replace(/(?:[^/]+|\/)$/, "")) {
+  const longest = hasSettingsUnder(config, `//${url.host}`) ? `//${url.host}${url.pathname}` : ""
+  for (let prefix = longest; prefix.length > 2; prefix = prefix.replace(/(?:[^/]+|\/)$/, "")) {
     const found = credentialsUnder(config, prefix)
     if (found) return found
   }

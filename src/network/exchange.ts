@@ -38,11 +38,11 @@ export function networkError(url: URL, cause: unknown): FetchError | SystemError
   return new FetchError({ code: known, message, url: redact(url.href), hint, cause })
 }
 
-function joined(chunks: readonly Buffer[], size: number): Uint8Array {
-  const body = Buffer.allocUnsafeSlow(size)
-  let at = 0
-  for (const chunk of chunks) at += chunk.copy(body, at)
-  return body
+/** A copy of `size` bytes, in memory of its own that can be moved to a thread. */
+function resized(body: Buffer, size: number): Buffer {
+  const copy = Buffer.allocUnsafeSlow(size)
+  body.copy(copy)
+  return copy
 }
 
 /** One request and its whole answer, with no redirect and no retry. */
@@ -72,17 +72,19 @@ export const exchange = (
     const silence = patience > 0 ? setTimeout(stalled, patience) : undefined
 
     const receive = (incoming: IncomingMessage): void => {
-      const chunks: Buffer[] = []
       const announced = Number(incoming.headers["content-length"] ?? 0)
       let size = 0
       incoming.on("error", fail)
       if (announced > maxBytes) tooLarge()
+      // Copied as they come, the chunks die young, which spares the collector.
+      let content: Buffer = Buffer.allocUnsafeSlow(settled ? 0 : announced)
       incoming.on("data", (chunk: Buffer) => {
         if (settled) return
         silence?.refresh()
-        size += chunk.length
-        if (size > maxBytes) tooLarge()
-        else chunks.push(chunk)
+        const needed = size + chunk.length
+        if (needed > maxBytes) return tooLarge()
+        if (needed > content.length) content = resized(content, Math.min(2 * needed, maxBytes))
+        size += chunk.copy(content, size)
       })
       incoming.on("end", () => {
         const status = incoming.statusCode ?? 0
@@ -93,10 +95,9 @@ export const exchange = (
             url: redact(url.href),
             status,
             headers: incoming.headers as HttpResponse["headers"],
-            body: joined(chunks, size)
+            body: size === content.length ? content : resized(content, size)
           })
         )
-        chunks.length = 0
       })
     }
     try {

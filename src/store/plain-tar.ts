@@ -1,6 +1,6 @@
 // Nearly every published tarball is plain ustar, and a stream per entry costs more than writing its file does.
 // Anything else, be it an extended header, a link or damage, is left to tar-stream.
-import type { Buffer } from "node:buffer"
+import { Buffer } from "node:buffer"
 
 export interface PlainFile {
   readonly name: string
@@ -32,7 +32,8 @@ function numberAt(tar: Buffer, start: number, length: number): number {
 /** The sum of a header's bytes, with its checksum field counted as spaces. */
 function checksumAt(tar: Buffer, start: number): number {
   let sum = 8 * 0x20
-  for (let at = 0; at < block; at++) if (at < 148 || at >= 156) sum += tar[start + at] ?? 0
+  for (let at = start; at < start + block; at++) sum += tar[at] ?? 0
+  for (let at = start + 148; at < start + 156; at++) sum -= tar[at] ?? 0
   return sum
 }
 
@@ -40,7 +41,7 @@ function checksumAt(tar: Buffer, start: number): number {
 export function plainFiles(tar: Buffer): PlainFile[] | undefined {
   const files: PlainFile[] = []
   for (let at = 0; at + block <= tar.length; ) {
-    if (tar[at] === 0) return tar.subarray(at).some(Boolean) ? undefined : files
+    if (tar[at] === 0) return tar.subarray(at).equals(Buffer.alloc(tar.length - at)) ? files : undefined
     const [type, mode, size] = [tar[at + 156], numberAt(tar, at + 100, 8), numberAt(tar, at + 124, 12)]
     const isSound = textAt(tar, at + 257, 6) === "ustar" && checksumAt(tar, at) === numberAt(tar, at + 148, 8)
     if (!isSound || Number.isNaN(mode + size) || !(type === regularFile || (type === folder && size === 0)))

@@ -9,7 +9,8 @@ import {
   readFileSync,
   renameSync,
   rmSync,
-  writeFileSync
+  writeFileSync,
+  writeSync
 } from "node:fs"
 import { join, sep } from "node:path"
 import { crc32 } from "node:zlib"
@@ -53,8 +54,12 @@ function verifiedHash({ tarball, integrity }: UnpackJob): string {
   )
 }
 
+/** Nearly every name: some plain segments, none of which begins with a dot. */
+const isTidy = /^[\w@-][\w@.-]*(?:\/[\w@-][\w@.-]*){1,16}$/
+
 /** The path inside the package, without the archive's top folder; undefined for one that would leave it. */
 function pathInPackage(name: string): string | undefined {
+  if (isTidy.test(name)) return name.slice(name.indexOf("/") + 1)
   const segments = (sep === "/" ? name : name.replaceAll("\\", "/").replaceAll(":", "_")).split("/").slice(1)
   if (segments.length > limits.pathDepth) {
     throw new JobError("ETOOLARGE", `The archive nests deeper than ${limits.pathDepth} folders`)
@@ -82,7 +87,7 @@ async function writeFiles(
   }
   const receive = (name: string, mode: number): FileSink | undefined => {
     const given = pathInPackage(name)
-    const path = given?.replace(/(^|\/)\.gitignore$/, "$1.npmignore")
+    const path = given?.endsWith(".gitignore") ? given.replace(/(^|\/)\.gitignore$/, "$1.npmignore") : given
     if (path === undefined || (path !== given && npmignores.has(path))) return undefined
     if (given?.endsWith(".npmignore")) npmignores.add(given)
     const executable = mode & 0o100 ? 1 : 0
@@ -98,7 +103,7 @@ async function writeFiles(
     let [size, checksum] = [0, 0]
     return {
       write: (chunk) => {
-        writeFileSync(descriptor, chunk)
+        for (let written = 0; written < chunk.length; ) written += writeSync(descriptor, chunk, written)
         size += chunk.length
         checksum = crc32(chunk, checksum)
       },
