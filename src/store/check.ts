@@ -17,7 +17,7 @@ export function checkEntry(entry: string, hash: string | undefined, thorough: bo
     const [from, until] = index.written
     const base = `${filesOf(entry)}/`
     let linkable = true
-    for (const [path, size, checksum, executable] of index.files) {
+    for (const { 0: path, 1: size, 2: checksum, 3: executable } of index.files) {
       const stats = lstatSync(base + path)
       if (stats.size !== size || !stats.isFile() || !isContained(path)) return undefined
       const isSuspect = thorough || stats.mtimeMs < from || stats.mtimeMs > until

@@ -1,7 +1,10 @@
 import { readFileSync } from "node:fs"
 import { sep } from "node:path"
 
-/** Path from the package's root, size, CRC-32, and 1 if executable. */
+/**
+ * Path from the package's root, size, CRC-32, and 1 if executable. The hot loops take it apart by index, since
+ * `[path, size]` would run an iterator for each file.
+ */
 export type IndexedFile = readonly [path: string, size: number, checksum: number, executable: 0 | 1]
 
 /** The `index.json` beside an entry's `files` folder. */

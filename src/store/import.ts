@@ -55,7 +55,7 @@ export function importPackage(
     without.length === 0 || !without.some((folder) => `${path}/`.startsWith(`${folder}/`))
   mkdirSync(destination, { recursive: true })
   for (const folder of folders) if (isWanted(folder)) mkdirSync(to + folder, { recursive: true })
-  for (const [path, , , executable] of files) {
+  for (const { 0: path, 3: executable } of files) {
     if (isWanted(path)) importFile(methods, from + path, to + path, modeOf(executable), isPrivate)
   }
 }
