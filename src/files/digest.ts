@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto"
+import { hash } from "node:crypto"
 
 /** SHA-256, in hex. */
-export const digestOf = (content: string | Uint8Array): string => createHash("sha256").update(content).digest("hex")
+export const digestOf = (content: string | Uint8Array): string => hash("sha256", content)

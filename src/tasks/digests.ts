@@ -7,18 +7,28 @@ export const digestOfJson = (value: unknown): string => digestOf(JSON.stringify(
 
 let scratch: Buffer | undefined
 
+/** Gives the next piece of a file, which fills `into` unless it is the last. */
+function readPiece(descriptor: number, into: Buffer): Buffer {
+  let size = 0
+  for (let read = -1; read !== 0 && size < into.length; size += read) {
+    read = readSync(descriptor, into, size, into.length - size, null)
+  }
+  return into.subarray(0, size)
+}
+
 export function digestOfFile(path: string): string {
   scratch ??= Buffer.allocUnsafe(1024 * 1024)
-  const hash = createHash("sha256")
   const descriptor = openSync(path, "r")
   try {
-    for (let size = readSync(descriptor, scratch); size > 0; size = readSync(descriptor, scratch)) {
-      hash.update(scratch.subarray(0, size))
-    }
+    let piece = readPiece(descriptor, scratch)
+    // For most files, setting up a running hash would take longer than the hashing.
+    if (piece.length < scratch.length) return digestOf(piece)
+    const hash = createHash("sha256")
+    for (; piece.length > 0; piece = readPiece(descriptor, scratch)) hash.update(piece)
+    return hash.digest("hex")
   } finally {
     closeSync(descriptor)
   }
-  return hash.digest("hex")
 }
 
 /** By path: a file's stamp followed by its digest. */
