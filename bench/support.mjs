@@ -28,3 +28,8 @@ export function peer(name) {
   }
   return program
 }
+
+/** Without what `npm run` adds, and without extra certificates, which every Node process would stop to parse. */
+export const plainEnvironment = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(?:npm_|CI$|NODE_EXTRA_CA_CERTS$)/i.test(name))
+)

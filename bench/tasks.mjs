@@ -2,7 +2,7 @@
 import { execFileSync, spawnSync } from "node:child_process"
 import { existsSync, readdirSync, rmSync } from "node:fs"
 import { join } from "node:path"
-import { median, peer, product, writeFiles } from "./support.mjs"
+import { median, peer, plainEnvironment, product, writeFiles } from "./support.mjs"
 
 const sourcesEach = 10
 
@@ -84,7 +84,7 @@ function casesFor(base, size) {
 
 function timeOnce({ name, tool, command: [program, ...args], cwd, before, says = "" }, size, isWarmUp) {
   before?.(cwd)
-  const env = { ...process.env, NO_COLOR: "1", TURBO_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1" }
+  const env = { ...plainEnvironment, NO_COLOR: "1", TURBO_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1" }
   const startedAt = performance.now()
   const { status, stdout, stderr } = spawnSync(program, args, { cwd, env, encoding: "utf8", maxBuffer: 2 ** 28 })
   const seconds = (performance.now() - startedAt) / 1000

@@ -3,7 +3,7 @@ import { once } from "node:events"
 import { existsSync, readFileSync, rmSync } from "node:fs"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
-import { writeFiles } from "./support.mjs"
+import { plainEnvironment, writeFiles } from "./support.mjs"
 
 /** Calls `use` with the URL of a mirror that answers after `delay` milliseconds. */
 export async function withMirror(delay, use) {
@@ -28,13 +28,7 @@ const reportsMemory = `process.on("exit", () => {
 export function measure([program, ...args], { cwd, home, registry, memory = false }) {
   const probe = join(home, "probe.cjs")
   writeFiles(home, { "probe.cjs": reportsMemory })
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(?:npm_|CI$|NODE_EXTRA_CA_CERTS$)/i.test(name))
-  const env = {
-    ...Object.fromEntries(inherited),
-    HOME: home,
-    npm_config_registry: registry,
-    NPM_CONFIG_REGISTRY: registry
-  }
+  const env = { ...plainEnvironment, HOME: home, npm_config_registry: registry, NPM_CONFIG_REGISTRY: registry }
   const startedAt = performance.now()
   const { status, stderr } = spawnSync(program, args, {
     cwd,
