@@ -141,20 +141,27 @@ function factsOf(base: string, files: readonly IndexedFile[]): Pick<EntryIndex, 
 
 /** Another process may have got there first, or left an entry that has been damaged since. */
 function publish(draft: string, entry: string, index: EntryIndex): StoredPackage {
-  for (let tries = 1; ; tries++) {
-    try {
-      renameSync(draft, entry)
-      return describeEntry(entry, index, true)
-    } catch (cause) {
-      if (tries > 3 || !["ENOTEMPTY", "EEXIST", "EPERM", "ENOTDIR"].includes(codeOf(cause) ?? "")) throw cause
+  const displaced: string[] = []
+  try {
+    for (let tries = 1; ; tries++) {
+      try {
+        renameSync(draft, entry)
+        return describeEntry(entry, index, true)
+      } catch (cause) {
+        if (tries > 3 || !["ENOTEMPTY", "EEXIST", "EPERM", "ENOTDIR"].includes(codeOf(cause) ?? "")) throw cause
+      }
+      const rival = checkEntry(entry, index.hash, false)
+      if (rival) {
+        displaced.push(draft)
+        return rival
+      }
+      const aside = `${draft}-damaged-${tries}`
+      unlessAbsent(() => renameSync(entry, aside))
+      displaced.push(aside)
     }
-    const rival = checkEntry(entry, index.hash, false)
-    if (rival) {
-      rmSync(draft, { recursive: true, force: true })
-      return rival
-    }
-    unlessAbsent(() => renameSync(entry, `${draft}-damaged`))
-    rmSync(`${draft}-damaged`, { recursive: true, force: true })
+  } finally {
+    // Deleting comes last: a rival may have mended the entry just now, and be linking from its place.
+    for (const folder of displaced) rmSync(folder, { recursive: true, force: true })
   }
 }
 
