@@ -3,11 +3,11 @@ import { UsageError } from "../../src/model/errors.ts"
 import { withoutSpec } from "../../src/model/spec.ts"
 import { type InstallRequest, runInstall } from "../../src/pipelines/install.ts"
 import { InstallLive } from "../../src/pipelines/install-layers.ts"
-import { openProject } from "../../src/project/project.ts"
 import type { Handler } from "../command.ts"
 import { misuse } from "../misuse.ts"
 import { renderInstall } from "../render/install.ts"
 import { leaveShortcut } from "../shortcut/leave.ts"
+import { workOn } from "./work-on.ts"
 
 /** A handler for a command that is an install with some request. */
 export const installing =
@@ -16,7 +16,7 @@ export const installing =
     Effect.gen(function* () {
       const request = requestFor(args)
       if (request instanceof UsageError) return yield* request
-      const outcome = yield* runInstall(yield* openProject(site), request, (settled) => {
+      const outcome = yield* runInstall(yield* workOn(site), request, (settled) => {
         if (command === "install" && args.length === 0) leaveShortcut(settled, warnings, terminal)
       })
       renderInstall(terminal, settings, outcome)

@@ -7,6 +7,7 @@ import type { Handler } from "../command.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { tame } from "../render/text.ts"
 import { presentTasks } from "./tasks.ts"
+import { workOn } from "./work-on.ts"
 
 function scriptLines({ paint }: Terminal, { name, manifest }: Workspace): string[] {
   const scripts = Object.entries(manifest.scripts ?? {})
@@ -35,7 +36,7 @@ const listScripts: Handler = ({ site, settings, terminal }) =>
 export const run: Handler = (invocation) => {
   const [script, ...args] = invocation.command === "run" ? invocation.args : [invocation.command, ...invocation.args]
   if (script === undefined) return listScripts(invocation)
-  return Effect.flatMap(openProject(invocation.site), (project) =>
+  return Effect.flatMap(workOn(invocation.site), (project) =>
     presentTasks(invocation, {
       plan: planScripts(project, { script, args }),
       run: ({ terminal, env }) =>
