@@ -11,7 +11,7 @@ import type { Workspace } from "./workspace.ts"
 export const isAbsent = ({ file }: Workspace): boolean => file.stamp === ""
 
 /** The project with the workspaces that the lockfile has and the checkout lacks, as in a Docker build. */
-export function withAbsentWorkspaces(project: Project, { packages }: Lockfile): Project {
+export function withAbsentWorkspaces(project: Project, { packages }: Pick<Lockfile, "packages">): Project {
   const known = new Set(everyPackage(project).map(({ location }) => location))
   const names = new Set(project.workspaces.map(({ name }) => name))
   const roots = everyPackage(project).filter(({ manifest }) => manifest.workspaces)

@@ -5,7 +5,7 @@ import { Host } from "../host/host.ts"
 import { attempt, type Failure, ManifestError, type SystemError, WorkspaceError } from "../model/errors.ts"
 import type { Project } from "../project/project.ts"
 import type { Verdict } from "./forecast.ts"
-import { openGitView } from "./git-view.ts"
+import { type GitView, openGitView } from "./git-view.ts"
 import { abridge, differences } from "./key-parts.ts"
 import { type Keys, makeKeys, type TaskKey } from "./keys.ts"
 import { openLocalCache } from "./local-cache.ts"
@@ -14,9 +14,10 @@ import { readTrees } from "./package-graph.ts"
 import type { TaskDefinition } from "./pipeline.ts"
 import type { PipelinePlan } from "./plan-pipeline.ts"
 import { openNotes, type ProjectNotes } from "./project-notes.ts"
-import { type Destination, outOfPlace, removeStale, restoreOutputs } from "./restore.ts"
+import { type Destination, outOfPlace, removeStale, restoreOutputs, staleOutputs } from "./restore.ts"
+import { sourceAtRisk } from "./sources-at-risk.ts"
 import type { Task } from "./task.ts"
-import { type CacheEntry, TaskCache, type TaskStore } from "./task-cache.ts"
+import { type CacheEntry, type Output, TaskCache, type TaskStore } from "./task-cache.ts"
 
 /** The cache as one run of one project sees it. */
 export interface CacheSession {
@@ -24,6 +25,7 @@ export interface CacheSession {
   readonly store: TaskStore
   readonly notes: ProjectNotes
   readonly keys: Keys
+  readonly git: GitView
 }
 
 export interface KeyedTask extends TaskKey {
@@ -40,7 +42,7 @@ export const openSession = (project: Project, plan: PipelinePlan): Effect.Effect
     const notes = openNotes(project)
     const sources = { git: yield* openGitView(project), digestFile: notes.digestFile, cacheFolder: config.cacheFolder }
     const keys = yield* attempt(() => makeKeys(project, plan, host, trees, sources), ManifestError, WorkspaceError)
-    return { project, store: open(config), notes, keys }
+    return { project, store: open(config), notes, keys, git: sources.git }
   })
 
 const destinationOf = ({ project, notes }: CacheSession, { task, definition }: KeyedTask): Destination => ({
@@ -59,24 +61,46 @@ function earlierEntry(
   return lastKey === undefined || lastKey === key ? Effect.succeed(undefined) : store.get(lastKey)
 }
 
+/** What it takes to make the disk as an entry says. */
+interface Restoration {
+  /** What the task's previous result left, and this one lacks. */
+  readonly stale: readonly Output[]
+  readonly needed: readonly Output[]
+  /** A file among those that may be someone's work, and so rules restoring out. */
+  readonly atRisk: string | undefined
+}
+
+const restorationOf = (
+  session: CacheSession,
+  keyed: KeyedTask,
+  entry: CacheEntry
+): Effect.Effect<Restoration, SystemError> =>
+  Effect.flatMap(earlierEntry(session, keyed), (earlier) =>
+    attempt(() => {
+      const { task, definition } = keyed
+      const destination = destinationOf(session, keyed)
+      const shared = earlier ? session.keys.otherOutputs(task.workspace, task.script) : []
+      const ownOnly = earlier?.outputs.filter(({ path }) => !shared.some((globs) => globs.verdict(path))) ?? []
+      const stale = staleOutputs(destination, ownOnly, entry.outputs)
+      const needed = outOfPlace(destination, entry.outputs)
+      const atRisk = sourceAtRisk(task.workspace.path, definition.inputs, session.git, [...stale, ...needed])
+      return { stale, needed, atRisk }
+    })
+  )
+
 /** Makes the disk as the task would leave it, and gives the entry; undefined on a miss. */
 export const restore = (session: CacheSession, keyed: KeyedTask): Effect.Effect<CacheEntry | undefined, SystemError> =>
   Effect.gen(function* () {
     const { store, keys, notes } = session
-    const { task, key } = keyed
-    const entry = yield* store.get(key)
+    const entry = yield* store.get(keyed.key)
     if (!entry) return undefined
+    const { stale, needed, atRisk } = yield* restorationOf(session, keyed, entry)
+    if (atRisk !== undefined) return undefined
     const destination = destinationOf(session, keyed)
-    const earlier = yield* earlierEntry(session, keyed)
-    if (earlier) {
-      const shared = keys.otherOutputs(task.workspace, task.script)
-      const ownOnly = earlier.outputs.filter(({ path }) => !shared.some((globs) => globs.verdict(path)))
-      yield* attempt(() => removeStale(destination, ownOnly, entry.outputs))
-    }
-    const needed = yield* attempt(() => outOfPlace(destination, entry.outputs))
-    if (earlier || needed.length > 0) keys.forgetFiles()
+    if (stale.length + needed.length > 0) keys.forgetFiles()
+    if (stale.length > 0) yield* attempt(() => removeStale(destination, stale))
     if (needed.length > 0) yield* restoreOutputs(store, destination, needed)
-    notes.noteKey(task.id, key)
+    notes.noteKey(keyed.task.id, keyed.key)
     return entry
   })
 
@@ -103,7 +127,8 @@ export const examine = (session: CacheSession, keyed: KeyedTask): Effect.Effect<
     if (session.project.config.settings.force) return miss("--force was given")
     const entry = yield* session.store.get(key)
     if (entry) {
-      const needed = yield* attempt(() => outOfPlace(destinationOf(session, keyed), entry.outputs))
+      const { needed, atRisk } = yield* restorationOf(session, keyed, entry)
+      if (atRisk !== undefined) return miss(`its cached result would undo changes to ${atRisk}`)
       const isWhole = yield* session.store.holds(needed.flatMap((one) => (one.kind === "file" ? one.digest : [])))
       return isWhole ? { cache: "hit", key, reasons: [] } : miss("its cached outputs are damaged")
     }

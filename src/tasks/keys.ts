@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs"
+import { join } from "node:path"
 import type { HostFacts } from "../host/host.ts"
 import { own, remember } from "../model/records.ts"
 import type { Project } from "../project/project.ts"
@@ -32,6 +34,17 @@ export interface Keys {
 
 type Digester<N> = (node: N) => string
 
+const nothing = compileGlobs([])
+const everything: InputRules = { inputs: nothing, hasDefaultInputs: true, outputs: nothing, otherOutputs: [] }
+
+/** patch-package changes installed packages, and the lockfile shows nothing of it. */
+function patchesOf(root: Workspace, sources: Sources): [string, string][] {
+  const folder = join(root.path, "patches")
+  if (!existsSync(folder)) return []
+  const rules = { ...everything, inputs: compileGlobs(["**/*.patch"]), hasDefaultInputs: false }
+  return [["patches", digestOfJson([...digestInputs(folder, rules, sources)])]]
+}
+
 export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, trees: Trees, sources: Sources): Keys {
   const { definitionOf, scripts } = plan.pipeline
   const { settings } = project.config
@@ -39,8 +52,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, 
   const runtime = [host.runtime, host.nodeVersion.split(".")[0], settings["script-shell"], settings["node-options"]]
   const platform = digestOfJson([host.os, host.cpu, host.libc(), ...runtime])
   const edgesOf = packageGraph(project, trees)
-  const nothing = compileGlobs([])
-  const everything: InputRules = { inputs: nothing, hasDefaultInputs: true, outputs: nothing, otherOutputs: [] }
+  const patches = patchesOf(project.root, sources)
   const ownParts = new Map<string, [string, string][]>()
   const keys = new Map<Task, string>()
 
@@ -95,6 +107,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, 
       ["script", digestOfJson(steps.map(({ event, command }) => [event, command]))],
       ["arguments", digestOfJson(steps.flatMap(({ args }) => args))],
       ["platform", platform],
+      ...patches,
       ...partsOfWorkspace(workspace, script)
     ])
     const packages: [string, string][] = []

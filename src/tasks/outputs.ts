@@ -1,5 +1,5 @@
 import { lstatSync, readlinkSync, realpathSync } from "node:fs"
-import { dirname, join, sep } from "node:path"
+import { dirname, join, posix, sep } from "node:path"
 import { unlessAbsent } from "../files/absent.ts"
 import { isOutside, isWithin, joinLocation, locationOf } from "../model/location.ts"
 import type { Workspace } from "../project/workspace.ts"
@@ -27,7 +27,11 @@ export function checkOutputs(root: Workspace, workspace: Workspace, { outputs, o
     if (leaves || !staysInside(root, workspace, join(workspace.path, base))) refuse(`"${base}" is outside the project`)
     if (base.split("/").includes(".git")) refuse(`"${base}" is git's own`)
   }
-  if (outputs.verdict("package.json")) {
+  // A glob that starts above the workspace knows its files by another path.
+  const manifests = outputs.searches.flatMap(({ base }) =>
+    [workspace, root].map(({ file }) => posix.join(base, locationOf(join(workspace.path, base), file.path)))
+  )
+  if (outputs.verdict("package.json") || manifests.some((path) => outputs.verdict(path))) {
     refuse("the outputs cover package.json, so a cached result would undo edits to it")
   }
 }

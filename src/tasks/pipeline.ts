@@ -1,9 +1,14 @@
+import { readFileSync } from "node:fs"
+import { join } from "node:path"
 import * as Schema from "effect/Schema"
+import { bestEffort } from "../model/best-effort.ts"
 import { ManifestError, messageOf } from "../model/errors.ts"
 import { isObject, remember } from "../model/records.ts"
 import { didYouMean } from "../model/suggest.ts"
+import { withAbsentWorkspaces } from "../project/absent.ts"
 import { decodeField } from "../project/manifest-schema.ts"
-import type { Members, Workspace } from "../project/workspace.ts"
+import type { Project } from "../project/project.ts"
+import type { Workspace } from "../project/workspace.ts"
 import { compileGlobs, type GlobSet } from "./globs.ts"
 
 /** One entry of `dependsOn`: a script of the same workspace, of its dependencies, or of a named one. */
@@ -47,8 +52,15 @@ const defaultInputs = "$default"
 export const invalidPipeline = (root: Workspace, field: string, problem: string, hint?: string): ManifestError =>
   new ManifestError({ code: "EPIPELINE", message: `Invalid "${field}": ${problem}`, file: root.file.path, hint })
 
+/** With those that a partial checkout lacks, as in a Docker build: the root's pipeline still names them. */
+function lockedWorkspaces(project: Project): readonly Workspace[] {
+  const read = (): string => readFileSync(join(project.root.path, "package-lock.json"), "utf8")
+  return bestEffort(() => withAbsentWorkspaces(project, JSON.parse(read())).workspaces) ?? []
+}
+
 /** Checks the root's `pipeline`. Throws a ManifestError that names the field at fault. */
-export function readPipeline({ root, workspaces }: Members): Pipeline {
+export function readPipeline(project: Project): Pipeline {
+  const { root, workspaces } = project
   const { pipeline } = root.manifest
   if (!isObject(pipeline)) throw invalidPipeline(root, "pipeline", "expected a map of scripts to their settings")
   const byName = new Map([["//", root], ...[root, ...workspaces].map((one) => [one.name, one] as const)])
@@ -57,6 +69,7 @@ export function readPipeline({ root, workspaces }: Members): Pipeline {
     const [, name, script = ""] = /^(?:([^#]*)#)?(.*)$/s.exec(text) ?? []
     if (script === "") throw invalidPipeline(root, field, `"${text}" names no script`)
     if (name === undefined) return { script }
+    if (!byName.has(name)) for (const one of lockedWorkspaces(project)) remember(byName, one.name, () => one)
     const workspace = byName.get(name)
     if (workspace) return { workspace, script }
     throw invalidPipeline(root, field, `no workspace is named "${name}"`, didYouMean(name, byName.keys()))

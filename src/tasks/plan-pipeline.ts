@@ -1,6 +1,7 @@
 import { ManifestError } from "../model/errors.ts"
 import { type Warning, warning } from "../model/events.ts"
 import { own, remember } from "../model/records.ts"
+import { isAbsent } from "../project/absent.ts"
 import { everyPackage, type Project } from "../project/project.ts"
 import type { Workspace } from "../project/workspace.ts"
 import { cutCycles } from "../schedule/cycles.ts"
@@ -61,6 +62,7 @@ function followPrerequisites(
     for (const { of, script: needed, field } of pipeline.definitionOf(workspace, script)?.dependsOn ?? passOn) {
       if (of === "self" && needed === script) throw taskCycle(project, [task], field)
       for (const target of targetsOf(of, workspace)) {
+        if (isAbsent(target)) throw invalidPipeline(project.root, field, `${target.name} is not in this checkout`)
         const found = taskAt(target, needed)
         if (target === of && isIdle(found) && !pipeline.definitionOf(target, needed)) {
           throw invalidPipeline(project.root, field, `${target.name} has no script "${needed}"`)

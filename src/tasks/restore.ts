@@ -97,15 +97,29 @@ export const restoreOutputs = (
     )
   })
 
-/** Removes what an earlier result of the task left and the wanted one lacks, unless someone has changed it since. */
-export function removeStale(destination: Destination, earlier: readonly Output[], wanted: readonly Output[]): void {
+/** What an earlier result of the task left and the wanted one lacks, unless someone has changed it since. */
+export function staleOutputs(
+  destination: Destination,
+  earlier: readonly Output[],
+  wanted: readonly Output[]
+): Output[] {
+  if (earlier.length === 0) return []
   const { root, workspace, globs } = destination
   const kept = new Set(wanted.map(({ kind, path }) => `${kind} ${path}`))
-  for (const output of earlier.toReversed()) {
-    if (kept.has(`${output.kind} ${output.path}`) || !globs.verdict(output.path)) continue
-    const full = join(workspace.path, output.path)
-    if (!isInPlace(destination, output) || !staysInside(root, workspace, dirname(full))) continue
-    if (output.kind !== "folder") rmSync(full)
+  return earlier.filter(
+    (output) =>
+      !kept.has(`${output.kind} ${output.path}`) &&
+      globs.verdict(output.path) &&
+      isInPlace(destination, output) &&
+      staysInside(root, workspace, dirname(join(workspace.path, output.path)))
+  )
+}
+
+/** A folder stays if anything else is in it. */
+export function removeStale({ workspace }: Destination, stale: readonly Output[]): void {
+  for (const { kind, path } of stale.toReversed()) {
+    const full = join(workspace.path, path)
+    if (kind !== "folder") rmSync(full)
     else if (entriesOf(full).length === 0) rmdirSync(full)
   }
 }

@@ -180,3 +180,13 @@ describe("exec", () => {
     expect((await exec(box, { command: "echo a; echo b" })).error.code).toBe("ENOBIN")
   })
 })
+
+test("a pipeline may name a workspace that a partial checkout lacks, unless a task waits for it", async ({ box }) => {
+  const pipeline = { build: {}, "web#build": { outputs: ["dist"] }, test: { dependsOn: ["web#build"] } }
+  box.monorepo({ api: { scripts: { build: "true", test: "true" } } }, { pipeline })
+  expect((await runAll(box, "build")).error.message).toContain('no workspace is named "web"')
+  const packages = { "node_modules/web": { link: true, resolved: "packages/web" }, "packages/web": {} }
+  box.write({ "package-lock.json": { lockfileVersion: 3, packages } })
+  expect((await runAll(box, "build")).statuses).toEqual({ "api#build": "passed" })
+  expect((await runAll(box, "test")).error.message).toContain("web is not in this checkout")
+})

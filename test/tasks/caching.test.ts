@@ -166,3 +166,45 @@ test("verify drops damaged results, prune unused ones, and clean all", async ({ 
   await maintain(cleanTaskCache)
   expect(box.exists("../home/.npm/_ws-effect/tasks-v1")).toBe(false)
 })
+
+test("a hit never undoes work on sources that the outputs cover", async ({ box }) => {
+  project(box, "true", ["src/**"])
+  box.write({ "packages/a/src/old.js": "1", ".gitignore": "*.map" })
+  await box.git("init -q")
+  await box.git("add -A")
+  box.write({ "packages/a/src/new.js": "1", "packages/a/src/old.map": "1" })
+  await status(box)
+  for (const path of ["src/old.js", "src/new.js"]) {
+    box.write({ [`packages/a/${path}`]: "2" })
+    expect((await planAll(box, "build"))["a#build"].reasons).toEqual([expect.stringContaining(path)])
+    expect([await status(box), box.read(`packages/a/${path}`)]).toEqual(["passed", "2"])
+  }
+  box.write({ "packages/a/src/old.map": "2" })
+  expect([await status(box), box.read("packages/a/src/old.map")]).toEqual(["cached", "1"])
+
+  box.write({ "packages/a/src.txt": "2", "packages/a/src/later.js": "1" })
+  await status(box)
+  box.write({ "packages/a/src.txt": "1" })
+  expect([await status(box), box.exists("packages/a/src/later.js")]).toEqual(["passed", true])
+})
+
+test("outside git, the inputs say which outputs are sources", async ({ box }) => {
+  box.monorepo({ a: { scripts: { build: "true" } } }, { pipeline: { build: { inputs: ["src"], outputs: ["src"] } } })
+  box.write({ "packages/a/src/a.js": "1" })
+  await status(box)
+  box.write({ "packages/a/src/a.js": "2" })
+  expect([await status(box), box.read("packages/a/src/a.js")]).toEqual(["passed", "2"])
+})
+
+test.for(["../**", "../../*.json", "../*/package.json"])("the outputs %s cover a manifest", async (glob, { box }) => {
+  project(box, "true", [glob])
+  expect((await runAll(box, "build")).error).toMatchObject({ code: "EPIPELINE" })
+})
+
+test("a changed patch in the root is a miss", async ({ box }) => {
+  project(box)
+  box.write({ "patches/x+1.0.0.patch": "1" })
+  expect([await status(box), await status(box)]).toEqual(["passed", "cached"])
+  box.write({ "patches/x+1.0.0.patch": "2" })
+  expect(await status(box)).toBe("passed")
+})
