@@ -84,11 +84,12 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
       Effect.flatMap(Shutdown, (shutdown) =>
         Effect.promise(() => Promise.all(trees.map((tree) => stopTree(tree, shutdown, host.os))))
       )
-    // What a finished script left in the background may stay, as under npm, unless we are interrupted.
+    // What a finished script left in the background may stay, as under npm, unless we are interrupted or bail out.
     const lingering: ProcessTree[] = []
+    let hasBailed = false
     yield* Effect.addFinalizer((exit) => {
       const launched = [...sessions.values()].flatMap(({ launchers }) => launchers?.close() ?? [])
-      return Exit.isInterrupted(exit) ? stop([...lingering, ...launched]) : Effect.void
+      return Exit.isInterrupted(exit) || hasBailed ? stop([...lingering, ...launched]) : Effect.void
     })
 
     const start = (request: ScriptRequest, capture: OutputListener): ScriptProcess => {
@@ -119,6 +120,8 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
             const settled = Effect.promise(() => ended.catch(() => undefined))
             if (Exit.isInterrupted(exit)) return Effect.andThen(stop(tree ? [tree] : []), settled)
             if (tree && mayLinger(tree)) lingering.push(tree)
+            if (request.project.config.settings.bail && Exit.isSuccess(exit) && exit.value.exitCode !== 0)
+              hasBailed = true
             return Effect.void
           }
         ).pipe(Effect.map((exit) => ({ ...exit, captured: tail.toString() })))

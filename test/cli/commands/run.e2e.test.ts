@@ -82,6 +82,17 @@ test("exec passes its arguments on, and graph prints", async ({ box }) => {
 
 describe("signals", () => {
   const isAlive = (pid) => /^[^Z]/.test(spawnSync("ps", ["-o", "stat=", "-p", pid], { encoding: "utf8" }).stdout.trim())
+
+  test("--bail also stops what finished and failed scripts left in the background", async ({ box }) => {
+    const stray = `sleep 600 & ${mark("$!")}`
+    box.monorepo({
+      a: { scripts: { go: stray } },
+      b: { scripts: { go: `${stray}; exit 3` }, dependencies: { a: "^1" } }
+    })
+    expect((await box.fails("run go --ws --bail")).exitCode).toBe(3)
+    expect(box.marks().map(isAlive)).toEqual([false, false])
+  })
+
   const watcher = `const { appendFileSync, writeFileSync } = require("fs")
     const stray = require("child_process").spawn("sleep", ["600"], { detached: true, stdio: "ignore" })
     for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {
