@@ -72,11 +72,24 @@ export function parseArguments(argv: readonly string[]): ParsedArguments {
         const given =
           implied !== undefined && spelled === "false" ? negationOf([name, implied])[1] : (implied ?? spelled)
         const value = given ?? takeValue(flag, name, pending)
+        checkValue(flag, name, value)
         settings[name] = arityOf(name) === "list" ? [settings[name] ?? [], value].flat() : value
       }
     }
   }
   return { words, settings }
+}
+
+const selectors: ReadonlySet<string> = new Set(["workspace", "filter", "group"])
+
+/** Refuses two things that npm lets pass, and that would then act on the wrong place. */
+function checkValue(flag: string, name: string, value: string): void {
+  // An unset variable in `publish -w "$NAME"` would select the root.
+  if (value === "" && selectors.has(name)) throw misuse(`The flag ${flag} needs a value`)
+  // The cache would go to a folder named "false".
+  if (name === "cache" && flag.endsWith("no-cache")) {
+    throw misuse("The cache cannot be turned off", "--force reruns cached tasks, and --cache names another folder.")
+  }
 }
 
 function takeValue(flag: string, name: string, pending: string[]): string {

@@ -79,3 +79,11 @@ test.each([
 ])("hands %s to npm without secrets", (line, expected) => {
   expect(npmLine(line.split(" "))).toBe(expected)
 })
+
+test.for([
+  [["publish", "-w", ""], "needs a value"],
+  [["run", "build", "--filter="], "needs a value"],
+  [["run", "build", "--no-cache"], "cannot be turned off"]
+])("%j is refused, since it would act on the wrong place", ([argv, message]) => {
+  expect(() => parseArguments(argv)).toThrow(message)
+})
