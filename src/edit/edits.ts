@@ -4,6 +4,7 @@ import { type DependencyType, declaredDependencies, dependencyFields, fieldOfTyp
 import type { JsonObject } from "../model/records.ts"
 import { withContent } from "../project/manifests.ts"
 import { everyPackage, type Project, withManifests } from "../project/project.ts"
+import { catalogHolderOf, directoryOf } from "../project/protocols.ts"
 import type { Workspace } from "../project/workspace.ts"
 import type { Addition } from "./additions.ts"
 import {
@@ -64,6 +65,7 @@ export function declareChanges(
   const { edit, done } = editing(project)
   const siblings = new Set(project.workspaces.map(({ name }) => name))
   const chosenCatalog = settings["save-catalog-name"] ?? (settings["save-catalog"] ? "default" : undefined)
+  const directory = directoryOf(project)
   const declared: Declared[] = []
   for (const target of targets) {
     const { location, file } = target
@@ -78,13 +80,16 @@ export function declareChanges(
       const spec = typed ?? specToKeep(file.json, type, name) ?? "*"
       const catalog =
         /^(?:workspace|catalog|file):/.test(spec) || (siblings.has(name) && !typed) ? undefined : chosenCatalog
+      const holder = (catalog && catalogHolderOf(directory, target, catalog, name)) || project.root
       if (catalog) {
-        edit("", (json) => withCatalogEntry(json, catalog, name, typed ?? catalogEntry(json, catalog, name) ?? spec))
+        edit(holder.location, (json) =>
+          withCatalogEntry(json, catalog, name, typed ?? catalogEntry(json, catalog, name) ?? spec)
+        )
       }
       const written = catalog ? `catalog:${catalog === "default" ? "" : catalog}` : spec
       edit(location, (json) => withDependency(json, type, name, written, settings["save-bundle"]))
       const keepsCatalog =
-        catalog !== undefined && !typed && catalogEntry(project.root.file.json, catalog, name) !== undefined
+        catalog !== undefined && !typed && catalogEntry(holder.file.json, catalog, name) !== undefined
       declared.push({ location, name, type, catalog: keepsCatalog ? undefined : catalog })
     }
   }

@@ -7,6 +7,7 @@ import { tryParseSpec } from "../model/spec.ts"
 import { follow, isSource, type Tree, type TreeNode } from "../model/tree.ts"
 import { isRange } from "../model/versions.ts"
 import { everyPackage, type Project } from "../project/project.ts"
+import { catalogHolderOf, directoryOf } from "../project/protocols.ts"
 import { catalogEntry, specIn, withCatalogEntry, withEntry } from "./dependencies.ts"
 import { type Declared, editing } from "./edits.ts"
 
@@ -29,11 +30,14 @@ function rangeToSave(name: string, spec: string, installed: TreeNode, settings: 
 export function saveRanges(project: Project, tree: Tree, declared: readonly Declared[]): Project {
   const { settings } = project.config
   const { edit, done } = editing(project)
+  const directory = directoryOf(project)
   for (const { location, name, type, catalog } of declared) {
+    const from = directory.byLocation.get(location)
+    const holder = catalog && from ? catalogHolderOf(directory, from, catalog, name) : from
     const installed = follow(tree, tree.get(location)?.edges.find((edge) => edge.name === name)?.to)
     const rangeFor = (spec: string | undefined): string | undefined =>
       installed && spec !== undefined ? rangeToSave(name, spec, installed, settings) : undefined
-    edit(catalog ? "" : location, (json) => {
+    edit(holder?.location ?? "", (json) => {
       const typed = catalog ? catalogEntry(json, catalog, name) : specIn(json, fieldOfType[type], name)
       const range = rangeFor(typed)
       if (range === undefined) return json

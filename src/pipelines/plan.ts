@@ -17,6 +17,7 @@ import type { Tree } from "../model/tree.ts"
 import { isAbsent, withAbsentWorkspaces } from "../project/absent.ts"
 import type { ManifestFile, Manifests } from "../project/manifests.ts"
 import { everyPackage, type Project, requireManifest } from "../project/project.ts"
+import { catalogNameOf, directoryOf, expandCatalog, isCatalogSpec } from "../project/protocols.ts"
 import { mendContested } from "../registry/mend.ts"
 import type { Registry } from "../registry/registry.ts"
 import { Resolver } from "../resolve/resolver.ts"
@@ -92,13 +93,16 @@ export const layGroundwork = (
 /** `update --save` raises the ranges of what the selection names directly, but leaves exact versions and tags alone. */
 function updatedDeclarations({ project, selection }: Groundwork, { update }: PlanRequest): Declared[] {
   if (!project.config.settings.save || !update || update === "duplicates") return []
-  return (selection.explicit ? selection.packages : everyPackage(project)).flatMap(({ location, manifest }) =>
-    declaredDependencies(manifest)
-      .filter(
-        ({ name, spec }) =>
-          (update === "all" || update.includes(name)) && /[~^*<>x|]/.test(spec) && !/^[a-z]{2,}$/.test(spec)
-      )
-      .map(({ name, type }) => ({ location, name, type }))
+  const directory = directoryOf(project)
+  return (selection.explicit ? selection.packages : everyPackage(project)).flatMap((from) =>
+    declaredDependencies(from.manifest).flatMap(({ name, type, spec: written }) => {
+      // A catalog's range also binds those who were not selected, and so not updated.
+      const catalog = isCatalogSpec(written) && !selection.explicit ? catalogNameOf(written) : undefined
+      const spec = catalog ? expandCatalog(directory, from, name, written) : written
+      const isRaised =
+        (update === "all" || update.includes(name)) && /[~^*<>x|]/.test(spec) && !/^[a-z]{2,}$/.test(spec)
+      return isRaised ? [{ location: from.location, name, type, catalog }] : []
+    })
   )
 }
 

@@ -32,14 +32,27 @@ function catalogIn({ manifest }: Workspace, catalog: string): StringMap | undefi
   return catalog === "default" ? { ...named, ...(manifest.catalog as StringMap | undefined) } : named
 }
 
+/** The nearest root, from a package upwards, whose catalog has a range for the name. */
+export function catalogHolderOf(
+  directory: Directory,
+  from: Workspace,
+  catalog: string,
+  name: string
+): Workspace | undefined {
+  for (let holder: Workspace | undefined = from; holder; holder = listerOf(directory, holder)) {
+    const range = own(catalogIn(holder, catalog), name)
+    if (range !== undefined && !isCatalogSpec(range)) return holder
+  }
+  return undefined
+}
+
 /** Replaces `catalog:` by the range that the nearest root holds for the name. Other specs pass through. */
 export function expandCatalog(directory: Directory, from: Workspace, name: string, spec: string): string {
   if (!isCatalogSpec(spec)) return spec
   const catalog = catalogNameOf(spec)
-  for (let holder: Workspace | undefined = from; holder; holder = listerOf(directory, holder)) {
-    const range = own(catalogIn(holder, catalog), name)
-    if (range !== undefined && !isCatalogSpec(range)) return range
-  }
+  const holder = catalogHolderOf(directory, from, catalog, name)
+  const range = holder && own(catalogIn(holder, catalog), name)
+  if (range !== undefined) return range
   const field = catalog === "default" ? "catalog" : `catalogs.${catalog}`
   throw new ManifestError({
     code: "ECATALOG",

@@ -8,12 +8,12 @@ import { didYouMean } from "../model/suggest.ts"
 import { isRange } from "../model/versions.ts"
 import { type ManifestFile, withContent } from "../project/manifests.ts"
 import {
+  catalogHolderOf,
   catalogNameOf,
   type Directory,
   directoryOf,
   isCatalogSpec,
-  isWorkspaceSpec,
-  listerOf
+  isWorkspaceSpec
 } from "../project/protocols.ts"
 import { type SiblingEdge, siblingGraph } from "../project/siblings.ts"
 import type { Members, Workspace } from "../project/workspace.ts"
@@ -68,13 +68,10 @@ function placeOf(directory: Directory, { from, name, type }: SiblingEdge): reado
   const declared = String(valueAt(from.file.json, [fieldOfType[type], name]))
   if (!isCatalogSpec(declared)) return [from, [fieldOfType[type], name]]
   const catalog = catalogNameOf(declared)
-  const paths = [...(catalog === "default" ? [["catalog", name]] : []), ["catalogs", catalog, name]]
-  for (let holder: Workspace | undefined = from; holder; holder = listerOf(directory, holder)) {
-    const { json } = holder.file
-    const path = paths.find((one) => !isCatalogSpec(String(valueAt(json, one) ?? "catalog:")))
-    if (path) return [holder, path]
-  }
-  return undefined
+  const holder = catalogHolderOf(directory, from, catalog, name)
+  if (!holder) return undefined
+  const isPlain = catalog === "default" && valueAt(holder.file.json, ["catalog", name]) !== undefined
+  return [holder, isPlain ? ["catalog", name] : ["catalogs", catalog, name]]
 }
 
 /** The manifests that change: the bumped ones, and those whose ranges link to them. Nothing is written. */

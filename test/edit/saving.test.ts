@@ -108,6 +108,21 @@ test("--save-catalog puts the range in the root, and moves all who share it", as
   expect((await planIn(box, { frozen: true })).error).toBeUndefined()
 })
 
+test("a range is saved to the catalog that it is read from, also in a nested root", async ({ box }) => {
+  listReleases(box.registry, releases)
+  const uses = { dependencies: { a: "catalog:" } }
+  box.monorepo({ kit: { workspaces: ["gear"], catalog: { a: "^0.9.0" } }, app: uses }, { catalog: { a: "^1.0.0" } })
+  box.write({ "packages/kit/gear/package.json": { name: "gear", version: "1.0.0" } })
+  const ranges = () => ["package.json", "packages/kit/package.json"].map((file) => box.json(file).catalog.a)
+  await lockIn(box, { add: ["a@~1.0.0"] }, { workspace: ["gear"], "save-catalog": true })
+  expect(ranges()).toEqual(["^1.0.0", "~1.0.0"])
+  await lockIn(box, { update: "all" }, { workspace: ["app"], save: true })
+  expect(ranges()).toEqual(["^1.0.0", "~1.0.0"])
+  await lockIn(box, { update: "all" }, { save: true })
+  expect(ranges()).toEqual(["^1.2.0", "~1.0.0"])
+  expect((await planIn(box, { frozen: true })).error).toBeUndefined()
+})
+
 test("a workspace cannot be added to itself", async ({ box }) => {
   box.monorepo({ app: {} })
   expect((await planIn(box, { add: ["app"] }, { workspace: ["app"] })).error).toMatchObject({ code: "EUSAGE" })
