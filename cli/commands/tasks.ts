@@ -31,6 +31,7 @@ function conclude(
 ): void {
   const needsSummary = tasks.length > 1 || tasks[0]?.status === "cached"
   if (settings.json) terminal.printJson({ tasks, summary: tally(tasks), duration, exitCode })
+  else if (tasks.length === 0 && settings.filter.length > 0) terminal.log("notice", "The filter leaves nothing to run.")
   else if (needsSummary) {
     const level = exitCode === 0 ? "notice" : "error"
     terminal.log(level, ["", ...summaryLines(terminal, tasks, duration)].join("\n"))

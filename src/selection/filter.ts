@@ -22,7 +22,8 @@ export function parseFilter(text: string): Filter {
     const hint = "Examples: web, @scope/*, ./apps/*, web..., ...core, !docs, ...[main]."
     throw new WorkspaceError({ code: "EFILTER", message: `"${text}" is not a valid filter`, hint })
   }
-  const isPath = /^\.\.?(?:$|[\\/])/.test(parts.name ?? "")
+  // Only a scoped name has a slash. `*/ui` may still be meant as one.
+  const isPath = /^(?:\.\.?(?:$|[\\/])|[^@*][^/]*\/)/.test(parts.name ?? "")
   return {
     text,
     excludes: not !== undefined,

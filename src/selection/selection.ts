@@ -5,7 +5,6 @@ import type { Host } from "../host/host.ts"
 import { attempt, ManifestError, type SystemError, WorkspaceError } from "../model/errors.ts"
 import type { Location } from "../model/location.ts"
 import type { Project } from "../project/project.ts"
-import { changedFiles } from "./changes.ts"
 import { parseFilter } from "./filter.ts"
 import { type Selection, selectFrom } from "./select.ts"
 
@@ -33,7 +32,9 @@ export const selectionOf = (
     const filters = yield* attempt(() => settings.filter.map(parseFilter), WorkspaceError)
     const changes = new Map<string, Location[]>()
     for (const { changedSince: ref } of filters) {
-      if (ref !== undefined && !changes.has(ref)) changes.set(ref, yield* changedFiles(project, ref))
+      if (ref === undefined || changes.has(ref)) continue
+      const { changedFiles } = yield* Effect.promise(() => import("./changes.ts"))
+      changes.set(ref, yield* changedFiles(project, ref))
     }
     const criteria = {
       cwd: project.cwd,

@@ -38,6 +38,8 @@ test.for([
   [{ group: ["libs"] }, ".", "core ui"],
   [{ filter: ["@shop/*"] }, ".", "core ui"],
   [{ filter: ["./apps/*", "!api"] }, ".", "web"],
+  [{ filter: ["apps/*", "libs/ui"] }, ".", "ui api web"],
+  [{ filter: ["*/ui"] }, ".", "ui"],
   [{ filter: ["!web"] }, ".", "core ui api"],
   [{ filter: ["web..."] }, ".", "core ui web"],
   [{ filter: ["web^..."] }, ".", "core ui"],
@@ -150,4 +152,17 @@ test.for(["hoisted", "linked"])("under %s, a workspace's scripts find its own co
   box.write({ "packages/a/a.js": "", "packages/b/b.js": "" })
   await installIn(box, layouts[name])
   expect(filesIn(box)["packages/b/node_modules/.bin/go"]).toBe("-> ../../b.js")
+})
+
+test("changed-since follows a catalog's range, and takes a range of commits", async ({ box }) => {
+  const uses = (name) => ({ dependencies: { [name]: "catalog:" } })
+  const members = { a: uses("x"), b: uses("y"), c: {} }
+  box.monorepo(members, { catalog: { x: "1", y: "1" } })
+  for (const line of ["init -q", "add -A", "commit -qm first"]) await box.git(line)
+  box.monorepo(members, { catalog: { x: "2", y: "1" } })
+  expect(await selected(box, { filter: ["[HEAD]"] })).toBe("a")
+  await box.git("commit -qam second")
+  box.write({ "packages/c/new.js": "" })
+  expect(await selected(box, { filter: ["[HEAD~1]"] })).toBe("a c")
+  expect(await selected(box, { filter: ["[HEAD~1...HEAD]"] })).toBe("a")
 })
