@@ -9,8 +9,17 @@ import { plainUtf8 } from "../files/text.ts"
 import { Lockfiles, lockfilePath } from "../lockfile/lockfiles.ts"
 import { serializeLockfile } from "../lockfile/serialize.ts"
 import { attempt, type Failure, LockfileError, ResolveError, UsageError } from "../model/errors.ts"
+import { locationOf } from "../model/location.ts"
 import { isSource } from "../model/tree.ts"
-import { type Project, type ProjectSite, readProject, requireManifest, withSettings } from "../project/project.ts"
+import { listingOf, lists } from "../project/patterns.ts"
+import {
+  everyPackage,
+  type Project,
+  type ProjectSite,
+  readProject,
+  requireManifest,
+  withSettings
+} from "../project/project.ts"
 import { directoryOf } from "../project/protocols.ts"
 import { withFlags } from "../resolve/flags.ts"
 import { treeOfEntries } from "../resolve/open.ts"
@@ -34,6 +43,9 @@ const theOneSelected = Effect.fnUntraced(function* (project: Project) {
   const message = `deploy needs exactly one workspace, and ${explicit ? packages.length : 0} are selected`
   return yield* new UsageError({ code: "EUSAGE", message, hint: "Select it with -w <name>." })
 })
+
+const wouldBeListed = (project: Project, folder: string): boolean =>
+  everyPackage(project).some(({ path, manifest }) => lists(listingOf(manifest), locationOf(path, folder)))
 
 /** The new folder as a project: with our registries and credentials, but tied to nothing outside itself. */
 function standaloneSite({ site }: Project, root: string): ProjectSite {
@@ -75,6 +87,11 @@ export const deploy = (project: Project, folder: string): Effect.Effect<DeployRe
     yield* requireManifest(project)
     const workspace = yield* theOneSelected(project)
     yield* attempt(() => checkVacant(path), UsageError)
+    if (wouldBeListed(project, path)) {
+      const message = "The folder to deploy to would become a workspace, with the name of the one that it copies"
+      const hint = "Name a folder that the workspaces field does not match."
+      return yield* new UsageError({ code: "EUSAGE", message, file: path, hint })
+    }
     const file = lockfilePath(project.root.path)
     const unlocked = (message: string): LockfileError =>
       new LockfileError({ code: "ENOLOCK", message, file, hint: "Run ws-effect install first." })

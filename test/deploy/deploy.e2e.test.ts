@@ -92,6 +92,7 @@ testOnNode("it refuses what it cannot do, and a failure leaves the folder as it 
   await box.run("install --package-lock-only")
   expect((await box.fails("deploy new --ws")).stderr).toContain("exactly one workspace")
   expect((await box.fails("deploy full -w a")).stderr).toContain("ENOTEMPTY")
+  expect((await box.fails("deploy packages/out -w a")).stderr).toContain("would become a workspace")
   for (const folder of ["new", "empty"]) expect((await box.fails(`deploy ${folder} -w a`)).exitCode).toBe(3)
   expect([box.exists("new"), readdirSync(box.path("empty")), readdirSync(box.path("full"))]).toEqual([
     false,
