@@ -64,6 +64,7 @@ function longFields({ manifest, path }: Installed, name: string): JsonObject {
     ...manifest,
     ...unsaid,
     integrity,
+    _id: `${manifest.name ?? name}@${manifest.version ?? ""}`,
     extraneous: false,
     path,
     _dependencies,
