@@ -11,6 +11,7 @@ import type { Project } from "../project/project.ts"
 import type { Workspace } from "../project/workspace.ts"
 import { type Destination, destinationFor } from "../release/destination.ts"
 import { currentCommit } from "../release/git.ts"
+import { warnOfLooseEnds } from "../release/loose-ends.ts"
 import { packagesAt, releaseOrder, rereadPackage, runEvents, type ScriptOptions } from "../release/packages.ts"
 import { type PackError, packerFor } from "../release/packer.ts"
 import { checkSiblings, type PreflightError, preflight, privateError } from "../release/preflight.ts"
@@ -96,6 +97,9 @@ export const publish = (
       if (isPublished) results.push({ name, version, status: "already-published" })
     }
 
+    const leaving = candidates.filter((_, at) => !verdicts[at]?.isPublished)
+    yield* warnOfLooseEnds(project, leaving, new Set(candidates))
+
     const packOne = packerFor(project, options)
     const send = yield* senderFor(project, options, yield* currentCommit(project))
     const publishOne = Effect.fnUntraced(function* (workspace: Workspace) {
@@ -113,10 +117,7 @@ export const publish = (
         Effect.match({ onSuccess: () => sent, onFailure: (error): Publication => ({ ...sent, error }) })
       )
     })
-    const order = yield* releaseOrder(
-      project,
-      candidates.filter((_, at) => !verdicts[at]?.isPublished)
-    )
+    const order = yield* releaseOrder(project, leaving)
     for (const [workspace, outcome] of yield* schedule({ ...order, concurrency: 1 }, publishOne)) {
       if (outcome._tag === "Done") results.push(outcome.value)
       else if (outcome._tag === "Failed") results.push({ ...about(workspace), status: "failed", error: outcome.error })

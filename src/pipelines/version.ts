@@ -7,7 +7,14 @@ import { bytesOf } from "../project/manifests.ts"
 import { type Project, readProject, withManifests } from "../project/project.ts"
 import type { WorkspaceMapper } from "../project/workspace-mapper.ts"
 import { type Bump, bumpedManifests, bumpOf } from "../release/bump.ts"
-import { checkReadyToTag, commitAndTag, isRepositoryRoot, type Tag, versionFromGit } from "../release/git.ts"
+import {
+  checkReadyToTag,
+  commitAndTag,
+  guardStaging,
+  isRepositoryRoot,
+  type Tag,
+  versionFromGit
+} from "../release/git.ts"
 import { packagesAt, releaseOrder, rereadPackage, runEvents, type ScriptOptions } from "../release/packages.ts"
 import { serialOrder } from "../schedule/ready-queue.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
@@ -72,6 +79,8 @@ export const version = (
     yield* runAll("preversion")
     yield* Effect.gen(function* () {
       const files = yield* writeVersions(yield* readProject(project.site), bumps)
+      // Such scripts often end in `git add -A`, which stages the new versions.
+      if (packages.some(({ manifest }) => manifest.scripts?.version)) yield* guardStaging(project)
       yield* runAll("version")
       const subject = allTags.map((tag) => tag.subject).join(", ")
       if (allTags.length > 0) yield* commitAndTag(project, files, subject, tags)

@@ -14,12 +14,33 @@ export interface Origin {
   readonly gitHead: string | undefined
 }
 
-function repositoryOf({ repository }: JsonObject): unknown {
+/** The repository's address, and the pages that its host implies. */
+function linksOf({ repository, bugs, homepage }: JsonObject): JsonObject {
   const written = typeof repository === "string" ? { type: "git", url: repository } : repository
-  if (!isObject(written) || typeof written.url !== "string") return written
-  const hosted = GitHost.fromUrl(written.url)
-  if (!hosted) return written
-  return { ...written, url: hosted.getDefaultRepresentation() === "shortcut" ? hosted.https() : hosted.toString() }
+  const hosted = isObject(written) && typeof written.url === "string" ? GitHost.fromUrl(written.url) : undefined
+  const url = hosted?.getDefaultRepresentation() === "shortcut" ? hosted.https() : hosted?.toString()
+  const tracker = bugs ?? (hosted?.bugs() || undefined)
+  return {
+    repository: url && isObject(written) ? { ...written, url } : written,
+    bugs: typeof tracker === "string" ? { [URL.canParse(tracker) ? "url" : "email"]: tracker } : tracker,
+    homepage: homepage ?? hosted?.docs()
+  }
+}
+
+/** `Name <email> (url)` as an object. */
+function personOf(person: unknown): unknown {
+  if (typeof person !== "string" || person === "") return person
+  const part = (pattern: RegExp): string | undefined => pattern.exec(person)?.[1]?.trim() || undefined
+  return { name: part(/^([^<(]*)/), email: part(/<([^<>]*)>/), url: part(/\(([^()]*)\)/) }
+}
+
+/** Registries index and show these fields only in their long forms. */
+function longFormsOf({ author, contributors, keywords }: JsonObject): JsonObject {
+  return {
+    author: personOf(author),
+    contributors: Array.isArray(contributors) ? contributors.map(personOf) : contributors,
+    keywords: typeof keywords === "string" ? keywords.split(/,\s+/) : keywords
+  }
 }
 
 /** What installers read from the metadata without opening the tarball, so it must be spelled out there. */
@@ -55,7 +76,8 @@ export function publishDocument(tarball: Tarball, { registry, tag, access }: Des
     ...json,
     ...impliedByFiles(tarball),
     version,
-    repository: repositoryOf(json),
+    ...linksOf(json),
+    ...longFormsOf(json),
     gitHead: json.gitHead ?? origin.gitHead,
     _id: idOf(tarball),
     _nodeVersion: origin.nodeVersion.replace(/^v/, ""),

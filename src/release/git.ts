@@ -54,6 +54,10 @@ export const checkReadyToTag = (
     }
   })
 
+/** If the scope fails, takes back what is staged from now on. Outside a repository it does nothing. */
+export const guardStaging = (project: Project): Effect.Effect<void, never, Host | Scope.Scope> =>
+  Effect.ignore(revocably(git(project, "write-tree"), (tree) => git(project, "reset", "--quiet", tree, "--", ":/")))
+
 export interface Tag {
   readonly name: string
   /** What `%s` stands for in its message. */

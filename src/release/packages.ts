@@ -62,7 +62,7 @@ export const releaseOrder = (
 ): Effect.Effect<Dag<Workspace>, ManifestError | WorkspaceError | SystemError> =>
   attempt(
     () => {
-      const { edges } = siblingGraph(project)
+      const { edges } = siblingGraph(project, { allowsAbsent: true })
       const { dependenciesOf } = acyclicWorkspaces(project, ({ location }) => edges.get(location) ?? [])
       const wanted = new Set(packages)
       const nodes = [...new Set([...project.workspaces, project.root, ...packages])]

@@ -8,7 +8,7 @@ import { redact } from "../model/redact.ts"
 import { credentialsFor } from "../network/credentials.ts"
 import type { Http } from "../network/http.ts"
 import { directoryOf } from "../project/protocols.ts"
-import { siblingGraph } from "../project/siblings.ts"
+import { type SiblingEdge, siblingGraph } from "../project/siblings.ts"
 import type { Members, Workspace } from "../project/workspace.ts"
 import { packumentUrl } from "../registry/addresses.ts"
 import { checkImpliedTag, type Destination, destinationFor } from "./destination.ts"
@@ -29,21 +29,25 @@ export function privateError(name: string, json: JsonObject, file: string): Mani
   })
 }
 
-/** Throws where a package, once published, could not be installed because of a sibling. */
-export function checkSiblings(members: Members, packages: readonly Workspace[]): void {
+/** The siblings that whoever installs one of these packages must get from somewhere. */
+export function runtimeSiblings(members: Members, packages: readonly Workspace[]): SiblingEdge[] {
   // A folder that is no workspace may name siblings all the same, so the graph is that of both.
   const known = new Set([members.root, ...members.workspaces])
   const outsiders = packages.filter((workspace) => !known.has(workspace))
   const widened = { root: members.root, workspaces: [...outsiders, ...members.workspaces] }
-  const { edges } = siblingGraph(widened)
-  const directory = directoryOf(members)
-  const needed = packages
+  const { edges } = siblingGraph(widened, { allowsAbsent: true })
+  return packages
     .flatMap(({ location }) => edges.get(location) ?? [])
     .filter(
       ({ from, name, type }) =>
         type !== "dev" && type !== "peerOptional" && !from.manifest.bundleDependencies?.includes(name)
     )
-  const [first, ...more] = needed.filter(({ to }) => isPrivate(to))
+}
+
+/** Throws where a package, once published, could not be installed because of a sibling. */
+export function checkSiblings(members: Members, packages: readonly Workspace[]): void {
+  const directory = directoryOf(members)
+  const [first, ...more] = runtimeSiblings(members, packages).filter(({ to }) => isPrivate(to))
   if (first) {
     throw new WorkspaceError({
       code: "EPRIVATEDEP",

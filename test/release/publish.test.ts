@@ -170,3 +170,34 @@ test("a built folder and a packed tarball can be published", async ({ box }) => 
     box.path("bad.tgz")
   )
 })
+
+test("warns of a sibling that an installer would not find", async ({ box }) => {
+  acceptUploads(box)
+  const dependencies = { fresh: "workspace:^", alias: "workspace:known@*", near: "file:../near" }
+  box.monorepo({ app: { dependencies }, fresh: {}, known: {}, near: {} })
+  await publishing(box, { workspace: ["known"] })
+  expect((await publishing(box, { workspace: ["app"] })).warnings).toEqual([
+    expect.stringContaining("near@file:../near"),
+    expect.stringContaining("fresh@^1.0.0")
+  ])
+})
+
+test("the metadata has the long forms that npm sends", async ({ box }) => {
+  const uploads = acceptUploads(box)
+  box.monorepo({ a: { author: "team <team@example.com>", keywords: "x, y", repository: "github:owner/repo" } })
+  await publishing(box)
+  expect(uploads[0].manifest).toMatchObject({
+    author: { name: "team", email: "team@example.com" },
+    keywords: ["x", "y"],
+    bugs: { url: "https://github.com/owner/repo/issues" },
+    homepage: "https://github.com/owner/repo#readme"
+  })
+})
+
+test("in a partial checkout, only a package's own workspace: ranges must lead somewhere", async ({ box }) => {
+  const uploads = acceptUploads(box)
+  box.monorepo({ a: {}, b: { dependencies: { gone: "workspace:*" } } })
+  expect((await publishing(box)).error).toMatchObject({ code: "ENOWORKSPACE" })
+  expect(uploads).toEqual([])
+  expect(statuses(await publishing(box, { workspace: ["a"] }))).toEqual(["a published"])
+})

@@ -114,3 +114,12 @@ test("a git failure names the step that failed", async ({ box }) => {
   expect((await bump(box, "minor")).error?.message).toMatch(/^git add failed/)
   expect(box.json("package.json").version).toBe("1.0.0")
 })
+
+test("a failure also unstages what a version script has staged", async ({ box }) => {
+  box.monorepo({ a: { scripts: { version: "touch CHANGES; git add -A ../..; exit 1" } } })
+  await commitAll(box)
+  box.write({ "mine.txt": "" })
+  await box.git("add mine.txt")
+  expect((await bump(box, "minor", { workspace: ["a"] })).error).toMatchObject({ code: "ELIFECYCLE" })
+  expect(await git(box, "status --short")).toBe("A  mine.txt\n?? packages/a/CHANGES")
+})
