@@ -11,7 +11,7 @@ import { compileGlobs, type GlobSet } from "./globs.ts"
 import { digestInputs, type InputRules, type Sources } from "./inputs.ts"
 import { type KeyParts, keyOf, namedVariables } from "./key-parts.ts"
 import { listOutputs } from "./outputs.ts"
-import { type PackageNode, packageGraph, type Trees } from "./package-graph.ts"
+import { type PackageNode, packageGraph, type Trees, unlockedIdentities } from "./package-graph.ts"
 import type { PipelinePlan } from "./plan-pipeline.ts"
 import { isIdle, type Task } from "./task.ts"
 
@@ -52,6 +52,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, 
   const runtime = [host.runtime, host.nodeVersion.split(".")[0], settings["script-shell"], settings["node-options"]]
   const platform = digestOfJson([host.os, host.cpu, host.libc(), ...runtime])
   const edgesOf = packageGraph(project, trees)
+  const unlocked = digestOfJson(unlockedIdentities(trees))
   const patches = patchesOf(project.root, sources)
   const ownParts = new Map<string, [string, string][]>()
   const keys = new Map<Task, string>()
@@ -118,7 +119,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, 
     // Without dependsOn nothing makes sure that its dependencies are built, so what they hold now is an input.
     const unbuilt = definitionOf(workspace, script)?.dependsOn ? [] : plan.siblingsOf(workspace)
     for (const sibling of unbuilt) parts.set(`built ${sibling.name}`, builtOf(sibling, script))
-    return parts.set("packages", digestOfJson(packages))
+    return parts.set("packages", digestOfJson([packages, unlocked]))
   }
 
   // A task that is not cached may do something else each time, so it is known by what it left behind.

@@ -1,21 +1,23 @@
 import { statSync } from "node:fs"
 import { join, posix } from "node:path"
 import * as Effect from "effect/Effect"
-import type { LockEntries, LockEntry } from "../lockfile/lockfile.ts"
-import { entriesIfReadable, Lockfiles, LockfilesLive } from "../lockfile/lockfiles.ts"
+import { readState } from "../disk/state.ts"
+import { isSameSource, type PackageSource, sourceOf } from "../fetch/source.ts"
+import type { LockEntries } from "../lockfile/lockfile.ts"
+import { Lockfiles, LockfilesLive } from "../lockfile/lockfiles.ts"
 import type { LockfileError, SystemError } from "../model/errors.ts"
 import { childOf, joinLocation, type Location, splitInstalled } from "../model/location.ts"
 import { declaredDependencies, type Manifest } from "../model/manifest.ts"
-import { hiddenLockfile } from "../model/places.ts"
-import { own, remember } from "../model/records.ts"
+import { appendTo, own, remember } from "../model/records.ts"
 import { directoryOf, expandCatalog, listerOf } from "../project/protocols.ts"
 import { siblingGraph } from "../project/siblings.ts"
 import type { Members, Workspace } from "../project/workspace.ts"
 
 export interface Trees {
-  readonly locked: LockEntries
+  /** Undefined for a project without a lockfile. */
+  readonly locked: LockEntries | undefined
   /** What node_modules says it holds. After a pull it lags behind the lock, and it is what scripts really load. */
-  readonly installed: LockEntries
+  readonly installed: ReadonlyMap<Location, PackageSource>
 }
 
 export const readTrees = (root: string): Effect.Effect<Trees, LockfileError | SystemError> =>
@@ -23,8 +25,7 @@ export const readTrees = (root: string): Effect.Effect<Trees, LockfileError | Sy
     const reader = yield* Effect.orElse(Effect.serviceOptional(Lockfiles), () =>
       Effect.provide(Lockfiles, LockfilesLive)
     )
-    const installed = entriesIfReadable(join(root, hiddenLockfile))
-    return { locked: (yield* reader.read(root))?.packages ?? installed, installed }
+    return { locked: (yield* reader.read(root))?.packages, installed: readState(root).packages }
   })
 
 /** Something that code in the project can load. */
@@ -41,21 +42,32 @@ type PackageEdge = readonly [name: string, to: PackageNode]
 /** The label of the edge from a workspace to its root's dependencies, whose bins and modules it finds as well. */
 const rootEdge = "/"
 
-const identityOf = ({ name, version, integrity, resolved }: LockEntry): string =>
+const identityOf = ({ name, version, integrity, resolved }: PackageSource): string =>
   `${name}@${version} ${integrity ?? resolved}`
 
-function differs(installed: LockEntry | undefined, locked: LockEntry): installed is LockEntry {
-  const fields = ["version", locked.integrity ? "integrity" : "resolved"] as const
-  return fields.some((field) => installed?.[field] && locked[field] && installed[field] !== locked[field])
+/** Without a lockfile nothing says which installed packages a workspace reaches, so all of them count. */
+export const unlockedIdentities = ({ locked, installed }: Trees): string[] =>
+  locked ? [] : [...installed].map(([location, source]) => `${location} ${identityOf(source)}`).sort()
+
+/** Tells what is installed in place of a locked package. Layouts other than the lock's keep it at another location. */
+function standIns(installed: Trees["installed"]): (location: Location, locked: PackageSource) => PackageSource[] {
+  const byName = new Map<string, PackageSource[]>()
+  for (const source of installed.values()) appendTo(byName, source.name, source)
+  return (location, locked) => {
+    const inPlace = installed.get(location)
+    const candidates = inPlace ? [inPlace] : (byName.get(locked.name) ?? [])
+    return candidates.some((source) => isSameSource(source, locked)) ? [] : candidates
+  }
 }
 
 /** Gives each workspace's edges. Nodes are made as they are reached. Throws as `siblingGraph` does. */
 export function packageGraph(
   members: Members,
-  { locked, installed }: Trees
+  { locked = {}, installed }: Trees
 ): (from: Workspace) => readonly PackageEdge[] {
   const directory = directoryOf(members)
   const siblings = siblingGraph(members, { allowsAbsent: true }).edges
+  const standInsFor = standIns(installed)
   const nodes = new Map<Location, PackageNode>()
   const rootNodes = new Map<Workspace, PackageNode>()
   const declaredEdges = new Map<Workspace, PackageEdge[]>()
@@ -108,9 +120,11 @@ export function packageGraph(
           const found = lookUp(location, name)
           return found ? [[name, found]] : []
         })
-      if (!splitInstalled(location)) return { kind: "folder", path: join(members.root.path, location), edges }
-      const onDisk = own(installed, location)
-      return { kind: "pinned", identity: identityOf(entry) + (differs(onDisk, entry) ? identityOf(onDisk) : ""), edges }
+      const name = splitInstalled(location)?.name
+      if (name === undefined) return { kind: "folder", path: join(members.root.path, location), edges }
+      const source = sourceOf({ name, manifest: entry, resolved: entry.resolved, integrity: entry.integrity })
+      const others = entry.inBundle ? [] : standInsFor(location, source).map(identityOf).sort()
+      return { kind: "pinned", identity: [identityOf(source), ...others].join(), edges }
     })
 
   return edgesOf
