@@ -45,7 +45,9 @@ export function main(argv: readonly string[], entryPoint: string, earlyThread?: 
       return 0
     }
     const command = findCommand(typed ?? "")
-    const host = Layer.succeed(Host, { ...(yield* attempt(currentHost)), entryPoint })
+    const facts = yield* attempt(currentHost)
+    // Scripts read npm_command, as a `prepare` does that sets up git hooks except under `ci`.
+    const host = Layer.succeed(Host, { ...facts, entryPoint, env: { ...facts.env, npm_command: command?.name } })
     const services = Layer.provideMerge(ProjectLive, host)
     if (!command || flags.usage === "true") {
       const { guide } = yield* Effect.promise(() => import("./help/guide.ts"))

@@ -74,6 +74,12 @@ test("a nested run acts as if typed in that folder, without warnings", async ({ 
   expect([box.marks(), stderr]).toEqual([["a", "a"], expect.not.stringContaining("warn")])
 })
 
+test("a lifecycle script learns which command runs it", async ({ box }) => {
+  box.monorepo({ a: { scripts: { prepare: mark("$npm_command") } } })
+  for (const line of ["i", "pack -w a"]) await box.run(line, { env: { npm_command: "exec" } })
+  expect(box.marks()).toEqual(["install", "pack"])
+})
+
 test("exec passes its arguments on, and graph prints", async ({ box }) => {
   box.monorepo({ a: { dependencies: { b: "^1" } }, b: {} })
   expect((await box.run("exec -w b -- node -p process.env.npm_package_name")).stdout).toBe("b\n")
