@@ -41,7 +41,7 @@ export const releaseCommands: readonly Command[] = [
       ["publish -w core --tag next", "Publish one under another tag than latest."],
       ["publish --ws --dry-run", "Do everything but the upload."]
     ],
-    settings: ["tag", "access", "otp", "registry", "dry-run", "ignore-scripts", "force", ...selection],
+    settings: ["tag", "access", "otp", "registry", "bail", "dry-run", "ignore-scripts", "force", ...selection],
     load: async () => (await import("../commands/publish.ts")).publish
   },
   {

@@ -38,7 +38,7 @@ function logOutcome(terminal: Terminal, publication: Publication): void {
   if (publication.status === "private") terminal.log("notice", `Skipped ${label}: it is private`)
   else if (publication.status === "already-published") terminal.log("notice", `Skipped ${label}: already published`)
   else if (publication.status === "held-back") {
-    terminal.log("error", `Held back ${label}: it depends on ${tame(publication.after)}, which failed`)
+    terminal.log("error", `Held back ${label}, since ${tame(publication.after)} failed`)
   } else if ("error" in publication && publication.error) renderFailure(terminal, publication.error, false)
 }
 

@@ -14,7 +14,7 @@ import { currentCommit } from "../release/git.ts"
 import { warnOfLooseEnds } from "../release/loose-ends.ts"
 import { packagesAt, releaseOrder, rereadPackage, runEvents, type ScriptOptions } from "../release/packages.ts"
 import { type PackError, packerFor } from "../release/packer.ts"
-import { checkSiblings, type PreflightError, preflight, privateError } from "../release/preflight.ts"
+import { checkPortable, checkSiblings, type PreflightError, preflight, privateError } from "../release/preflight.ts"
 import { isPrivate } from "../release/privacy.ts"
 import { idOf, readTarball, summaryOf, type Tarball, type TarballSummary } from "../release/tarball.ts"
 import { uploaderFor } from "../release/upload.ts"
@@ -44,7 +44,7 @@ export type Publication = { readonly name: string; readonly version: string | un
     }
   | { readonly status: "private" | "already-published" }
   | { readonly status: "failed"; readonly error: PublishError }
-  /** Not tried, because the dependency `after` failed. */
+  /** Not tried, because `after` failed: a dependency, or under `bail` any package. */
   | { readonly status: "held-back"; readonly after: string }
 )
 
@@ -118,7 +118,8 @@ export const publish = (
       )
     })
     const order = yield* releaseOrder(project, leaving)
-    for (const [workspace, outcome] of yield* schedule({ ...order, concurrency: 1 }, publishOne)) {
+    const onFailure = config.settings.bail ? "drain" : "skip-dependents"
+    for (const [workspace, outcome] of yield* schedule({ ...order, concurrency: 1, onFailure }, publishOne)) {
       if (outcome._tag === "Done") results.push(outcome.value)
       else if (outcome._tag === "Failed") results.push({ ...about(workspace), status: "failed", error: outcome.error })
       else results.push({ ...about(workspace), status: "held-back", after: outcome.after.name })
@@ -136,6 +137,7 @@ export const publishTarball = (
     const file = resolve(project.cwd, path)
     const tarball = yield* readTarball(file)
     if (isPrivate({ manifest: tarball.json })) return yield* privateError(tarball.name, tarball.json, file)
+    yield* attempt(() => checkPortable(tarball.json, file), ManifestError)
     const { name, version, destination, isPublished } = yield* preflight(project.config, tarball.json, file)
     if (isPublished) return { name, version, status: "already-published" }
     return yield* (yield* senderFor(project, options))(tarball, destination)

@@ -19,12 +19,18 @@ export const destinationOf = ({ config, cwd }: Project): string => config.settin
 
 /** Makes the function that packs one package of a project, between its pack scripts. */
 export function packerFor(project: Project, options: ScriptOptions): Packer {
-  const directory = directoryOf(project)
+  const { byName, byLocation } = directoryOf(project)
+  const directory = { byName: new Map(byName), byLocation: new Map(byLocation) }
   const members = new Map(project.workspaces.map((workspace) => [workspace.path, workspace]))
   const around = { root: project.root.path, workspaces: [...members.keys()] }
   return Effect.fnUntraced(function* (before: Workspace) {
     yield* runEvents(project, before, ["prepack", "prepare"], options)
     const workspace = yield* rereadPackage(before)
+    // A script may have set the version, and the dependents that follow must ask for the one that was packed.
+    if (members.has(workspace.path)) {
+      directory.byName.set(before.name, workspace)
+      directory.byLocation.set(workspace.location, workspace)
+    }
     const file = yield* attempt(() => publishedManifest(directory, workspace), ManifestError, WorkspaceError)
     const identity = yield* attempt(() => identityOf(file.json, file.path), ManifestError)
     const manifestFor = (folder: string): Uint8Array | undefined => {

@@ -3,11 +3,12 @@ import type { Config } from "../config/config.ts"
 import { type Reporter, report } from "../host/reporter.ts"
 import { attempt, ConfigError, ManifestError, type SystemError, UsageError, WorkspaceError } from "../model/errors.ts"
 import { warning } from "../model/events.ts"
+import { declaredDependencies, normalizeManifest } from "../model/manifest.ts"
 import type { JsonObject } from "../model/records.ts"
 import { redact } from "../model/redact.ts"
 import { credentialsFor } from "../network/credentials.ts"
 import type { Http } from "../network/http.ts"
-import { directoryOf } from "../project/protocols.ts"
+import { directoryOf, isCatalogSpec, isWorkspaceSpec } from "../project/protocols.ts"
 import { type SiblingEdge, siblingGraph } from "../project/siblings.ts"
 import type { Members, Workspace } from "../project/workspace.ts"
 import { packumentUrl } from "../registry/addresses.ts"
@@ -59,6 +60,20 @@ export function checkSiblings(members: Members, packages: readonly Workspace[]):
     })
   }
   for (const workspace of packages) publishedManifest(directory, workspace)
+}
+
+/** Throws where another tool has packed a manifest with specs that mean nothing outside its project. */
+export function checkPortable(json: JsonObject, file: string): void {
+  const local = declaredDependencies(normalizeManifest(json)).find(
+    ({ type, spec }) => type !== "dev" && (isWorkspaceSpec(spec) || isCatalogSpec(spec))
+  )
+  if (!local) return
+  throw new ManifestError({
+    code: "EUNSUPPORTEDPROTOCOL",
+    message: `The tarball asks for ${local.name}@${local.spec}, which nobody could install`,
+    file,
+    hint: "Make it with ws-effect pack, which rewrites such ranges."
+  })
 }
 
 interface Verdict extends Identity {

@@ -201,3 +201,26 @@ test("in a partial checkout, only a package's own workspace: ranges must lead so
   expect(uploads).toEqual([])
   expect(statuses(await publishing(box, { workspace: ["a"] }))).toEqual(["a published"])
 })
+
+test("bail holds back all that comes after a failure", async ({ box }) => {
+  acceptUploads(box)
+  box.monorepo({ a: { scripts: { prepublishOnly: "exit 1" } }, b: {} })
+  expect(statuses(await publishing(box, { bail: true }))).toEqual(["a failed", "b held-back"])
+})
+
+test("a dependent asks for the version that a script gave its sibling", async ({ box }) => {
+  const uploads = acceptUploads(box)
+  const scripts = { prepublishOnly: "cp next.json package.json" }
+  box.monorepo({ app: { dependencies: { lib: "workspace:*" } }, lib: { scripts } })
+  box.write({ "packages/lib/next.json": { name: "lib", version: "1.1.0" } })
+  await publishing(box)
+  expect(uploads[1].manifest.dependencies).toEqual({ lib: "1.1.0" })
+})
+
+test("a tarball with a workspace: range is refused", async ({ box }) => {
+  const uploads = acceptUploads(box)
+  box.write({ "package.json": { name: "a", version: "1.0.0", dependencies: { b: "workspace:*" } } })
+  await box.run("pack", { program: ["npm"] })
+  const { error } = await inProcess(box, (project) => publishTarball(project, "a-1.0.0.tgz"), { layer })
+  expect([error.code, uploads]).toEqual(["EUNSUPPORTEDPROTOCOL", []])
+})
