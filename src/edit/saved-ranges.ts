@@ -4,7 +4,7 @@ import subset from "semver/ranges/subset.js"
 import type { Settings } from "../config/settings/index.ts"
 import { declaredDependencies, dependencyFields, fieldOfType } from "../model/manifest.ts"
 import { tryParseSpec } from "../model/spec.ts"
-import { follow, isSource, type Tree, type TreeNode } from "../model/tree.ts"
+import { follow, isSource, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
 import { isRange } from "../model/versions.ts"
 import { everyPackage, type Project } from "../project/project.ts"
 import { catalogHolderOf, directoryOf } from "../project/protocols.ts"
@@ -12,7 +12,12 @@ import { catalogEntry, specIn, withCatalogEntry, withEntry } from "./dependencie
 import { type Declared, editing } from "./edits.ts"
 
 /** `^version`, unless that is wider than the range that was typed. Undefined for a spec that stays as it is. */
-function rangeToSave(name: string, spec: string, installed: TreeNode, settings: Settings): string | undefined {
+function rangeToSave(
+  { name, type }: TreeEdge,
+  spec: string,
+  installed: TreeNode,
+  settings: Settings
+): string | undefined {
   const parsed = tryParseSpec(name, spec, "/")
   if (parsed?.kind !== "range" && parsed?.kind !== "tag") return undefined
   const { version } = installed.manifest
@@ -21,6 +26,8 @@ function rangeToSave(name: string, spec: string, installed: TreeNode, settings: 
     return `workspace:${/^[~^]$/.test(prefix) && version ? prefix : "*"}`
   }
   const pinned = version ? prefix + version : "*"
+  // A root gets its own workspace whatever was typed.
+  if (type === "workspace") return pinned
   const isOpen = parsed.kind === "tag" || parsed.selector === "*" || /^[v=]*\d+\.\d+\.\d+\S*$/.test(parsed.selector)
   const range =
     isOpen || (isRange(pinned) && subset(pinned, parsed.selector, { loose: true })) ? pinned : parsed.selector
@@ -34,9 +41,10 @@ export function saveRanges(project: Project, tree: Tree, declared: readonly Decl
   for (const { location, name, type, catalog } of declared) {
     const from = directory.byLocation.get(location)
     const holder = catalog && from ? catalogHolderOf(directory, from, catalog, name) : from
-    const installed = follow(tree, tree.get(location)?.edges.find((edge) => edge.name === name)?.to)
+    const edge = tree.get(location)?.edges.find((other) => other.name === name)
+    const installed = follow(tree, edge?.to)
     const rangeFor = (spec: string | undefined): string | undefined =>
-      installed && spec !== undefined ? rangeToSave(name, spec, installed, settings) : undefined
+      edge && installed && spec !== undefined ? rangeToSave(edge, spec, installed, settings) : undefined
     edit(holder?.location ?? "", (json) => {
       const typed = catalog ? catalogEntry(json, catalog, name) : specIn(json, fieldOfType[type], name)
       const range = rangeFor(typed)

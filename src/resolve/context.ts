@@ -17,7 +17,7 @@ export interface SpecContext {
   readonly overrides: Rule | undefined
   /** The one node of each source folder, whether or not it is in the tree yet. */
   readonly folders: Map<Location, Node>
-  /** Whether a workspace may go on using a registry copy that a sibling could replace. */
+  /** Whether a copy that only resolving would replace may stay: one that a sibling fits, or one found by a new tag. */
   readonly toleratesCopies: boolean
 }
 

@@ -13,16 +13,24 @@ import { pathOf, specOf } from "./edges.ts"
 import { isBelow, targetOf } from "./lookup.ts"
 import { contradict } from "./overrides.ts"
 
+/** The spec that the dependent had for this name when it was locked. */
+const lockedSpec = ({ from, name }: Edge): string | undefined =>
+  dependencyFields.map((field) => own(from.content.locked?.[field] as StringMap | undefined, name)).findLast(Boolean)
+
+/** Any release from a registry meets a tag. An entry without a URL serves only those who were locked with it. */
+function fitsTag(context: SpecContext, edge: Edge, { content: { resolved, target, locked } }: Node): boolean {
+  if (target) return false
+  if (resolved !== undefined) return /^https?:/.test(resolved)
+  return !locked || context.toleratesCopies || lockedSpec(edge) === edge.declared
+}
+
 function fitsGit(edge: Edge, spec: GitSpec, node: Node): boolean {
   const present = tryParseSpec(edge.name, node.content.resolved ?? "", "/")
   if (present?.kind !== "git" || present.identity !== spec.identity) return false
   if (isCommit(spec.committish)) return present.committish === spec.committish
   if (spec.range !== undefined) return satisfies(manifestOf(node).version ?? "", spec.range)
   // A commit does not say which branch it came from, but the dependent's locked spec does.
-  const { locked } = edge.from.content
-  const before = dependencyFields
-    .map((field) => own(locked?.[field] as StringMap | undefined, edge.name))
-    .findLast(Boolean)
+  const before = lockedSpec(edge)
   const asked = before === undefined || !node.content.locked ? undefined : tryParseSpec(edge.name, before, "/")
   return asked?.kind !== "git" || edge.spec !== edge.declared || asked.committish === spec.committish
 }
@@ -36,7 +44,7 @@ function fitsSpec(context: SpecContext, edge: Edge, spec: Spec | undefined, node
     case "range":
       return isNamed(spec.name) && accepts(spec.selector, manifestOf(node).version)
     case "tag":
-      return isNamed(spec.name) && !target && (resolved === undefined || /^https?:/.test(resolved))
+      return isNamed(spec.name) && fitsTag(context, edge, node)
     case "url":
       return resolved === spec.url
     case "git":

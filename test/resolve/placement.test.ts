@@ -177,3 +177,20 @@ test("a dedupe whose replacements undo each other comes to an end", async ({ box
   await lockIn(box, { update: "duplicates" })
   expect((await planIn(box, { frozen: true })).error).toBeUndefined()
 })
+
+test("a locked entry without a URL meets the tags that it was locked for, and no new one", async ({ box }) => {
+  const settings = { "omit-lockfile-registry-resolved": true }
+  listReleases(box.registry, { "a@1.0.0": {}, "b@1.0.0": needs({ a: "latest" }) })
+  box.write({ "package.json": needs({ a: "latest" }) })
+  await lockIn(box, {}, settings)
+  listReleases(box.registry, { "a@2.0.0": {} })
+  expect(await lockIn(box, {}, settings)).toEqual({ a: "1.0.0" })
+  box.write({ "package.json": needs({ a: "1", b: "1" }) })
+  expect(await lockIn(box, {}, settings)).toEqual({ a: "1.0.0", b: "1.0.0", "b/a": "2.0.0" })
+})
+
+test("a root that adds its own workspace saves the version that it gets", async ({ box }) => {
+  box.monorepo({ lib: { version: "1.2.0" } })
+  await lockIn(box, { add: ["lib@~2.0.0"] })
+  expect(box.json("package.json").dependencies).toEqual({ lib: "^1.2.0" })
+})
