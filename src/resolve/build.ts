@@ -4,6 +4,7 @@ import type { Downloads } from "../fetch/downloads.ts"
 import { sourceOf } from "../fetch/source.ts"
 import { attempt, type Failure, ResolveError } from "../model/errors.ts"
 import type { ProgressEvent } from "../model/events.ts"
+import { appendTo } from "../model/records.ts"
 import { Agenda } from "./agenda.ts"
 import { unpackBundle } from "./bundles.ts"
 import type { Contents } from "./contents.ts"
@@ -43,7 +44,8 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
     const problemsOf = (node: Node): Edge[] =>
       [...node.edges.values()].filter((edge) => needsWork(context, edge, isStale))
     const linked = new Set<Node>()
-    const repairing = new Set<Edge>()
+    /** The specs that each edge has been repaired for. Its scope may change from one round to the next. */
+    const repairing = new Map<Edge, string[]>()
     let resolved = 0
 
     const placeOne = (edge: Edge, candidate: Node): void => {
@@ -60,6 +62,7 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
         acceptsOlder,
         isRequested,
         isRepair: repairing.has(edge),
+        spreadsScopes: repairing.size === 0,
         entry: edge,
         warn: emit,
         placed: [],
@@ -113,10 +116,11 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
         yield* visit(node)
       }
       const targets = [...linked].filter((target) => !agenda.isDone(target) && isManaged(target))
-      const unmet = targets.length > 0 ? [] : toRepair().filter((edge) => !repairing.has(edge))
+      const unmet = targets.length > 0 ? [] : toRepair().filter((edge) => !repairing.get(edge)?.includes(edge.spec))
       linked.clear()
       for (const edge of unmet) {
-        repairing.add(edge)
+        appendTo(repairing, edge, edge.spec)
+        edge.conceded = false
         const hiding = isHiddenPeer(edge) && targetOf(edge)
         if (hiding) detach(hiding)
       }

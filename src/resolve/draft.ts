@@ -188,5 +188,9 @@ export const manifestOf = ({ content }: Node): Manifest => (content.target?.cont
 /** Whether a node is the root or a workspace, whose conflicts the user can fix. */
 export const isOurs = (node: Node): boolean => node.content.workspace !== undefined
 
+/** Whether a package is installed under another name than its own. */
+export const isFork = ({ content: { name, manifest, target }, slot }: Node): boolean =>
+  !target && slotOf(manifest.name ?? name) !== slot
+
 export const isNestedRoot = (node: Node): boolean =>
   node.location !== "" && Boolean(node.content.workspace?.manifest.workspaces) && !node.parent

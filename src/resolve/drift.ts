@@ -8,6 +8,7 @@ import { buildTree } from "./build.ts"
 import type { Contents } from "./contents.ts"
 import type { SpecContext } from "./context.ts"
 import { type Draft, type Edge, isOurs, type Node } from "./draft.ts"
+import { prune } from "./finish.ts"
 import { targetOf } from "./lookup.ts"
 import { brokenNodes, isManaged, needsWork } from "./problems.ts"
 import { describeUnmet, edgesToRepair, isCommittedFault, isOverridden } from "./repairs.ts"
@@ -103,6 +104,8 @@ export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads
       emit: () => {}
     })
     const outcome = yield* Effect.either(trial)
+    // What an install would place and then prune is no change.
+    prune(draft)
     const isUnchanged = [...draft.nodes].every(([location, { content }]) => before.get(location)?.content === content)
     return outcome._tag === "Right" && isUnchanged ? [] : drift
   })

@@ -20,12 +20,12 @@ function asWorkspace(context: SpecContext, { content, location }: Node): Workspa
   return content.workspace ?? { ...content, location, path, file: blankManifest(path), listedBy: "", groups: [] }
 }
 
-export function applyOverride(edge: Edge): void {
+export function applyOverride(edge: Edge, scope: Rule): void {
   const { from, name, wanted, type } = edge
-  const rule = from.scope && ruleFor(from.scope, name, wanted)
+  const rule = ruleFor(scope, name, wanted)
   const isExempt = type === "workspace" || isWorkspaceSpec(wanted) || from.content.bundled
   edge.rule = rule
-  const spec = !isExempt && rule?.name === name ? (rule.value ?? wanted) : wanted
+  const spec = !isExempt && rule.name === name ? (rule.value ?? wanted) : wanted
   if (spec !== edge.spec) Object.assign(edge, { spec, parsed: undefined })
   edge.tested = undefined
 }
@@ -62,7 +62,7 @@ function declare(
       edge.parsed = { kind: "folder", path: followWorkspaceSpec(...reference).target.path }
     }
   }
-  if (from.scope) applyOverride(edge)
+  if (from.scope) applyOverride(edge, from.scope)
   return addEdge(edge)
 }
 

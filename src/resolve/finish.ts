@@ -8,20 +8,24 @@ import { freeze } from "./freeze.ts"
 import { edgesInto, targetOf } from "./lookup.ts"
 
 /** Removes what nothing needs. A package that holds a needed one stays. */
-function prune(draft: Draft): void {
+export function prune(draft: Draft): void {
   const needed = new Set<Node>([draft.root])
   for (const node of needed) {
     for (const next of [node.content.target, node.parent]) if (next) needed.add(next)
     for (const edge of node.edges.values()) if (edge.type !== "peerOptional") needed.add(targetOf(edge) ?? node)
     for (const child of node.children.values()) if (isShrinkwrapped(child)) needed.add(child)
   }
-  // A folder that is no longer linked may lie around one that still is.
-  for (const node of [...draft.nodes.values()]) if (!needed.has(node) && node.draft) detachFolder(node)
+  for (const node of [...draft.nodes.values()]) {
+    if (needed.has(node) || !node.draft) continue
+    // An optional peer takes whatever is left for it.
+    for (const edge of edgesInto(node)) if (edge.type === "peerOptional") edge.conceded = true
+    // A folder that is no longer linked may lie around one that still is.
+    detachFolder(node)
+  }
 }
 
-/** The finished tree. Throws the error of a required package that could not be had; optional ones are left out. */
+/** The tree of a pruned draft. Throws for a required package that could not be had; optional ones are left out. */
 export function finish(context: SpecContext, draft: Draft, warn: (warning: Warning) => void): Tree {
-  prune(draft)
   for (const { location, content } of draft.nodes.values()) {
     if (content.isGone) warn(warning("WABSENT", `${location} is linked, but its package.json is not there`))
   }

@@ -9,7 +9,7 @@ import { isRegistrySpec } from "../model/spec.ts"
 import { compareVersions } from "../model/versions.ts"
 import type { SpecContext } from "./context.ts"
 import { isShrinkwrapped } from "./dependents.ts"
-import { type Draft, detach, type Edge, type Node, slotOf } from "./draft.ts"
+import { type Draft, detach, type Edge, isFork, type Node } from "./draft.ts"
 import { specOf } from "./edges.ts"
 import { edgesInto } from "./lookup.ts"
 import { reachableNodes } from "./problems.ts"
@@ -38,9 +38,6 @@ const lostItsAddress = ({ from, name, declared }: Edge): boolean =>
   declaredDependencies(normalizeManifest(from.content.locked ?? {})).some(
     (before) => before.name === name && before.spec !== declared && /[:/]/.test(before.spec)
   )
-
-const isFork = ({ content: { name, manifest, target }, slot }: Node): boolean =>
-  !target && slotOf(manifest.name ?? name) !== slot
 
 /** A fork, commit, tarball or folder that stands in for a name although nothing asks for it any more. */
 function isUnaskedFor(context: SpecContext, node: Node): boolean {

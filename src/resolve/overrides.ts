@@ -2,7 +2,7 @@ import intersects from "semver/ranges/intersects.js"
 import { amend, ManifestError, ResolveError } from "../model/errors.ts"
 import { isObject } from "../model/records.ts"
 import { parseArgument, tryParseSpec } from "../model/spec.ts"
-import { isRange } from "../model/versions.ts"
+import { accepts, isRange } from "../model/versions.ts"
 
 /**
  * One key of the root's `overrides`, or at the top the field itself. A rule is also a scope: below the
@@ -69,6 +69,15 @@ function matches(rule: Rule, name: string, declared: string): boolean {
 export function ruleFor(scope: Rule, name: string, declared: string): Rule {
   for (const rule of scope.visible.values()) if (matches(rule, name, declared)) return rule
   return scope
+}
+
+/** Whether a rule inside some scope would give a name this version. */
+export function isScopedChoice(top: Rule, name: string, version: string | undefined): boolean {
+  const rules = new Set(top.visible.values())
+  for (const rule of rules) for (const inner of rule.visible.values()) rules.add(inner)
+  return [...rules].some(
+    (rule) => rule.parent !== top && rule.name === name && rule.value !== undefined && accepts(rule.value, version)
+  )
 }
 
 function* ancestry(rule: Rule | undefined): Generator<Rule> {

@@ -73,7 +73,9 @@ function settle(placing: Placing, { candidate, edge, level }: Proposal): Node {
   if (old) replace(placing, level, old, node)
   else attach(level, node)
   if (level.draft && node.content.target) attachFolder(level.draft, node.content.target)
-  if (node.scope) for (const changed of spreadScopes(context, node)) placing.disturbed.add(changed)
+  if (node.scope && placing.spreadsScopes) {
+    for (const changed of spreadScopes(context, node)) placing.disturbed.add(changed)
+  }
   placing.placed.push([node, edge])
   if (isPeerEdge(edge) && !node.content.failure && !fits(context, edge, node)) concede(placing, edge)
 

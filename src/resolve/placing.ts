@@ -11,6 +11,8 @@ export interface Placing {
   readonly isRequested: boolean
   /** The copy that is in the way must go, so the search ends where that is. */
   readonly isRepair: boolean
+  /** Once repairs have begun, scopes change only between rounds, or a repair could undo its own cause. */
+  readonly spreadsScopes: boolean
   /** The edge that brings the whole set in. */
   readonly entry: Edge
   readonly warn: (warning: Warning) => void

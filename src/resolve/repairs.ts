@@ -7,6 +7,7 @@ import type { SpecContext } from "./context.ts"
 import { type Draft, type Edge, isOurs, manifestOf } from "./draft.ts"
 import { nameOf } from "./explain.ts"
 import { targetOf } from "./lookup.ts"
+import { isScopedChoice } from "./overrides.ts"
 import { isBroken, reachableNodes } from "./problems.ts"
 import { fits } from "./validity.ts"
 
@@ -16,15 +17,27 @@ export const isOverridden = (edge: Edge): boolean => edge.spec !== edge.wanted
 export const isHiddenPeer = (edge: Edge): boolean =>
   edge.type === "peer" && isOurs(edge.from) && targetOf(edge)?.parent === edge.from
 
-const isBindingPeer = ({ project }: SpecContext, edge: Edge): boolean =>
-  !edge.conceded && (isOverridden(edge) || isHiddenPeer(edge) || project.config.settings["strict-peer-deps"])
+/** Whether a workspace's edge finds what a scoped override asks for, as when the scope no longer reaches it. */
+function hasLeftScope({ overrides }: SpecContext, edge: Edge): boolean {
+  const to = overrides && isOurs(edge.from) && targetOf(edge)
+  return to ? isScopedChoice(overrides, edge.name, manifestOf(to).version) : false
+}
+
+/** A new conflict over an overridden peer binds even if it was let pass, since the next install would take it up. */
+const isBindingPeer = (context: SpecContext, edge: Edge): boolean =>
+  edge.conceded
+    ? edge.type === "peer" && isOverridden(edge) && !wasLockedUnmet(edge)
+    : isOverridden(edge) ||
+      isHiddenPeer(edge) ||
+      (edge.type === "peer" && hasLeftScope(context, edge)) ||
+      context.project.config.settings["strict-peer-deps"]
 
 /** Ordinary dependencies that are missing or wrong. Real lockfiles hold unmet peers and absent optional packages. */
 export const unmetEdges = (context: SpecContext, draft: Draft): Edge[] =>
   [...reachableNodes(draft, true)]
     .filter(({ content }) => !content.locked?.hasShrinkwrap)
     .flatMap(({ edges }) => [...edges.values()])
-    .filter((edge) => (!isPeerEdge(edge) || isBindingPeer(context, edge)) && isBroken(context, edge))
+    .filter((edge) => isBroken(context, edge) && (!isPeerEdge(edge) || isBindingPeer(context, edge)))
     .filter((edge) => {
       const to = targetOf(edge)
       return to ? !fits(context, edge, to) : !(isOptionalEdge(edge) || edge.from.content.locked?.optional)
@@ -42,7 +55,11 @@ function wasLockedUnmet(edge: Edge): boolean {
 
 /** Whether an unmet edge is a workspace's plain range that the lockfile records, so that no edit explains it. */
 export const isCommittedFault = (context: SpecContext, edge: Edge): boolean =>
-  isOurs(edge.from) && edge.spec === edge.declared && !context.directory.byName.has(edge.name) && wasLockedUnmet(edge)
+  isOurs(edge.from) &&
+  edge.spec === edge.declared &&
+  !context.directory.byName.has(edge.name) &&
+  wasLockedUnmet(edge) &&
+  !hasLeftScope(context, edge)
 
 /**
  * A lockfile that fails a workspace's own recorded range was committed broken, and a team on npm is living with

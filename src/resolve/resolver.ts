@@ -28,7 +28,7 @@ import { makeContents } from "./contents.ts"
 import { attachFolder, slotOf } from "./draft.ts"
 import { driftOf } from "./drift.ts"
 import { folderNode } from "./edges.ts"
-import { finish } from "./finish.ts"
+import { finish, prune } from "./finish.ts"
 import { installedEntries } from "./installed.ts"
 import { dropLeftovers, dropOrphanedForks } from "./leftovers.ts"
 import { openDraft } from "./open.ts"
@@ -71,6 +71,7 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
   if (frozen) {
     const drift = yield* driftOf(context, draft, downloads)
     if (drift.length > 0) return yield* outOfDate(project, drift)
+    prune(draft)
   } else {
     const folders = yield* attempt(
       () =>
@@ -109,13 +110,15 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
       toRepair: () => {
         dropUnlinkedHolders(draft)
         dropOrphanedForks(context, draft)
+        // The next install will not see what is pruned, so no scope may come from there.
+        prune(draft)
         assignScopes(context, draft)
         return edgesToRepair(context, draft)
       },
       acceptsOlder: project.config.settings["prefer-dedupe"] || update?.names === "duplicates"
     })
   }
-  for (const unmet of unmetWarnings(unmetEdges(context, draft))) emit(unmet)
+  for (const unmet of unmetWarnings(unmetEdges(context, draft).filter(({ conceded }) => !conceded))) emit(unmet)
   return yield* attempt(() => finish(context, draft, emit), FetchError, ResolveError, ArchiveError, ConfigError)
 }, Effect.scoped)
 
