@@ -5,7 +5,7 @@ import { checkRequirements } from "../../src/layout/usable.ts"
 import { listReleases, placesOf, planIn } from "../support/planning.ts"
 import { releasesOf, tagReleases, takeStep } from "../support/random-project.ts"
 import { differing, entriesIn, lockfile, movedPlaces, whenNpmFails, whenNpmSucceeds } from "./kinds.ts"
-import { faultsByNpm, runNpm } from "./oracle.ts"
+import { asOn, faultsByNpm, runNpm } from "./oracle.ts"
 
 const textsOf = (box, paths) => Object.fromEntries(paths.filter(box.exists).map((path) => [path, box.read(path)]))
 
@@ -19,25 +19,44 @@ function platformError({ tree, project }) {
   }
 }
 
+/** The lockfile that npm makes of the same step once the root's overrides are taken out. */
+async function lockWithoutOverrides(box, before, request, settings) {
+  const { overrides, ...manifest } = JSON.parse(before["package.json"])
+  if (!overrides) return undefined
+  box.remove(lockfile)
+  box.write({ ...before, "package.json": manifest })
+  return (await runNpm(box, request, settings)) ?? box.read(lockfile)
+}
+
 async function compareStep(box, paths, request, settings) {
   const before = textsOf(box, paths)
   const planned = await planIn(box, request, settings)
   const ourError = planned.error ?? platformError(planned.value)
-  const npmError = await runNpm(box, request, settings)
+  const placements = []
+  let npmError = await runNpm(box, request, settings, placements)
+  // Only npm's tree can show why it needs a package for another system, so it is run on that system.
+  const isForeign = npmError?.code === "EBADPLATFORM" && !ourError
+  const onItsSystem = (run) => (isForeign ? asOn("aix", run) : run())
+  if (isForeign) npmError = await onItsSystem(() => runNpm(box, request, settings))
   const facts = {
     request,
+    placements,
     before,
     ourError,
     npmError,
     ours: { ...before, ...planned.files },
     theirs: textsOf(box, paths)
   }
-  if (!npmError && !ourError && differing(facts.ours, facts.theirs).length === 0) return undefined
+  if (!npmError && !ourError && differing(facts.ours, facts.theirs).length === 0) {
+    return isForeign ? { ...facts, kind: "UNEXPLAINED EBADPLATFORM" } : undefined
+  }
 
   facts.packuments = box.registry.packuments
   if (!npmError) {
     facts.ofTheirs = await faultsByNpm(box, settings)
-    facts.again = (await runNpm(box, {}, { ...settings, workspace: undefined })) ?? box.read(lockfile)
+    const error = await onItsSystem(() => runNpm(box, {}, { ...settings, workspace: undefined }))
+    facts.again = error ?? box.read(lockfile)
+    facts.withoutOverrides = await lockWithoutOverrides(box, before, request, settings)
   }
   box.write(facts.ours)
   facts.ofOurs = await faultsByNpm(box, settings)
@@ -79,9 +98,19 @@ export function describe(facts) {
     return Object.fromEntries(all.map(([key, value]) => [key, JSON.stringify(value, brief).replace(/\\n */g, "")]))
   }
   const [left, right] = [flat(ours), flat(theirs)]
+  const steps = facts.placements.map(
+    ({ level, id, verdict, dependent }) => `${verdict} ${id} in ${level || "."} for ${dependent}`
+  )
   const isSameShape = movedPlaces(facts).length === 0
   const details = isSameShape ? differing(left, right).map((key) => [key, [left[key], right[key]]]) : []
-  return [["request", request], ...lines, ...details, ["errors", errors], ["evidence", evidence]]
+  return [
+    ["request", request],
+    ...lines,
+    ...details,
+    ["errors", errors],
+    ["evidence", evidence],
+    ["npm's steps", steps]
+  ]
     .map(([label, value]) => `  ${label}: ${JSON.stringify(value)?.replace(/\\*"/g, "")}`)
     .join("\n")
 }

@@ -1,4 +1,5 @@
 // The ways in which an outcome may differ from npm's, each with the evidence that shows it. The first that holds counts.
+import { posix } from "node:path"
 import { isDeepStrictEqual } from "node:util"
 import { satisfies } from "semver"
 import { placesOf } from "../support/planning.ts"
@@ -15,6 +16,11 @@ const somePackage = ({ root }, holds) =>
 const withoutEmpty = (text) => JSON.parse(text, (_key, value) => (isDeepStrictEqual(value, {}) ? undefined : value))
 const hasNewRelease = (before, after) =>
   Object.values(entriesIn(after)).some(({ integrity = "" }) => !before[lockfile].includes(integrity))
+
+const isLocked = (texts, id) =>
+  Object.entries(entriesIn(texts)).some(
+    ([at, { name = at.split("node_modules/").at(-1), version }]) => `${name}@${version}` === id
+  )
 
 const movedAlias = {
   "npm drops an alias when its bare name moves to another field": ({ request, before, ours, theirs, npmError }) => {
@@ -52,6 +58,17 @@ export const whenNpmFails = {
       ofOurs.unmet.every((edge) => edge.includes("peerOptional")) &&
       peers.some((name) => ofOurs.root.workspaces?.has(name))
     )
+  },
+  "npm's error is about a peer that names a workspace; our tree has only conflicts that npm lets pass": ({
+    npmError,
+    ofOurs,
+    packuments
+  }) => {
+    const { edge, dep } = npmError
+    const peers = Object.keys(packuments.get(dep?.name)?.versions[dep.version]?.peerDependencies ?? {})
+    const names = edge?.type.startsWith("peer") ? [edge.name, ...peers] : peers
+    const isWorkspace = (name) => ofOurs.root.workspaces?.has(name)
+    return names.some(isWorkspace) && ofOurs.unmet.every((unmet) => /node_modules\/\S+ needs peer/.test(unmet))
   }
 }
 
@@ -102,6 +119,49 @@ export const whenNpmSucceeds = {
         ours[path] === before[path] && isDeepStrictEqual(withoutEmpty(before[path] ?? "0"), withoutEmpty(theirs[path]))
     ),
   "npm's second run changes or refuses its own lockfile": ({ theirs, again }) => again !== theirs[lockfile],
+  "an override that applies to nothing changes npm's result; without it, npm writes our lockfile": (facts) =>
+    facts.withoutOverrides === facts.ours[lockfile] &&
+    isSound(facts.ofOurs) &&
+    !somePackage(facts.ofOurs, (_node, users) => users.some(({ spec, rawSpec }) => spec !== rawSpec)),
+  "npm is asked to add an alias and saves the plain name": ({ request, ours, theirs }) => {
+    const [, name, real] = /^(.+)@npm:(.+)@/.exec(request.add?.[0]) ?? []
+    const hasAlias = (text) => text?.includes(`"${name}": "npm:${real}@`)
+    return differing(ours, theirs).some((path) => path !== lockfile && hasAlias(ours[path]) && !hasAlias(theirs[path]))
+  },
+  "npm moves a locked tag unasked, because the entry has no URL": ({ request, before, placements, ofOurs }) =>
+    isSound(ofOurs) &&
+    !before[lockfile]?.includes('"resolved": "http') &&
+    placements.some(
+      ({ id, name, verdict, dependent, wanted }) =>
+        /^(?:latest|next)$/.test(wanted) &&
+        verdict !== "KEEP" &&
+        isLocked(before, dependent) &&
+        !isLocked(before, id) &&
+        !(typeof request.update === "string" || request.update?.includes(name))
+    ),
+  "npm loses the replacement that it has just placed, and we keep it": ({ placements, ours, ofOurs }) =>
+    isSound(ofOurs) &&
+    placements.some(({ level, name, id, verdict }, at) => {
+      const next = placements.slice(at + 1).find((later) => later.level === level && later.name === name)
+      const kept = entriesIn(ours)[posix.join(level, "node_modules", name)]
+      return verdict === "REPLACE" && next?.verdict === "OK" && next.id !== id && id === `${name}@${kept?.version}`
+    }),
+  "npm loses a workspace when a peer names it, and links it again": ({ placements, packuments, ofOurs }) =>
+    isSound(ofOurs) &&
+    placements.some(({ level, name, verdict, dependent }, at) => {
+      const [, holder, version] = /^(.+)@(.+)$/.exec(dependent) ?? []
+      const wasLinked = placements.slice(0, at).some((earlier) => earlier.level === "" && earlier.name === name)
+      const isPeer = packuments.get(holder)?.versions[version]?.peerDependencies?.[name]
+      return level === "" && verdict === "OK" && ofOurs.root.workspaces?.has(name) && isPeer && wasLinked
+    }),
+  "npm upgrades the peers of a release that it adds and drops at once, and nothing else differs": (facts) => {
+    const { request, placements, theirs } = facts
+    const [first, ...rest] = placements
+    const forIt = rest.filter(({ dependent, verdict }) => dependent === first.id && verdict === "REPLACE")
+    const moved = movedPlaces(facts)
+    const isForIt = (place) => forIt.some(({ name }) => name === place)
+    return request.add && moved.length > 0 && moved.every(isForIt) && !isLocked(theirs, first.id)
+  },
   "npm's dedupe adds a release, or leaves more packages than ours": ({ request, before, ours, theirs, ofOurs }) =>
     request.update === "duplicates" &&
     isSound(ofOurs) &&

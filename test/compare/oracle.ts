@@ -38,12 +38,23 @@ const optionsFor = (box, settings) => ({
   force: settings.force
 })
 
-/** Does what `npm install`, `uninstall`, `update` or `dedupe` does with `--package-lock-only`. Gives its error. */
-export async function runNpm(box, { add, remove, update }, settings) {
+/**
+ * Does what `npm install`, `uninstall`, `update` or `dedupe` does with `--package-lock-only`. Gives its error, and
+ * adds each placement that npm logs to `placements`.
+ */
+export async function runNpm(box, { add, remove, update }, settings, placements = []) {
   const options = { ...optionsFor(box, settings), save: !update }
-  let placements = 0
-  const watch = (_level, topic) => {
-    if (topic === "placeDep" && ++placements > maxPlacements) throw Object.assign(new Error("loops"), { code: "LOOP" })
+  const watch = (_level, topic, level, id, verdict, dependent, wanted) => {
+    if (topic !== "placeDep") return
+    placements.push({
+      level: level === "ROOT" ? "" : level,
+      name: id.slice(0, id.lastIndexOf("@")),
+      id,
+      verdict,
+      dependent: dependent.replace("for: ", ""),
+      wanted: wanted.replace("want: ", "")
+    })
+    if (placements.length > maxPlacements) throw Object.assign(new Error("loops"), { code: "LOOP" })
   }
   process.on("log", watch)
   try {
@@ -55,6 +66,17 @@ export async function runNpm(box, { add, remove, update }, settings) {
     return error
   } finally {
     process.off("log", watch)
+  }
+}
+
+/** Runs something as on another system. npm has no option for that which covers required packages. */
+export async function asOn(platform, run) {
+  const real = Object.getOwnPropertyDescriptor(process, "platform")
+  Object.defineProperty(process, "platform", { value: platform })
+  try {
+    return await run()
+  } finally {
+    Object.defineProperty(process, "platform", real)
   }
 }
 
