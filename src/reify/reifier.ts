@@ -7,35 +7,27 @@ import type * as Scope from "effect/Scope"
 import type { Config } from "../config/config.ts"
 import { type Diff, isShared } from "../disk/diff.ts"
 import type { InstalledPackage } from "../disk/state.ts"
-import { sourceOf } from "../fetch/source.ts"
 import { unlessAbsent } from "../files/absent.ts"
 import { Host } from "../host/host.ts"
 import type { Reporter } from "../host/reporter.ts"
 import { type Bin, binsOf } from "../layout/bins.ts"
 import type { Layout } from "../layout/layout.ts"
 import { attempt, type SystemError } from "../model/errors.ts"
-import { type Location, pathAt, splitInstalled } from "../model/location.ts"
-import { appendTo } from "../model/records.ts"
+import { type Location, splitInstalled } from "../model/location.ts"
 import { isSource, type TreeNode } from "../model/tree.ts"
-import type { StoredPackage } from "../store/entry.ts"
 import type { Workers } from "../workers/workers.ts"
+import { type ArrivalRules, arrivalsOf } from "./arrivals.ts"
 import { linkBins } from "./bins.ts"
-import { trackChanges } from "./changes.ts"
+import { type Changes, trackChanges } from "./changes.ts"
 import { importMethods, importPackages } from "./import-packages.ts"
 import { linkFolder } from "./links.ts"
 import { hiddenLockfileOf, recordInstalled, recordUntouched } from "./record.ts"
 import { fillSharedCells } from "./shared-cells.ts"
 
-interface ReifyRequest {
-  readonly root: string
+interface ReifyRequest extends ArrivalRules {
   readonly config: Config
   readonly layout: Layout
   readonly diff: Diff
-  /** The files of each package that is added. */
-  readonly stored: ReadonlyMap<Location, StoredPackage>
-  /** Whether a package's files will be changed after unpacking, and so must be its own. */
-  readonly isChanged: (node: TreeNode) => boolean
-  readonly isUnprepared: (node: TreeNode) => boolean
 }
 
 interface Reified {
@@ -55,8 +47,17 @@ export class Reifier extends Context.Tag("ws-effect/Reifier")<
   }
 >() {}
 
+function makeWay(root: string, removed: readonly Location[], added: readonly TreeNode[], changes: Changes): void {
+  for (const location of removed) {
+    if (lstatSync(join(root, location), { throwIfNoEntry: false })) changes.retire(location)
+  }
+  for (const { location } of added.toSorted((left, right) => left.location.length - right.location.length)) {
+    changes.willCreate(location)
+  }
+}
+
 const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
-  const { root, config, layout, diff, stored, isChanged, isUnprepared } = request
+  const { root, config, layout, diff, stored } = request
   const { settings } = config
   const changes = yield* trackChanges(root)
   const installed = new Map<Location, InstalledPackage>()
@@ -69,42 +70,9 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
   if (forShared.length > 0) yield* fillSharedCells(root, config, layout, forShared, stored)
   if (added.length + diff.removed.length > 0 || isLinked) yield* recordUntouched(root, installed, changes)
 
-  const nestedIn = new Map<Location, string[]>()
-  const canShare = importMethods(settings, yield* Host).includes("hardlink")
-  yield* attempt(() => {
-    for (const location of diff.removed) {
-      if (lstatSync(join(root, location), { throwIfNoEntry: false })) changes.retire(location)
-    }
-    for (const { location } of added.toSorted((left, right) => left.location.length - right.location.length)) {
-      changes.willCreate(location)
-      for (let place = splitInstalled(location); place; place = splitInstalled(place.parent)) {
-        if (stored.get(place.parent)?.shipsModules) {
-          appendTo(nestedIn, place.parent, location.slice(place.parent.length + 1))
-        }
-      }
-    }
-  })
-  const imports = added.flatMap((node) => {
-    const from = stored.get(node.location)
-    if (!from) return []
-    const isPrivate = from.builds || !from.linkable || isChanged(node)
-    installed.set(node.location, {
-      ...sourceOf(node),
-      isShared: (canShare && !isPrivate) || undefined,
-      isUnbuilt: from.builds || undefined,
-      isUnprepared: isUnprepared(node) || undefined,
-      shipsModules: from.shipsModules || undefined
-    })
-    return [
-      {
-        entry: from.entry,
-        fileCount: from.fileCount,
-        destination: pathAt(root, node.location),
-        isPrivate,
-        without: nestedIn.get(node.location) ?? []
-      }
-    ]
-  })
+  yield* attempt(() => makeWay(root, diff.removed, added, changes))
+  const arrivals = arrivalsOf(added, request, importMethods(settings, yield* Host).includes("hardlink"))
+  for (const { location, record } of arrivals) installed.set(location, record)
 
   const present = new Set([...diff.kept.keys(), ...added.map(({ location }) => location)])
   const isPresent = (location: Location): boolean => {
@@ -121,10 +89,12 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
       location === "" || (isPresent(location) && (kind !== "package" || bundled || layout.wanted.has(location)))
     return hiddenLockfileOf(new Map([...layout.tree].filter(([, node]) => isOnDisk(node))))
   }
+  // Worked out while the threads link, so that they do not idle for it afterwards.
   const meanwhile = Effect.sync(() => ({
     bins: settings["bin-links"] ? binsOf(layout.tree, isPresent) : new Map<Location, Bin>(),
     forNpm: recordForNpm()
   }))
+  const imports = arrivals.map(({ files }) => files)
   const { bins, forNpm } = yield* Effect.zipRight(importPackages(settings, imports), meanwhile, { concurrent: true })
   yield* attempt(() => {
     for (const { location, target } of added) {
