@@ -57,9 +57,13 @@ function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sourc
       const child = below(path, entry.name)
       const full = absolute + sep + entry.name
       const isFolder = entry.isDirectory()
-      if (isForeign(entry.name) || full === cacheFolder || covers(rules.outputs, child, isFolder)) continue
+      // Deeper down, a node_modules may be a test's fixture, and then git tracks it.
+      const mayBeFixture = path !== "" && entry.name === "node_modules"
+      if (isForeign(entry.name) && !mayBeFixture) continue
+      if (full === cacheFolder || covers(rules.outputs, child, isFolder)) continue
       const isDerived =
         trackedOnly ||
+        mayBeFixture ||
         rules.otherOutputs.some((outputs) => covers(outputs, child, isFolder)) ||
         isIgnored(ignores, full, isFolder)
       if (isDerived && !git.isTracked(full)) continue

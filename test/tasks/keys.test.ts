@@ -134,6 +134,18 @@ test("an ignored file counts if git tracks it", async ({ box }) => {
   await expectMiss(box, "packages/app/generated/kept.js")
 })
 
+test("a node_modules below the workspace's own counts as far as git tracks it", async ({ box }) => {
+  project(box)
+  const fixture = "packages/app/fixture/node_modules"
+  box.write({ [`${fixture}/kept.js`]: "1" })
+  for (const line of ["init -q", `add ${fixture}`]) await box.git(line)
+  await build(box)
+  box.write({ [`${fixture}/installed.js`]: "1" })
+  expect(await build(box)).toBe("")
+  box.write({ [`${fixture}/kept.js`]: "2" })
+  expect(await build(box)).toBe("app")
+})
+
 test("a folder that a nearer .gitignore takes back counts", async ({ box }) => {
   project(box)
   box.write({ "packages/app/.gitignore": "!generated/" })
