@@ -9,6 +9,7 @@ import { limits } from "../model/limits.ts"
 import { isSafeName } from "../model/location.ts"
 import { normalizeManifest } from "../model/manifest.ts"
 import { own } from "../model/records.ts"
+import { accepts } from "../model/versions.ts"
 import type { Workspace } from "../project/workspace.ts"
 import { binFolders, inheritedPath } from "./environment.ts"
 
@@ -16,12 +17,16 @@ const shimmed = ["ws-effect", "node-gyp"]
 
 const isFile = (path: string): boolean => bestEffort(() => statSync(path))?.isFile() ?? false
 
-/** The bin that a package's name stands for: its only one, or the one named like it. */
-function binOfPackage(folders: readonly string[], name: string): string | undefined {
+/** The bin that an installed package's `name` or `name@range` stands for: its only one, or the one named like it. */
+function binOfPackage(folders: readonly string[], spec: string): string | undefined {
+  const [, name = spec, range] = /^(.[^@]*)@(.+)$/.exec(spec) ?? []
+  if (!isSafeName(name)) return undefined
   const file = folders.map((folder) => join(dirname(folder), name, "package.json")).find(isFile)
   const text = file && readText(file, limits.manifestBytes)?.text
   if (!text) return undefined
-  const commands = Object.keys(normalizeManifest(parseJsonObject(text, file, ManifestError)).bin ?? {})
+  const { bin, version } = normalizeManifest(parseJsonObject(text, file, ManifestError))
+  if (range !== undefined && !accepts(range, version)) return undefined
+  const commands = Object.keys(bin ?? {})
   return commands.length === 1 ? commands[0] : commands.find((command) => command === name.split("/").at(-1))
 }
 
@@ -45,7 +50,7 @@ export function findBin(
   const folders = binFolders(path)
   const isPath = /[\\/]/.test(name)
   if (isPath ? isIn(cwd) : folders.some(isIn)) return [name]
-  const ofPackage = isSafeName(name) ? binOfPackage(folders, name) : undefined
+  const ofPackage = binOfPackage(folders, name)
   if (ofPackage !== undefined) return [ofPackage]
   return !isPath && (shimmed.includes(name) || inheritedPath(host).some(isIn)) ? [name] : undefined
 }

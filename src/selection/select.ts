@@ -1,5 +1,5 @@
 import { posix, resolve } from "node:path"
-import { WorkspaceError } from "../model/errors.ts"
+import { amend, WorkspaceError } from "../model/errors.ts"
 import { isWithin, type Location, locationOf } from "../model/location.ts"
 import { appendTo } from "../model/records.ts"
 import { didYouMean } from "../model/suggest.ts"
@@ -41,7 +41,14 @@ function noMatch(what: string, typed: string, known: Iterable<string>): Workspac
   })
 }
 
-const namesIn = ({ workspaces }: Members): string[] => workspaces.flatMap(({ name, location }) => [name, location])
+function noWorkspace({ root, workspaces }: Members, typed: string): WorkspaceError {
+  const error = noMatch(
+    "workspace",
+    typed,
+    workspaces.flatMap(({ name, location }) => [name, location])
+  )
+  return typed === root.name ? amend(error, { hint: "That is the root, which --iwr adds to a selection." }) : error
+}
 
 function byNameOrPath(members: Members, cwd: string, typed: string): readonly Workspace[] {
   const { root, workspaces } = members
@@ -53,7 +60,7 @@ function byNameOrPath(members: Members, cwd: string, typed: string): readonly Wo
     const found = exact.length > 0 ? exact : workspaces.filter(({ location }) => isWithin(location, folder))
     if (found.length > 0) return found
   }
-  throw noMatch("workspace", typed, namesIn(members))
+  throw noWorkspace(members, typed)
 }
 
 function byGroup({ workspaces }: Members, group: string): readonly Workspace[] {
@@ -90,7 +97,7 @@ function subjectsOf(members: Members, criteria: Criteria, filter: Filter): reado
     found = matching.length > 0 || hasWildcards(glob) ? matching : found.filter((one) => isWithin(one.location, glob))
   }
   if (found.length === 0 && !filter.excludes && (filter.name ?? filter.path) !== undefined) {
-    throw noMatch("workspace", filter.name ?? filter.path ?? "", namesIn(members))
+    throw noWorkspace(members, filter.name ?? filter.path ?? "")
   }
   if (filter.changedSince === undefined) return found
   const changed = owners(members, criteria.changes.get(filter.changedSince) ?? [])

@@ -161,7 +161,7 @@ describe("exec", () => {
     box.monorepo({ a: {} })
     box.write({
       "node_modules/.bin/tsc": '#!/bin/sh\necho "$PWD" "$@"',
-      "node_modules/@x/compiler/package.json": { bin: { tsc: "tsc.js" } },
+      "node_modules/@x/compiler/package.json": { version: "5.1.0", bin: { tsc: "tsc.js" } },
       "packages/a/src/index.js": ""
     })
     chmodSync(box.path("node_modules/.bin/tsc"), 0o755)
@@ -171,6 +171,8 @@ describe("exec", () => {
     expect((await exec(box, { command: "@x/compiler" }, { settings: { workspace: ["a"] } })).output).toBe(
       `${box.path("packages/a")}\n`
     )
+    expect((await exec(box, { command: "@x/compiler@5" })).value.exitCode).toBe(0)
+    expect((await exec(box, { command: "@x/compiler@4" })).error.code).toBe("ENOBIN")
   })
 
   test("runs a package's own bin and a shell line, and never takes a bin's name for one", async ({ box }) => {

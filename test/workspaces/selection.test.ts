@@ -39,6 +39,7 @@ test.for([
   [{ filter: ["@shop/*"] }, ".", "core ui"],
   [{ filter: ["./apps/*", "!api"] }, ".", "web"],
   [{ filter: ["apps/*", "libs/ui"] }, ".", "ui api web"],
+  [{ filter: ["root"] }, ".", "ENOWORKSPACE That is the root, which --iwr adds to a selection."],
   [{ filter: ["*/ui"] }, ".", "ui"],
   [{ filter: ["!web"] }, ".", "core ui api"],
   [{ filter: ["web..."] }, ".", "core ui web"],
