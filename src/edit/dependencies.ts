@@ -16,8 +16,9 @@ export const specIn = (json: JsonObject, field: string, name: string): string | 
 /** Sets or, for undefined, removes one key of a map. A map that is left empty goes too. */
 export function withEntry(json: JsonObject, field: string, name: string, value: unknown): JsonObject {
   if (value === undefined && !Object.hasOwn(objectAt(json, field), name)) return json
-  const entries = Object.entries(objectAt(json, field)).filter(([key]) => key !== name)
-  const map = sortKeys(Object.fromEntries(value === undefined ? entries : [...entries, [name, value]]))
+  const entries = Object.entries({ ...objectAt(json, field), [name]: value }).filter(([, kept]) => kept !== undefined)
+  // npm sorts the maps of specs, but not this one.
+  const map = field === "peerDependenciesMeta" ? Object.fromEntries(entries) : sortKeys(Object.fromEntries(entries))
   return { ...json, [field]: isEmpty(map) ? undefined : map }
 }
 

@@ -13,7 +13,7 @@ import { type Draft, detach, type Edge, isFork, type Node } from "./draft.ts"
 import { specOf } from "./edges.ts"
 import { edgesInto } from "./lookup.ts"
 import { reachableNodes } from "./problems.ts"
-import { siblingFor } from "./validity.ts"
+import { fits, siblingFor } from "./validity.ts"
 
 /** A registry copy of a sibling whose new version satisfies all who use the copy. */
 function isOvertaken(context: SpecContext, copy: Node): boolean {
@@ -47,9 +47,11 @@ function isUnaskedFor(context: SpecContext, node: Node): boolean {
   if (!isFork(node) && !folder && !isGitSource({ resolved }) && !resolved?.startsWith("file:")) return false
   const users = edgesInto(node)
   if (users.length === 0 || !users.every((edge) => asksByName(context, edge))) return false
+  // One that nobody would take is replaced or pruned in the usual way.
+  if (isFork(node)) return users.some((edge) => fits(context, edge, node))
   const wasRenamed =
     folder?.content.workspace && (folder.content.locked?.name ?? nameOfFolder(folder.location)) === name
-  return Boolean(isFork(node) || wasRenamed || folder?.content.isGone) || users.some(lostItsAddress)
+  return Boolean(wasRenamed || folder?.content.isGone) || users.some(lostItsAddress)
 }
 
 /** Warns where a name that was a link will now come from the registry. */

@@ -2,6 +2,7 @@
 import { sortedBy } from "../model/order.ts"
 import { remember } from "../model/records.ts"
 import type { SpecContext } from "./context.ts"
+import { withItsOwn } from "./dependents.ts"
 import { type Draft, type Edge, isFork, type Node } from "./draft.ts"
 import { applyOverride } from "./edges.ts"
 import { edgesInto, targetOf } from "./lookup.ts"
@@ -95,6 +96,12 @@ function spread(context: SpecContext, pending: Edge[]): Node[] {
 export const spreadScopes = (context: SpecContext, node: Node): Node[] =>
   spread(context, [...edgesInto(node), ...node.edges.values()])
 
+/** Whether only what a package itself brings in can still use it. */
+function isAbandoned(context: SpecContext, node: Node): boolean {
+  const own = withItsOwn(context, node)
+  return edgesInto(node).every((edge) => own.has(edge.from) || !fits(context, edge, node))
+}
+
 /** Gives each package the scope that the tree now implies, whichever dependents it had on the way there. */
 export function assignScopes(context: SpecContext, draft: Draft): void {
   const { overrides } = context
@@ -102,7 +109,11 @@ export function assignScopes(context: SpecContext, draft: Draft): void {
   const sources = sourcesOf(context)
   for (const node of draft.nodes.values()) if (node.parent) node.scope = undefined
   for (const source of sources) rescope(source, overrides)
-  for (const source of sources) spread(context, [...source.edges.values()])
+  const changed = sources.flatMap((source) => spread(context, [...source.edges.values()]))
   // What no edge fits is about to be replaced, which only a successor in the same scope may do.
+  for (const edge of changed.flatMap(({ edges }) => [...edges.values()])) {
+    const to = edge.spec === edge.wanted || heirOf(context, edge) ? undefined : targetOf(edge)
+    if (to?.scope && edge.rule && isAbandoned(context, to)) rescope(to, edge.rule)
+  }
   for (const node of draft.nodes.values()) if (!node.scope) rescope(node, edgesInto(node)[0]?.rule ?? overrides)
 }

@@ -1,7 +1,7 @@
 // The ways in which an outcome may differ from npm's, each with the evidence that shows it. The first that holds counts.
 import { posix } from "node:path"
 import { isDeepStrictEqual } from "node:util"
-import { satisfies } from "semver"
+import { intersects, maxSatisfying, satisfies, validRange } from "semver"
 import { placesOf } from "../support/planning.ts"
 
 export const lockfile = "package-lock.json"
@@ -21,6 +21,17 @@ const isLocked = (texts, id) =>
   Object.entries(entriesIn(texts)).some(
     ([at, { name = at.split("node_modules/").at(-1), version }]) => `${name}@${version}` === id
   )
+
+/** The names of a release's peers, and of theirs. */
+function peerSetOf(packuments, release) {
+  const found = new Map(release ? [[release.name, release.version]] : [])
+  for (const [name, range] of found) {
+    const versions = packuments.get(name)?.versions ?? {}
+    const peers = versions[maxSatisfying(Object.keys(versions), range)]?.peerDependencies ?? {}
+    for (const [peer, wanted] of Object.entries(peers)) if (!found.has(peer)) found.set(peer, wanted)
+  }
+  return [...found.keys()].slice(1)
+}
 
 const movedAlias = {
   "npm drops an alias when its bare name moves to another field": ({ request, before, ours, theirs, npmError }) => {
@@ -65,7 +76,7 @@ export const whenNpmFails = {
     packuments
   }) => {
     const { edge, dep } = npmError
-    const peers = Object.keys(packuments.get(dep?.name)?.versions[dep.version]?.peerDependencies ?? {})
+    const peers = peerSetOf(packuments, dep)
     const names = edge?.type.startsWith("peer") ? [edge.name, ...peers] : peers
     const isWorkspace = (name) => ofOurs.root.workspaces?.has(name)
     return names.some(isWorkspace) && ofOurs.unmet.every((unmet) => /node_modules\/\S+ needs peer/.test(unmet))
@@ -123,6 +134,20 @@ export const whenNpmSucceeds = {
     facts.withoutOverrides === facts.ours[lockfile] &&
     isSound(facts.ofOurs) &&
     !somePackage(facts.ofOurs, (_node, users) => users.some(({ spec, rawSpec }) => spec !== rawSpec)),
+  "npm resolves a declared range where an override names it, and we apply the override": (facts) =>
+    isSound(facts.ofOurs) &&
+    Object.entries(JSON.parse(facts.before["package.json"]).overrides ?? {}).some(([key, value]) => {
+      const [, name, range = "*"] = /^(@?[^@]+)(?:@(.+))?$/.exec(key)
+      const isIgnored = ({ id, wanted, verdict, ...placed }) =>
+        placed.name === name &&
+        verdict !== "KEEP" &&
+        validRange(wanted) &&
+        intersects(wanted, range) &&
+        !satisfies(id.slice(name.length + 1), value) &&
+        isLocked(facts.theirs, id) &&
+        !isLocked(facts.ours, id)
+      return typeof value === "string" && facts.placements.some(isIgnored)
+    }),
   "npm is asked to add an alias and saves the plain name": ({ request, ours, theirs }) => {
     const [, name, real] = /^(.+)@npm:(.+)@/.exec(request.add?.[0]) ?? []
     const hasAlias = (text) => text?.includes(`"${name}": "npm:${real}@`)

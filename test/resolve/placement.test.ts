@@ -194,3 +194,19 @@ test("a root that adds its own workspace saves the version that it gets", async 
   await lockIn(box, { add: ["lib@~2.0.0"] })
   expect(box.json("package.json").dependencies).toEqual({ lib: "^1.2.0" })
 })
+
+test("an override of an aliased name goes where npm puts it", async ({ box }) => {
+  listReleases(box.registry, { "a@1.0.0": needs({ d: "npm:fork@2" }), "d@1.0.0": {}, "fork@2.0.0": {} })
+  box.write({ "package.json": needs({ a: "1" }) })
+  await lockIn(box)
+  box.write({ "package.json": { ...needs({ a: "1" }), overrides: { d: "1" } } })
+  expect(await lockIn(box)).toEqual({ a: "1.0.0", "a/d": "1.0.0" })
+})
+
+test("adding a peer keeps the order of peerDependenciesMeta", async ({ box }) => {
+  listReleases(box.registry, { "b@1.0.0": {} })
+  const optional = { optional: true }
+  box.write({ "package.json": { ...peers({ a: "1", b: "1" }), peerDependenciesMeta: { b: optional, a: optional } } })
+  await lockIn(box, { add: ["b@1"] })
+  expect(Object.keys(box.json("package.json").peerDependenciesMeta)).toEqual(["b", "a"])
+})

@@ -75,3 +75,11 @@ test("an edit that breaks an overridden peer is refused, since ci would refuse i
   box.write({ "package.json": { ...needs({ kit: "1", util: "1" }), ...scoped } })
   expect((await planIn(box)).error?.code).toBe("ERESOLVE")
 })
+
+test("a new scope that comes round a ring replaces the hoisted copy in its place", async ({ box }) => {
+  listReleases(box.registry, { ...ring, "util@1.0.0": needs({ leaf: "1" }), "leaf@1.0.0": needs({ util: "1" }) })
+  box.write({ "package.json": needs({ host: "1" }) })
+  await settle(box)
+  box.write({ "package.json": { ...needs({ host: "1" }), overrides } })
+  expect(await settle(box)).toEqual({ bridge: "1.0.0", host: "1.0.0", plugin: "1.0.0", util: "2.0.0" })
+})
