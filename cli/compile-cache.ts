@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, wri
 import { dirname, join } from "node:path"
 import { Script } from "node:vm"
 import { bestEffort } from "../src/model/best-effort.ts"
+import { underUsualFlags } from "./optimizer.ts"
 
 /** A hash of the whole bundle, put in by the build. */
 declare const BUILD_ID: string
@@ -56,7 +57,8 @@ export function cachingLoader(folder: string, command: string): Loader {
   const scripts = new Map<string, Script>()
   const modules = new Map<string, { exports: unknown }>()
   let isOutdated = false
-  const requireFromChunk = (id: string): unknown => (id.startsWith("./") ? load(id.slice("./".length)) : require(id))
+  const requireFromChunk = (id: string): unknown =>
+    underUsualFlags(() => (id.startsWith("./") ? load(id.slice("./".length)) : require(id)))
   const load = (chunk: string): unknown => {
     const loaded = modules.get(chunk)
     if (loaded) return loaded.exports
@@ -74,5 +76,5 @@ export function cachingLoader(folder: string, command: string): Loader {
     for (const [chunk, script] of scripts) compiled.set(chunk, script.createCachedData())
     writeCompiled(file, compiled)
   }
-  return { load, save: () => void (isOutdated && bestEffort(save)) }
+  return { load, save: () => void (isOutdated && bestEffort(() => underUsualFlags(save))) }
 }

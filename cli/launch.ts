@@ -18,13 +18,12 @@ async function startThread(): Promise<Worker | undefined> {
 export async function launch(argv: readonly string[], entryPoint: string): Promise<never> {
   // Only a guess, which is good enough for what concerns speed alone.
   const command = argv.find((word) => /^[a-z][a-z-]*$/.test(word)) ?? ""
-  const installs = installCommands.has(command) && !process.versions.deno
-  const thread = installs ? await startThread() : undefined
-  const release = installs ? await restrainOptimizer() : undefined
+  const thread = installCommands.has(command) && !process.versions.deno ? await startThread() : undefined
   const loader = cachingLoader(join(__dirname, "cli"), command)
   const { main } = loader.load("program.cjs") as typeof import("./program.ts")
-  const code = await main(argv, entryPoint, thread)
-  release?.()
+  const running = main(argv, entryPoint, thread)
+  restrainOptimizer()
+  const code = await running
   if (code === 0) loader.save()
   return exitWith(code)
 }

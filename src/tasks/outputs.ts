@@ -11,6 +11,9 @@ import type { Output } from "./task-cache.ts"
 
 /** Whether writing at a path stays in the project, or in a workspace that lies beside it, whatever links lead there. */
 export function staysInside(root: Workspace, workspace: Workspace, path: string): boolean {
+  // Most outputs are right in the workspace's folder, and one look shows that they are no link.
+  const isPlain = (): boolean => !unlessAbsent(() => lstatSync(path, { throwIfNoEntry: false }))?.isSymbolicLink()
+  if (path === workspace.path || (dirname(path) === workspace.path && isPlain())) return true
   const real = unlessAbsent(() => realpathSync.native(path))
   if (real === undefined) return staysInside(root, workspace, dirname(path))
   return [workspace, root].some((top) => !isOutside(locationOf(top.path, real)))
