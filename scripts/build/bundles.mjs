@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto"
 import { basename, join } from "node:path"
 import { build, transform } from "esbuild"
+import { withPlainExports } from "./plain-exports.mjs"
 
 const shared = {
   bundle: true,
@@ -42,7 +43,7 @@ async function commandLine() {
       minifyWhitespace: true,
       lineLimit: 400
     }
-    const { code } = await transform(text, options)
+    const { code } = await transform(withPlainExports(text), options)
     if (/[^\0-\x7f]/.test(code)) throw new Error(`${name} is not ASCII, which the loader counts on`)
     return [name, `"use strict";${code.includes("MODULE_URL") ? banner : ""}${code}`]
   }
