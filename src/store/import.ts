@@ -1,6 +1,7 @@
 // Brings packages from the store into node_modules. Runs in workers.
 import { chmodSync, constants, copyFileSync, linkSync, mkdirSync } from "node:fs"
 import { codeOf } from "../files/absent.ts"
+import { copyToNewFile } from "../files/copy.ts"
 import { filesOf, modeOf, readIndex } from "./entry.ts"
 
 export type ImportMethod = "clone" | "hardlink" | "copy"
@@ -40,7 +41,11 @@ function importFile(methods: ImportMethod[], from: string, to: string, mode: num
       if (codeOf(cause) !== "EMLINK") methods.shift()
     }
   }
-  copyFileSync(from, to)
+  try {
+    copyToNewFile(from, to)
+  } catch (cause) {
+    if (codeOf(cause) !== "EEXIST") throw cause
+  }
   chmodSync(to, mode)
 }
 

@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto"
-import { constants, copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Layer from "effect/Layer"
 import type { Config } from "../config/config.ts"
 import { touch } from "../files/cache-file.ts"
+import { copyToNewFile } from "../files/copy.ts"
 import { bestEffort } from "../model/best-effort.ts"
 import { attempt, SystemError } from "../model/errors.ts"
 import { digestOfFile, seal, unseal } from "./digests.ts"
@@ -18,7 +19,8 @@ export function taskCacheLayout({
 }
 
 /** What `seal` wrote to a file; undefined if it is absent, unreadable or damaged. */
-export const readSealed = (file: string): unknown => bestEffort(() => unseal(readFileSync(file, "utf8")))
+export const readSealed = (file: string): unknown =>
+  existsSync(file) ? bestEffort(() => unseal(readFileSync(file, "utf8"))) : undefined
 
 export function readEntry(folder: string, key: string): CacheEntry | undefined {
   const entry = readSealed(join(folder, key)) as CacheEntry | undefined
@@ -26,7 +28,7 @@ export function readEntry(folder: string, key: string): CacheEntry | undefined {
 }
 
 export const isWhole = (folder: string, digest: string): boolean =>
-  bestEffort(() => digestOfFile(join(folder, digest))) === digest
+  existsSync(join(folder, digest)) && bestEffort(() => digestOfFile(join(folder, digest))) === digest
 
 /** Makes a file appear in one step, in place of whatever is there. */
 export function writeWhole(path: string, write: (draft: string) => void): void {
@@ -41,13 +43,11 @@ export function writeWhole(path: string, write: (draft: string) => void): void {
   }
 }
 
-// Never a hard link: the next build would write through it into the cache.
-const copy = (from: string, to: string): void => copyFileSync(from, to, constants.COPYFILE_FICLONE)
-
+/** Never as a hard link: the next build would write through it into the cache. */
 function storeFile(folder: string, { digest, path }: Transfer): void {
   if (isWhole(folder, digest)) return
   writeWhole(join(folder, digest), (draft) => {
-    copy(path, draft)
+    copyToNewFile(path, draft)
     if (digestOfFile(draft) === digest) return
     throw new SystemError({ code: "ECHANGED", message: `${path} changed while it was being stored`, file: path })
   })
@@ -71,7 +71,7 @@ export function openLocalCache(config: Pick<Config, "cacheFolder">): TaskStore {
     holds: (digests) => attempt(() => digests.every((digest) => isWhole(files, digest))),
     fetch: (wanted) =>
       attempt(() => {
-        for (const { digest, path } of wanted) copy(join(files, digest), path)
+        for (const { digest, path } of wanted) copyToNewFile(join(files, digest), path)
       })
   }
 }
