@@ -5,6 +5,7 @@ import { selectionSettings } from "../config/settings/general.ts"
 import { definitionOf, type SettingName } from "../config/settings/index.ts"
 import { foldersFrom } from "../files/folders.ts"
 import type { Environment, HostFacts } from "../host/host.ts"
+import { pathAt } from "../model/location.ts"
 import type { Manifest } from "../model/manifest.ts"
 import { productVersion } from "../model/product.ts"
 import { redact } from "../model/redact.ts"
@@ -100,7 +101,7 @@ function flatten(name: string, value: unknown): [string, string | undefined][] {
 
 /** The node_modules/.bin of a folder and of each one above it. */
 export const binFolders = (path: string): string[] =>
-  foldersFrom(path).map((folder) => join(folder, "node_modules", ".bin"))
+  foldersFrom(path).map((folder) => pathAt(folder, "node_modules/.bin"))
 
 export interface ScriptIdentity {
   /** The package's folder. */
@@ -110,10 +111,10 @@ export interface ScriptIdentity {
   readonly command: string
 }
 
-export function scriptEnvironment(base: Environment, { path, manifest, event, command }: ScriptIdentity): Environment {
+/** What one script gets on top of `base`. */
+export function scriptVariables(base: Environment, { path, manifest, event, command }: ScriptIdentity): Environment {
   const fields = ["name", "version", "config", "engines", "bin"]
   return {
-    ...base,
     ...Object.fromEntries(fields.flatMap((field) => flatten(`npm_package_${field}`, manifest[field]))),
     npm_package_json: join(path, "package.json"),
     npm_lifecycle_event: event,

@@ -2,26 +2,35 @@
 // keeps a few idle shells, and has them fork its scripts. Each hands output over through two named pipes: as with
 // a child's own pipes, their end shows that nothing the script started can still write, and only then is the
 // launcher used again. Whatever a launcher cannot do exactly as a direct start would is started directly.
-import { spawn } from "node:child_process"
-import { constants, mkdtempSync, openSync, rmSync } from "node:fs"
-import { Socket } from "node:net"
+import { spawn, spawnSync } from "node:child_process"
+import { mkdtempSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import type { Environment } from "../host/host.ts"
-import { drainMilliseconds, type OutputListener, type ProcessExit, type ScriptProcess } from "./script-process.ts"
+import { bestEffort } from "../model/best-effort.ts"
+import { readNamedPipe } from "./named-pipe.ts"
+import {
+  drainMilliseconds,
+  type OutputListener,
+  type ProcessExit,
+  type ScriptProcess,
+  type StreamName
+} from "./script-process.ts"
 import { quoteForSh, type ShellCall } from "./shell.ts"
 import type { ProcessTree } from "./stop-tree.ts"
 
 export interface Launchers {
-  /** Undefined where no launcher is ready, or fit for this call. */
-  readonly start: (call: ShellCall, cwd: string, env: Environment, output: OutputListener) => ScriptProcess | undefined
+  /** `own` is what the script adds to the common environment. Undefined where no launcher is free, or fit for it. */
+  readonly start: (call: ShellCall, cwd: string, own: Environment, output: OutputListener) => ScriptProcess | undefined
   /** Lets every launcher end once its script has, and gives their trees, which hold what scripts left running. */
   readonly close: () => ProcessTree[]
 }
 
+type Pipes = Readonly<Record<StreamName, string>>
+
 interface Launcher {
   readonly tree: ProcessTree
-  readonly pipes: Readonly<Record<"stdout" | "stderr", string>>
+  readonly pipes: Pipes
   /** Has the shell run a command, and gives its exit code. */
   readonly run: (command: string) => Promise<number>
   readonly isUsable: () => boolean
@@ -29,10 +38,19 @@ interface Launcher {
 
 const shell = "/bin/sh"
 /** A short run would not earn back the launchers' own start. */
-const directStarts = 12
+const directStarts = 8
 const mostLaunchers = 16
 
-function startLauncher(prefix: string, env: Environment): Launcher | undefined {
+/** The pipes of all launchers, made by one process; none where that fails. */
+function makePipes(folder: string, env: Environment): Pipes[] {
+  const pairs = Array.from({ length: mostLaunchers }, (_, at) => ({
+    stdout: join(folder, `${at}-out`),
+    stderr: join(folder, `${at}-err`)
+  }))
+  return spawnSync("mkfifo", pairs.flatMap(Object.values), { env, stdio: "ignore" }).status === 0 ? pairs : []
+}
+
+function startLauncher(pipes: Pipes, env: Environment): Launcher | undefined {
   const child = spawn(shell, [], { cwd: "/", env, detached: true, stdio: ["pipe", "pipe", "ignore"] })
   let answer: (exitCode: number) => void = () => {}
   let hasExited = false
@@ -48,7 +66,7 @@ function startLauncher(prefix: string, env: Environment): Launcher | undefined {
   child.stdin.write("trap : INT TERM HUP\n")
   return {
     tree: { pid: child.pid, leadsGroup: true, hasExited: () => hasExited, release: () => child.stdin.end() },
-    pipes: { stdout: `${prefix}-out`, stderr: `${prefix}-err` },
+    pipes,
     run: (command) =>
       new Promise((resolve) => {
         answer = resolve
@@ -59,17 +77,11 @@ function startLauncher(prefix: string, env: Environment): Launcher | undefined {
 }
 
 /** The command that does in a subshell what a direct start would; undefined if a shell cannot say it. */
-function commandFor(
-  { program, args }: ShellCall,
-  cwd: string,
-  base: Environment,
-  env: Environment
-): string | undefined {
-  const changed = Object.keys(env).filter((name) => env[name] !== base[name])
-  if (program !== shell || changed.some((name) => !/^[a-z_]\w*$/i.test(name))) return undefined
+function commandFor({ program, args }: ShellCall, cwd: string, own: Environment): string | undefined {
+  if (program !== shell || Object.keys(own).some((name) => !/^[a-z_]\w*$/i.test(name))) return undefined
   const assign = (name: string, value: string | undefined): string =>
     value === undefined ? `unset ${name}` : `export ${name}=${quoteForSh(value)}`
-  const assignments = [...changed, "OLDPWD"].map((name) => assign(name, env[name]))
+  const assignments = Object.keys(own).map((name) => assign(name, own[name]))
   const steps = [`cd ${quoteForSh(cwd)}`, ...assignments, `exec ${[program, ...args].map(quoteForSh).join(" ")}`]
   const command = `(${steps.join(" && ")})`
   return command.includes("\0") ? undefined : command
@@ -77,11 +89,9 @@ function commandFor(
 
 function launch(launcher: Launcher, command: string, output: OutputListener, onFree: () => void): ScriptProcess {
   const { pipes, tree } = launcher
-  const closings = (["stdout", "stderr"] as const).map((stream) => {
-    const fd = openSync(pipes[stream], constants.O_RDONLY | constants.O_NONBLOCK)
-    const pipe = new Socket({ fd, readable: true, writable: false }).on("data", (chunk) => output(stream, chunk))
-    return new Promise((closed) => pipe.on("error", () => {}).on("close", closed))
-  })
+  const readers = (["stdout", "stderr"] as const).map((stream) =>
+    readNamedPipe(pipes[stream], (chunk) => output(stream, chunk))
+  )
   const redirections = `</dev/null >${quoteForSh(pipes.stdout)} 2>${quoteForSh(pipes.stderr)}`
   let hasExited = false
   const ended = new Promise<ProcessExit>((resolve) => {
@@ -89,7 +99,7 @@ function launch(launcher: Launcher, command: string, output: OutputListener, onF
       hasExited = true
       const exit = { exitCode, signal: undefined }
       const drain = setTimeout(() => setImmediate(resolve, exit), drainMilliseconds)
-      await Promise.all(closings)
+      await Promise.all(readers.map((readToEnd) => readToEnd()))
       clearTimeout(drain)
       onFree()
       resolve(exit)
@@ -103,27 +113,26 @@ export function openLaunchers(base: Environment): Launchers {
   const all: Launcher[] = []
   const idle: Launcher[] = []
   let folder: string | undefined
-  let misses = 0
-  const grow = (): void => {
+  let unusedPipes: Pipes[] | undefined
+  let starts = 0
+  const grow = (): Launcher | undefined => {
     folder ??= mkdtempSync(join(tmpdir(), "ws-effect-pipes-"))
-    const launcher = startLauncher(join(folder, String(misses)), base)
-    if (!launcher) return
-    all.push(launcher)
-    const made = launcher.run(`mkfifo ${Object.values(launcher.pipes).map(quoteForSh).join(" ")}`)
-    made.then((exitCode) => exitCode === 0 && idle.push(launcher))
+    unusedPipes ??= makePipes(folder, base)
+    const pipes = unusedPipes.pop()
+    const launcher = pipes && startLauncher(pipes, base)
+    if (launcher) all.push(launcher)
+    return launcher
   }
   return {
-    start: (call, cwd, env, output) => {
-      const command = misses < directStarts ? "" : commandFor(call, cwd, base, env)
+    start: (call, cwd, own, output) => {
+      // The launcher's `cd` sets OLDPWD.
+      const command = ++starts > directStarts ? commandFor(call, cwd, { OLDPWD: base.OLDPWD, ...own }) : undefined
       if (command === undefined) return undefined
-      const launcher = idle.pop()
-      try {
-        if (launcher?.isUsable()) return launch(launcher, command, output, () => idle.push(launcher))
-        if (++misses > directStarts && all.length < mostLaunchers) grow()
-      } catch {
-        // No temporary folder, or someone has cleaned it: a direct start needs none.
-      }
-      return undefined
+      // Without a temporary folder, or if someone has cleaned it, a direct start needs none.
+      return bestEffort(() => {
+        const launcher = idle.pop() ?? grow()
+        return launcher?.isUsable() ? launch(launcher, command, output, () => idle.push(launcher)) : undefined
+      })
     },
     close: () => {
       for (const { tree } of all) tree.release?.()

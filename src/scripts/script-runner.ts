@@ -8,7 +8,7 @@ import { type Environment, Host, type HostFacts } from "../host/host.ts"
 import { asSystemError, messageOf, SystemError } from "../model/errors.ts"
 import { remember } from "../model/records.ts"
 import type { Project } from "../project/project.ts"
-import { projectEnvironment, type ScriptIdentity, scriptEnvironment } from "./environment.ts"
+import { projectEnvironment, type ScriptIdentity, scriptVariables } from "./environment.ts"
 import { type Launchers, openLaunchers } from "./launchers.ts"
 import { type OutputListener, type ProcessExit, type ScriptProcess, startProcess } from "./script-process.ts"
 import { shellCall, shellOf } from "./shell.ts"
@@ -95,11 +95,12 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
     const start = (request: ScriptRequest, capture: OutputListener): ScriptProcess => {
       const { project, command, args = [], path, cwd = path, output, readsInput = false } = request
       const { base, launchers } = remember(sessions, project.config, () => openSession(host, project))
-      const env = { ...scriptEnvironment(base, request), PWD: cwd, ...request.env }
+      const own = { ...scriptVariables(base, request), PWD: cwd, ...request.env }
+      const env = { ...base, ...own }
       const shell = shellOf(project.config.settings["script-shell"], host.os, host.env)
       const call = shellCall(shell, command, args, { cwd, env })
       const launched =
-        typeof output === "function" && !readsInput ? launchers?.start(call, cwd, env, output) : undefined
+        typeof output === "function" && !readsInput ? launchers?.start(call, cwd, own, output) : undefined
       return (
         launched ??
         startProcess(call, { cwd, env, readsInput, os: host.os, output: output === "capture" ? capture : output })

@@ -44,3 +44,19 @@ testOnNode("what one script leaves running keeps its own prefix, and a signal re
   const pids = ["y", "z"].map((name) => box.read(`packages/${name}/pid`).trim())
   expect(spawnSync("ps", ["-o", "stat=", "-p", pids.join()], { encoding: "utf8" }).stdout).not.toMatch(/^[^Z\s]/m)
 })
+
+testOnNode("no output is lost late in a long run, whether it is short, long or slow", async ({ box }) => {
+  const scripts = { x: "printf one", y: "seq 50000", z: "echo early; sleep 0.1; seq 3 >&2; echo late" }
+  const workspaces = Object.entries(scripts).map(([name, go]) => [name, { scripts: { go } }])
+  const options = longRun(box, Object.fromEntries(workspaces))
+  const { stdout, stderr } = await box.run("run go --ws --concurrency=1 -s", options)
+  const counted = (name, to) => Array.from({ length: to }, (_, at) => `${name}   | ${at + 1}\n`).join("")
+  expect(stdout).toBe(`x   | one\n${counted("y", 50000)}z   | early\nz   | late\n`)
+  expect(stderr).toBe(counted("z", 3))
+})
+
+testOnNode("a long run does without a temporary folder", async ({ box }) => {
+  longRun(box, { z: { scripts: { go: "echo last" } } })
+  const { stdout } = await box.run("run go --ws -s", { env: { TMPDIR: box.path("../absent") } })
+  expect(stdout).toBe("z   | last\n")
+})
