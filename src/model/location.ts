@@ -3,13 +3,17 @@ import { join, posix, relative, sep } from "node:path"
 /** A folder's path from the project's root with forward slashes, as in the lockfile. The root is "". */
 export type Location = string
 
-export const locationOf = (root: string, path: string): Location => relative(root, path).replaceAll(sep, "/")
+/** Such a path needs none of Node's normalizing, which is slow enough to show when it is done for every package. */
+const isPlain = (path: string): boolean => sep === "/" && !/(?:^|\/)\.{0,2}(?:\/|$)/.test(path)
 
-/** As `join`, which is slow enough to show when it is called several times for every package. */
+export function locationOf(root: string, path: string): Location {
+  const rest = root !== "" && path.startsWith(`${root}/`) ? path.slice(root.length + 1) : ""
+  return isPlain(rest) ? rest : relative(root, path).replaceAll(sep, "/")
+}
+
+/** As `join`, for a root that is normalized already. */
 export const pathAt = (root: string, location: Location): string =>
-  sep === "/" && !root.endsWith("/") && !/(?:^|\/)\.{0,2}(?:\/|$)/.test(location)
-    ? `${root}/${location}`
-    : join(root, location)
+  !root.endsWith("/") && isPlain(location) ? `${root}/${location}` : join(root, location)
 
 export const modulesOf = (location: Location): Location => (location ? `${location}/node_modules` : "node_modules")
 
@@ -37,6 +41,7 @@ export const isWithin = (location: Location, folder: Location): boolean =>
   folder === "" ? !isOutside(location) : location === folder || location.startsWith(`${folder}/`)
 
 export function joinLocation(base: Location, path: string): Location {
+  if (isPlain(base) && isPlain(path) && !path.includes("\\")) return `${base}/${path}`
   const joined = posix.join(base, path.replaceAll("\\", "/")).replace(/\/$/, "")
   return joined === "." ? "" : joined
 }

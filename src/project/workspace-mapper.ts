@@ -1,11 +1,18 @@
 import { realpathSync } from "node:fs"
-import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type { Stamps } from "../files/stamp.ts"
 import { attempt, ManifestError, type SystemError, WorkspaceError } from "../model/errors.ts"
-import { isSafeName, isWithin, joinLocation, type Location, locationOf, nameOfFolder } from "../model/location.ts"
+import {
+  isSafeName,
+  isWithin,
+  joinLocation,
+  type Location,
+  locationOf,
+  nameOfFolder,
+  pathAt
+} from "../model/location.ts"
 import { compareText } from "../model/order.ts"
 import { appendTo } from "../model/records.ts"
 import { findFolders } from "./find-folders.ts"
@@ -76,11 +83,12 @@ export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests>
       const addMembersOf = (parent: Workspace): Effect.Effect<void, MappingError> =>
         Effect.gen(function* () {
           for (const [listed, groups] of yield* attempt(() => listedFolders(parent, stamps))) {
-            const file = yield* manifests.read(join(rootPath, listed))
-            stamps.set(manifestPath(join(rootPath, listed)), file?.stamp ?? "")
+            const folder = pathAt(rootPath, listed)
+            const file = yield* manifests.read(folder)
+            stamps.set(manifestPath(folder), file?.stamp ?? "")
             if (!file) continue
             // Node resolves from a folder's real path, so that is where its dependencies must go.
-            const path = yield* attempt(() => realpathSync.native(join(rootPath, listed)))
+            const path = yield* attempt(() => realpathSync.native(folder))
             const location = locationOf(rootPath, path)
             if (location === parent.location) continue
             if (isWithin(parent.location, location)) return yield* listsAncestor(parent, location)

@@ -31,7 +31,8 @@ export function checkOutputs(root: Workspace, workspace: Workspace, { outputs, o
     if (base.split("/").includes(".git")) refuse(`"${base}" is git's own`)
   }
   // A glob that starts above the workspace knows its files by another path.
-  const manifests = outputs.searches.flatMap(({ base }) =>
+  const above = outputs.searches.filter(({ base }) => isOutside(base))
+  const manifests = above.flatMap(({ base }) =>
     [workspace, root].map(({ file }) => posix.join(base, locationOf(join(workspace.path, base), file.path)))
   )
   if (outputs.verdict("package.json") || manifests.some((path) => outputs.verdict(path))) {
