@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import type * as Either from "effect/Either"
+import type * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as Queue from "effect/Queue"
 import { type Dag, readyQueue } from "./ready-queue.ts"
@@ -37,7 +38,7 @@ export const schedule = <N, A, E, R>(
     const ready = readyQueue(plan)
     const outcomes = new Map<N, Outcome<N, A, E>>()
     const running = new Map<N, Fiber.RuntimeFiber<Either.Either<A, E>>>()
-    const ended = yield* Queue.unbounded<readonly [N, Fiber.RuntimeFiber<Either.Either<A, E>>]>()
+    const ended = yield* Queue.unbounded<readonly [N, Exit.Exit<Either.Either<A, E>>]>()
     const stopRunning = Effect.suspend(() => Fiber.interruptAll([...running.values()]))
     let halted: { readonly after: N } | undefined
 
@@ -58,10 +59,10 @@ export const schedule = <N, A, E, R>(
         if (node !== undefined) {
           const fiber = yield* Effect.fork(Effect.either(Effect.suspend(() => run(node))))
           running.set(node, fiber)
-          fiber.addObserver(() => ended.unsafeOffer([node, fiber]))
+          fiber.addObserver((exit) => ended.unsafeOffer([node, exit]))
         } else if (running.size > 0) {
-          const [done, fiber] = yield* Queue.take(ended)
-          settle(done, yield* Fiber.join(fiber))
+          const [done, exit] = yield* Queue.take(ended)
+          settle(done, yield* exit)
         } else break
       }
     }).pipe(Effect.ensuring(stopRunning))
