@@ -105,6 +105,9 @@ const cases = {
   memory: (tool) => install(tool, everything, true).megabytes
 }
 
+/** One hiccup of the machine outlasts these, so they are run five times as often. */
+const briefCases = ["noop", "run"]
+
 /** Gives `{ case: { tool: median } }`. The tools take turns, so that a busy moment hits them alike. */
 export const benchmarkInstalls = (
   base,
@@ -115,7 +118,8 @@ export const benchmarkInstalls = (
     for (const tool of contenders) cases.cold(tool)
     const medians = (name) => {
       const takers = contenders.filter((tool) => name !== "memory" || ["ws-effect", "npm"].includes(tool.name))
-      const rounds = Array.from({ length: runs }, () => takers.map(cases[name]))
+      const length = briefCases.includes(name) ? 5 * runs : runs
+      const rounds = Array.from({ length }, () => takers.map(cases[name]))
       return Object.fromEntries(takers.map((tool, at) => [tool.name, median(rounds.map((round) => round[at]))]))
     }
     return Object.fromEntries(only.map((name) => [name, medians(name)]))
