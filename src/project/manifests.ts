@@ -49,7 +49,8 @@ export const bytesOf = (file: ManifestFile): Uint8Array => encodeText(file)
 /** `directories.bin` stands for a `bin` entry per file in that folder. */
 function withBinFolder(manifest: Manifest, folder: string): Manifest {
   const declared = isObject(manifest.directories) ? manifest.directories.bin : undefined
-  const binFolder = manifest.bin || !declared ? undefined : normalizeManifest({ bin: { folder: declared } }).bin?.folder
+  if (manifest.bin || !declared) return manifest
+  const binFolder = normalizeManifest({ bin: { folder: declared } }).bin?.folder
   if (binFolder === undefined) return manifest
   const files = entriesOf(join(folder, binFolder)).filter((entry) => !entry.isDirectory() && entry.name[0] !== ".")
   return normalizeManifest({ ...manifest, bin: files.map(({ name }) => `${binFolder}/${name}`) })

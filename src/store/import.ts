@@ -44,6 +44,7 @@ function importFile(methods: ImportMethod[], from: string, to: string, mode: num
   try {
     copyToNewFile(from, to)
   } catch (cause) {
+    // As above: the same file, under a name that differs by case.
     if (codeOf(cause) !== "EEXIST") throw cause
   }
   chmodSync(to, mode)

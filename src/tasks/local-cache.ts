@@ -18,9 +18,12 @@ export function taskCacheLayout({
   return { top, entries: join(top, "entries"), files: join(top, "files"), projects: join(top, "projects") }
 }
 
+/** Undefined for a file that is absent or unreadable. It looks first, since every miss would cost a thrown error. */
+const readIfThere = <A>(file: string, read: (file: string) => A): A | undefined =>
+  bestEffort(() => (existsSync(file) ? read(file) : undefined))
+
 /** What `seal` wrote to a file; undefined if it is absent, unreadable or damaged. */
-export const readSealed = (file: string): unknown =>
-  existsSync(file) ? bestEffort(() => unseal(readFileSync(file, "utf8"))) : undefined
+export const readSealed = (file: string): unknown => readIfThere(file, () => unseal(readFileSync(file, "utf8")))
 
 export function readEntry(folder: string, key: string): CacheEntry | undefined {
   const entry = readSealed(join(folder, key)) as CacheEntry | undefined
@@ -28,7 +31,7 @@ export function readEntry(folder: string, key: string): CacheEntry | undefined {
 }
 
 export const isWhole = (folder: string, digest: string): boolean =>
-  existsSync(join(folder, digest)) && bestEffort(() => digestOfFile(join(folder, digest))) === digest
+  readIfThere(join(folder, digest), digestOfFile) === digest
 
 /** Makes a file appear in one step, in place of whatever is there. */
 export function writeWhole(path: string, write: (draft: string) => void): void {
