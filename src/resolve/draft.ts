@@ -28,6 +28,8 @@ export interface Edge {
   tested: readonly [Node, boolean] | undefined
   /** A peer conflict that has been accepted with a warning. */
   conceded: boolean
+  /** An optional peer whose package was pruned, as nothing else needed it. */
+  wasPruned: boolean
 }
 
 /** What a node is, wherever it goes. */

@@ -53,7 +53,8 @@ function declare(
     rule: undefined,
     parsed: undefined,
     tested: undefined,
-    conceded: false
+    conceded: false,
+    wasPruned: false
   }
   if (isSource && isWorkspaceSpec(wanted)) {
     const reference = [context.directory, asWorkspace(context, from), name, wanted] as const

@@ -18,7 +18,10 @@ export function prune(draft: Draft): void {
   for (const node of [...draft.nodes.values()]) {
     if (needed.has(node) || !node.draft) continue
     // An optional peer takes whatever is left for it.
-    for (const edge of edgesInto(node)) if (edge.type === "peerOptional") edge.conceded = true
+    for (const edge of edgesInto(node).filter(({ type }) => type === "peerOptional")) {
+      edge.conceded = true
+      edge.wasPruned = true
+    }
     // A folder that is no longer linked may lie around one that still is.
     detachFolder(node)
   }

@@ -1,5 +1,5 @@
 import { type Location, splitInstalled } from "../model/location.ts"
-import { isOptionalEdge, isPeerEdge, reach, type Tree, type TreeNode } from "../model/tree.ts"
+import { isOptionalEdge, isPeerEdge, reach, type Tree, type TreeEdge, type TreeNode } from "../model/tree.ts"
 
 /** What the root needs. An optional peer is never a reason to have a package. */
 function neededLocations(tree: Tree): Set<Location> {
@@ -8,10 +8,10 @@ function neededLocations(tree: Tree): Set<Location> {
   return needed
 }
 
-/** The same tree with every node's flags worked out from the edges. */
-export function withFlags(tree: Tree): Tree {
+/** The same tree with every node's flags worked out from the edges. A `stray` edge takes nothing out of dev. */
+export function withFlags(tree: Tree, stray: ReadonlySet<TreeEdge> = new Set()): Tree {
   const needed = neededLocations(tree)
-  const withoutDev = reach(tree, [""], ({ type }) => type !== "dev")
+  const withoutDev = reach(tree, [""], (edge) => edge.type !== "dev" && !stray.has(edge))
   const withoutOptional = reach(tree, [""], (edge) => !isOptionalEdge(edge))
   const withoutEither = reach(tree, [""], (edge) => edge.type !== "dev" && !isOptionalEdge(edge))
   const withoutPeer = reach(tree, [""], (edge) => !isPeerEdge(edge))

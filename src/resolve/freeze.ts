@@ -4,6 +4,7 @@ import type { SpecContext } from "./context.ts"
 import { type Draft, type Edge, manifestOf, type Node } from "./draft.ts"
 import { withFlags } from "./flags.ts"
 import { targetOf } from "./lookup.ts"
+import { reachableNodes } from "./problems.ts"
 import { isValid } from "./validity.ts"
 
 function kindOf({ content, location, parent }: Node): TreeNode["kind"] {
@@ -12,12 +13,29 @@ function kindOf({ content, location, parent }: Node): TreeNode["kind"] {
   return content.workspace ? "workspace" : "folder"
 }
 
+/**
+ * npm gives an unmet optional peer a copy of its own, sets the flags, and only then prunes that copy, so the wrong
+ * version that the peer finds afterwards can stay `dev`. A lockfile shows this by the two packages' flags.
+ */
+function hadOwnCopy(edge: Edge): boolean {
+  const { locked } = edge.from.content
+  return edge.wasPruned || Boolean(locked && !locked.dev && targetOf(edge)?.content.locked?.dev)
+}
+
 /** The draft as plain data. */
 export function freeze(context: SpecContext, draft: Draft): Tree {
+  const stray = new Set<TreeEdge>()
+  let revisited: ReadonlySet<Node> | undefined
   const frozenEdge = (edge: Edge): TreeEdge => {
     const { name, type, spec, declared } = edge
     const to = targetOf(edge)
-    return { name, type, spec, declared, to: to?.location, valid: isValid(context, edge, to) }
+    const frozen = { name, type, spec, declared, to: to?.location, valid: isValid(context, edge, to) }
+    if (type === "peerOptional" && !frozen.valid && hadOwnCopy(edge)) {
+      // Behind a link npm's next run makes no such copy, and takes the flag back.
+      revisited ??= reachableNodes(draft, false)
+      if (revisited.has(edge.from)) stray.add(frozen)
+    }
+    return frozen
   }
   const tree = new Map<Location, TreeNode>()
   for (const node of draft.nodes.values()) {
@@ -36,5 +54,5 @@ export function freeze(context: SpecContext, draft: Draft): Tree {
       locked
     })
   }
-  return withFlags(tree)
+  return withFlags(tree, stray)
 }
