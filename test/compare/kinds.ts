@@ -33,6 +33,13 @@ function peerSetOf(packuments, release) {
   return [...found.keys()].slice(1)
 }
 
+const hasPeerBelowItsHolder = ({ placements, packuments }) =>
+  placements.slice(1).some((peer, at) => {
+    const { id, name, level } = placements[at]
+    const peers = packuments.get(name)?.versions[id.slice(name.length + 1)]?.peerDependencies
+    return peer.dependent === id && peers?.[peer.name] && peer.level.length > level.length
+  })
+
 const movedAlias = {
   "npm drops an alias when its bare name moves to another field": ({ request, before, ours, theirs, npmError }) => {
     const [, name] = /^(@?[^@]+)(?:@\*)?$/.exec(request.add?.[0]) ?? []
@@ -80,7 +87,9 @@ export const whenNpmFails = {
     const names = edge?.type.startsWith("peer") ? [edge.name, ...peers] : peers
     const isWorkspace = (name) => ofOurs.root.workspaces?.has(name)
     return names.some(isWorkspace) && ofOurs.unmet.every((unmet) => /node_modules\/\S+ needs peer/.test(unmet))
-  }
+  },
+  "npm puts a package above its peer and refuses the result; it finds nothing wrong with our tree": (facts) =>
+    facts.npmError.code === "ERESOLVE" && isSound(facts.ofOurs) && hasPeerBelowItsHolder(facts)
 }
 
 /** Where npm succeeded. `ofTheirs` is what it finds wrong with its own lockfile, and `again` is that after a second run. */
