@@ -9,6 +9,11 @@ export const npmVersion = fromNpm("./package.json").version
 
 /** No scenario needs a tenth of this many placements. */
 const maxPlacements = 3000
+/** npm can also spin inside one placement, moving the same packages for ever, and then it logs nothing. */
+const maxMoves = 100_000
+const inventory = fromNpm("@npmcli/arborist/lib/inventory.js").prototype
+const { add: addToInventory } = inventory
+const loops = () => Object.assign(new Error("loops"), { code: "LOOP" })
 
 /** Hands npm the registry's documents as if it had fetched them before, which saves most of the time. */
 function prefetched({ url, packuments }) {
@@ -54,9 +59,14 @@ export async function runNpm(box, { add, remove, update }, settings, placements 
       dependent: dependent.replace("for: ", ""),
       wanted: wanted.replace("want: ", "")
     })
-    if (placements.length > maxPlacements) throw Object.assign(new Error("loops"), { code: "LOOP" })
+    if (placements.length > maxPlacements) throw loops()
   }
   process.on("log", watch)
+  let moves = 0
+  inventory.add = function (node) {
+    if (++moves > maxMoves) throw loops()
+    return addToInventory.call(this, node)
+  }
   try {
     const arborist = new Arborist(options)
     if (update === "duplicates") await arborist.dedupe(options)
@@ -66,6 +76,7 @@ export async function runNpm(box, { add, remove, update }, settings, placements 
     return error
   } finally {
     process.off("log", watch)
+    inventory.add = addToInventory
   }
 }
 
