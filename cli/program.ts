@@ -3,12 +3,14 @@ import type { Worker } from "node:worker_threads"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { currentHost, Host } from "../src/host/host.ts"
+import { currentHost } from "../src/host/facts.ts"
+import { Host } from "../src/host/host.ts"
 import { Reporter } from "../src/host/reporter.ts"
 import { asSystemError, attempt, exitCodeOf, isFailure, UsageError } from "../src/model/errors.ts"
 import type { ProgressEvent, Warning } from "../src/model/events.ts"
 import { productVersion } from "../src/model/product.ts"
 import { locateProject, ProjectLive } from "../src/project/project.ts"
+import { Shutdown } from "../src/scripts/shutdown.ts"
 import { EarlyThread } from "../src/workers/early-thread.ts"
 import { refuseGlobal } from "./arguments/npm-commands.ts"
 import { parseArguments } from "./arguments/parse.ts"
@@ -18,7 +20,17 @@ import { eventRenderer } from "./render/events.ts"
 import { renderFailure } from "./render/failure.ts"
 import { openTerminal, type Terminal } from "./render/terminal.ts"
 import { tame } from "./render/text.ts"
-import { untilSignalled } from "./signals.ts"
+import { listenForSignals } from "./signals.ts"
+
+/** Interrupts `work` on the first signal, which lets it roll back and stop its scripts. */
+const untilSignalled = <E, R>(work: Effect.Effect<number, E, R>): Effect.Effect<number, E, R> =>
+  Effect.suspend(() => {
+    const signals = listenForSignals()
+    return Effect.raceFirst(
+      Effect.promise(() => signals.stopped),
+      Effect.provideService(work, Shutdown, signals)
+    )
+  })
 
 function exitCodeFor(cause: Cause.Cause<unknown>, terminal: Terminal, json: boolean): number {
   const thrown = Cause.squash(cause)

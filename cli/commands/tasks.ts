@@ -9,9 +9,9 @@ import { type ScriptRunner, ScriptRunnerLive } from "../../src/scripts/script-ru
 import type { ExecuteOptions, RunReport } from "../../src/tasks/execute.ts"
 import type { TaskForecast } from "../../src/tasks/forecast.ts"
 import type { Invocation } from "../command.ts"
-import { renderFailure } from "../render/failure.ts"
+import { renderRunEnd } from "../render/run-end.ts"
 import { taskOutputRenderer } from "../render/task-output.ts"
-import { forecastLines, summaryLines, tally } from "../render/task-summary.ts"
+import { forecastLines } from "../render/task-summary.ts"
 
 /** What `run` and `exec` each bring. */
 interface Tasks {
@@ -19,23 +19,6 @@ interface Tasks {
   readonly run: (
     options: Pick<ExecuteOptions, "terminal" | "env">
   ) => Effect.Effect<RunReport, Failure, Host | Reporter | ScriptRunner>
-}
-
-const mostFailuresShown = 5
-
-function conclude(
-  { terminal, settings }: Invocation,
-  tasks: readonly TaskResult[],
-  duration: number,
-  exitCode?: number
-): void {
-  const needsSummary = tasks.length > 1 || tasks[0]?.status === "cached"
-  if (settings.json) terminal.printJson({ tasks, summary: tally(tasks), duration, exitCode })
-  else if (tasks.length === 0 && settings.filter.length > 0) terminal.log("notice", "The filter leaves nothing to run.")
-  else if (needsSummary) {
-    const level = exitCode === 0 ? "notice" : "error"
-    terminal.log(level, ["", ...summaryLines(terminal, tasks, duration)].join("\n"))
-  }
 }
 
 /** Runs tasks, or under --dry-run prints their plan, and gives the exit code. */
@@ -62,9 +45,10 @@ export const presentTasks = (invocation: Invocation, tasks: Tasks): Effect.Effec
     const report = yield* tasks.run({ terminal: settings.json ? "stderr" : "inherit", env }).pipe(
       Effect.provideService(Reporter, { emit }),
       Effect.provide(ScriptRunnerLive),
-      Effect.onInterrupt(() => Effect.sync(() => conclude(invocation, ended, Date.now() - startedAt)))
+      Effect.onInterrupt(() =>
+        Effect.sync(() => renderRunEnd(terminal, settings, { tasks: ended, duration: Date.now() - startedAt }))
+      )
     )
-    for (const failure of report.failures.slice(0, mostFailuresShown)) renderFailure(terminal, failure, false)
-    conclude(invocation, report.tasks, report.duration, report.exitCode)
+    renderRunEnd(terminal, settings, report)
     return report.exitCode
   })

@@ -1,8 +1,8 @@
-import type { Failure } from "../../src/model/errors.ts"
+import type { ErrorFacts } from "../../src/model/error-facts.ts"
 import type { Terminal } from "./terminal.ts"
 import { tame } from "./text.ts"
 
-export function renderFailure(terminal: Terminal, failure: Failure, json: boolean): void {
+export function renderFailure(terminal: Terminal, failure: ErrorFacts, json: boolean): void {
   const { code, message, file, url, chain = [], hint } = failure
   const facts = [
     ["file", file],

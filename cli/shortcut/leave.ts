@@ -6,7 +6,8 @@ import { shortcutFile } from "../../src/model/places.ts"
 import type { InstallOutcome } from "../../src/pipelines/install.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { tame } from "../render/text.ts"
-import { invocation, type Shortcut } from "./shortcut.ts"
+import { invocation } from "./invocation.ts"
+import type { Shortcut } from "./shortcut.ts"
 
 /** Warnings about the work itself, which a repeat with no work would not give. */
 const passing = new Set(["WDEPRECATED", "WSTALE", "WOPTIONAL", "WCONFLICT", "WOLDLOCKFILE", "ERESOLVE"])

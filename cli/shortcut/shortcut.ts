@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { areCurrent } from "../../src/files/stamp.ts"
 import { shortcutFile } from "../../src/model/places.ts"
-import { productVersion } from "../../src/model/product.ts"
+import { invocation } from "./invocation.ts"
 
 export interface Shortcut {
   readonly format: 1
@@ -17,28 +17,6 @@ export interface Shortcut {
   /** What a repeat would say on stderr, and whether it would print its summary. */
   readonly warnings: readonly string[]
   readonly summarizes: boolean
-}
-
-/** A short fingerprint, so that no token is stored. Loading node:crypto would cost more than all the rest. */
-function fingerprint(text: string): string {
-  let [low, high] = [0x811c9dc5, 0x9e3779b9]
-  for (let at = 0; at < text.length; at++) {
-    low = Math.imul(low ^ text.charCodeAt(at), 0x01000193)
-    high = Math.imul(high ^ low ^ (high >>> 15), 0x85ebca6b)
-  }
-  return `${low >>> 0}.${high >>> 0}`
-}
-
-/** All that an install depends on besides files. */
-export function invocation(variables: readonly string[]): string {
-  const { env, argv, execPath, version, platform, arch } = process
-  const names = Object.keys(env).filter(
-    (name) => /^(?:npm_config_|(?:NODE_ENV|HOME|USERPROFILE|PREFIX)$)/i.test(name) || variables.includes(name)
-  )
-  const values = names.sort().map((name) => [name, env[name]])
-  return fingerprint(
-    JSON.stringify([productVersion, execPath, version, platform, arch, process.cwd(), argv.slice(2), values])
-  )
 }
 
 function nearestShortcut(folder: string): Shortcut | undefined {

@@ -15,7 +15,8 @@ import { cutCycles, strengthOf } from "../schedule/cycles.ts"
 import { scheduleAll } from "../schedule/scheduler.ts"
 import { concurrencyOf, planWorkspaces } from "../schedule/workspace-order.ts"
 import { runLifecycle } from "../scripts/lifecycle.ts"
-import type { ScriptOutput, ScriptRunner } from "../scripts/script-runner.ts"
+import type { ScriptOutput } from "../scripts/script-pool.ts"
+import type { ScriptRunner } from "../scripts/script-runner.ts"
 import { folderEvents, packageEvents, type Review, withImpliedScript } from "./review.ts"
 
 interface BuildSetting {

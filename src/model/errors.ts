@@ -1,20 +1,8 @@
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
+import { type ErrorFacts, type ScriptFacts, systemCodeOf } from "./error-facts.ts"
 
-/** What every error carries. Only the CLI turns it into text. */
-export interface ErrorFacts {
-  /** Stable, and npm's own where npm has one. */
-  readonly code: string
-  readonly message: string
-  /** The file at fault, as `path` or `path:line:column`. */
-  readonly file?: string | undefined
-  /** The URL at fault, without credentials. */
-  readonly url?: string | undefined
-  /** The dependents that led here, from the project down. */
-  readonly chain?: readonly string[] | undefined
-  readonly hint?: string | undefined
-  readonly cause?: unknown
-}
+export { type ErrorFacts, messageOf } from "./error-facts.ts"
 
 /** A request that cannot be carried out as it was put. */
 export class UsageError extends Data.TaggedError("UsageError")<ErrorFacts> {}
@@ -35,7 +23,7 @@ export class ArchiveError extends Data.TaggedError("ArchiveError")<ErrorFacts> {
 /** The operating system or the runtime refused something. */
 export class SystemError extends Data.TaggedError("SystemError")<ErrorFacts> {}
 /** A script that is missing or failed. */
-export class ScriptError extends Data.TaggedError("ScriptError")<ErrorFacts & { readonly exitCode?: number }> {}
+export class ScriptError extends Data.TaggedError("ScriptError")<ScriptFacts> {}
 
 const kinds = [
   UsageError,
@@ -62,29 +50,23 @@ export const amend = <E extends Failure>(error: E, facts: Partial<ErrorFacts>): 
 /** What a command ends with: a failed script passes its own code on. */
 export const exitCodeOf = (failure: Failure): number => (failure._tag === "ScriptError" ? (failure.exitCode ?? 1) : 1)
 
-export const messageOf = (cause: unknown): string => (cause instanceof Error ? cause.message : String(cause))
-
 const systemHints: Readonly<Record<string, string>> = {
   ENOSPC: "Free some disk space and run the command again.",
   EDQUOT: "Free some of your disk quota and run the command again.",
   EACCES: "Check the owner and permissions of that path.",
   EPERM: "Check the owner and permissions of that path.",
-  EROFS: "That path is on a read-only file system."
+  EROFS: "That path is on a read-only file system.",
+  EPERMISSION:
+    "Under Deno an install needs --allow-read --allow-write --allow-env --allow-net=<registry's host>, and --allow-run for scripts and git."
 }
-
-const denoHint =
-  "Under Deno an install needs --allow-read --allow-write --allow-env --allow-net=<registry's host>, and --allow-run for scripts and git."
 
 /** Recognises the errors of system calls and of Deno's permission checks. */
 export function asSystemError(cause: unknown): SystemError | undefined {
   if (cause instanceof SystemError) return cause
-  if (!(cause instanceof Error)) return undefined
-  if (cause.name === "NotCapable") {
-    return new SystemError({ code: "EPERMISSION", message: cause.message, hint: denoHint, cause })
-  }
-  const { code, path } = cause as NodeJS.ErrnoException
-  if (typeof code !== "string" || !/^E[A-Z0-9]+$/.test(code)) return undefined
-  return new SystemError({ code, message: cause.message, file: path, hint: systemHints[code], cause })
+  const code = systemCodeOf(cause)
+  if (code === undefined) return undefined
+  const { message, path } = cause as NodeJS.ErrnoException
+  return new SystemError({ code, message, file: path, hint: systemHints[code], cause })
 }
 
 /**

@@ -14,7 +14,8 @@ import type { Workspace } from "../project/workspace.ts"
 import type { Dag } from "../schedule/ready-queue.ts"
 import { acyclicWorkspaces } from "../schedule/workspace-order.ts"
 import { runLifecycle } from "../scripts/lifecycle.ts"
-import type { ScriptOutput, ScriptRunner } from "../scripts/script-runner.ts"
+import type { ScriptOutput } from "../scripts/script-pool.ts"
+import type { ScriptRunner } from "../scripts/script-runner.ts"
 import { selectionOf } from "../selection/selection.ts"
 
 export interface ScriptOptions {

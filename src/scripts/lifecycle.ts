@@ -1,32 +1,14 @@
-import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { ScriptError, type SystemError } from "../model/errors.ts"
-import { nameOfFolder } from "../model/location.ts"
-import { labelOf } from "../model/manifest.ts"
 import { own } from "../model/records.ts"
-import { type ScriptRequest, type ScriptResult, ScriptRunner } from "./script-runner.ts"
-
-const shownLines = 40
-
-function scriptFailure({ path, manifest, event, command }: ScriptRequest, result: ScriptResult): ScriptError {
-  const { exitCode, signal, captured } = result
-  const label = labelOf(manifest.name ?? nameOfFolder(path), manifest)
-  const ending = signal ? `was killed by ${signal}` : `failed with exit code ${exitCode}`
-  const tail = captured.trimEnd().split(/\r?\n/).slice(-shownLines).join("\n")
-  return new ScriptError({
-    code: "ELIFECYCLE",
-    message: [`The ${event} script of ${label} ${ending}: ${command}`, tail].filter(Boolean).join("\n"),
-    file: join(path, "package.json"),
-    hint: exitCode === 127 ? "A command was not found. Are the dependencies installed?" : undefined,
-    exitCode
-  })
-}
+import { badExit } from "./failures.ts"
+import { type ScriptRequest, ScriptRunner } from "./script-runner.ts"
 
 /** Runs one script, and fails unless it exits with 0. */
 export const runScript = (request: ScriptRequest): Effect.Effect<void, ScriptError | SystemError, ScriptRunner> =>
   Effect.flatMap(
     Effect.flatMap(ScriptRunner, ({ run }) => run(request)),
-    (result) => (result.exitCode === 0 ? Effect.void : scriptFailure(request, result))
+    (result) => (result.exitCode === 0 ? Effect.void : new ScriptError(badExit(request, result)))
   )
 
 interface LifecycleRequest extends Omit<ScriptRequest, "event" | "command" | "args"> {

@@ -101,6 +101,6 @@ async function stopOnWindows(tree: ProcessTree, shutdown: ShutdownState): Promis
   await new Promise((ended) => execFile("taskkill", ["/pid", String(tree.pid), "/t", "/f"], ended))
 }
 
-/** Signals a script and all its descendants, each once, and resolves when none is left. */
-export const stopTree = (tree: ProcessTree, shutdown: ShutdownState, os: string): Promise<void> =>
-  os === "win32" ? stopOnWindows(tree, shutdown) : stopOnPosix(tree, shutdown, os)
+/** Signals scripts and all their descendants, each once, and resolves when none is left. */
+export const stopTrees = (trees: readonly ProcessTree[], shutdown: ShutdownState, os: string): Promise<unknown> =>
+  Promise.all(trees.map((tree) => (os === "win32" ? stopOnWindows(tree, shutdown) : stopOnPosix(tree, shutdown, os))))

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { delimiter, dirname, join } from "node:path"
-import type { Config } from "../config/config.ts"
-import { digestOf } from "../files/digest.ts"
 import type { HostFacts } from "../host/host.ts"
+import { fingerprint } from "../model/fingerprint.ts"
+import type { ScriptSetup } from "./setup.ts"
 import { quoteForSh } from "./shell.ts"
 
 /** The programs that scripts may count on, whatever the project has installed. */
@@ -46,7 +46,7 @@ function shimFiles(commands: Readonly<Record<string, readonly string[] | undefin
 
 /** The folder is named by its content and appears in one rename, so any number of runs can share it. */
 function writeShims(parent: string, files: readonly [string, string][]): string | undefined {
-  const folder = join(parent, digestOf(JSON.stringify(files)).slice(0, 16))
+  const folder = join(parent, fingerprint(JSON.stringify(files)))
   if (existsSync(folder)) return folder
   let draft: string | undefined
   try {
@@ -60,9 +60,10 @@ function writeShims(parent: string, files: readonly [string, string][]): string 
   return existsSync(folder) ? folder : undefined
 }
 
-export function prepareTools(host: HostFacts, root: string, { settings, cacheFolder }: Config): Tools {
+export function prepareTools(host: HostFacts, setup: ScriptSetup): Tools {
+  const { root, cacheFolder } = setup
   const node = findNode(host)
-  const nodeGyp = settings["node-gyp"] ?? findNodeGyp(root, node)
+  const nodeGyp = setup.nodeGyp ?? findNodeGyp(root, node)
   const launcher = /\.[cm]?js$/.test(nodeGyp ?? "") ? [node] : []
   const gypCommand = nodeGyp === undefined ? undefined : [...launcher, nodeGyp]
   const files = shimFiles({ "node-gyp": gypCommand, "ws-effect": ownCommand(host) })

@@ -2,8 +2,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { Environment } from "../host/host.ts"
 import { Reporter } from "../host/reporter.ts"
-import { exitCodeOf, type ScriptError, type SystemError } from "../model/errors.ts"
-import type { TaskResult } from "../model/task-events.ts"
+import type { ScriptError, SystemError } from "../model/errors.ts"
 import type { Project } from "../project/project.ts"
 import { serialOrder } from "../schedule/ready-queue.ts"
 import { type FailurePolicy, schedule } from "../schedule/scheduler.ts"
@@ -11,6 +10,7 @@ import { runScript } from "../scripts/lifecycle.ts"
 import type { OutputListener } from "../scripts/script-process.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
 import { quoteForSh } from "../scripts/shell.ts"
+import { type Account, type Ending, openLedger } from "./ledger.ts"
 import type { TaskPlan } from "./plan.ts"
 import { labelOfTask, type Task } from "./task.ts"
 
@@ -34,24 +34,12 @@ export interface ExecuteOptions {
   readonly perform?: Performer | undefined
 }
 
-export interface RunReport {
-  /** In the order in which they ended. */
-  readonly tasks: readonly TaskResult[]
-  /** In the order in which they happened. */
-  readonly failures: readonly TaskError[]
-  /** The first failure's, or 0. */
-  readonly exitCode: number
-  /** In milliseconds. */
-  readonly duration: number
-}
+export interface RunReport extends Account<TaskError> {}
 
-export const failedResult = (task: Task, error: TaskError, duration: number): TaskResult => ({
-  ...labelOfTask(task),
-  status: "failed",
-  duration,
-  ...(error._tag === "ScriptError" && error.exitCode !== undefined && { exitCode: error.exitCode }),
-  reason: error.message
-})
+function endingOf(exit: Exit.Exit<"passed" | "cached", TaskError>): Ending<TaskError> {
+  if (Exit.isSuccess(exit)) return exit.value
+  return exit.cause._tag === "Fail" ? { error: exit.cause.error } : "stopped"
+}
 
 function policyOf(bail: boolean | undefined): FailurePolicy {
   if (bail === undefined) return "skip-dependents"
@@ -71,12 +59,7 @@ export const executeTasks = (
     const { settings } = project.config
     const planned = serialOrder(plan)
     const lone = planned.length === 1 ? terminal : undefined
-    const results = new Map<Task, TaskResult>()
-    const failures: TaskError[] = []
-    const end = (task: Task, result: TaskResult): void => {
-      results.set(task, result)
-      emit({ _tag: "TaskEnded", result })
-    }
+    const ledger = openLedger<TaskError>(emit)
 
     const workOf = ({ id, workspace: { path, manifest }, steps, cwd }: Task): Work => {
       const show: OutputListener = (stream, chunk) => emit({ _tag: "TaskOutput", id, stream, chunk })
@@ -96,32 +79,18 @@ export const executeTasks = (
     }
 
     const runTask = (task: Task): Effect.Effect<unknown, TaskError, ScriptRunner> => {
-      const startedAt = performance.now()
-      const record = (exit: Exit.Exit<"passed" | "cached", TaskError>): void => {
-        const duration = Math.round(performance.now() - startedAt)
-        if (Exit.isSuccess(exit)) end(task, { ...labelOfTask(task), status: exit.value, duration, exitCode: 0 })
-        else if (exit.cause._tag !== "Fail") end(task, { ...labelOfTask(task), status: "stopped", duration })
-        else {
-          failures.push(exit.cause.error)
-          end(task, failedResult(task, exit.cause.error, duration))
-        }
-      }
-      return Effect.onExit(perform(task, workOf(task)), (exit) => Effect.sync(() => record(exit)))
+      const end = ledger.begin(labelOfTask(task))
+      return Effect.onExit(perform(task, workOf(task)), (exit) => Effect.sync(() => end(endingOf(exit))))
     }
 
-    const skip = (task: Task, reason: string): void => {
-      if (!results.has(task)) end(task, { ...labelOfTask(task), status: "skipped", duration: 0, reason })
-    }
     const skipAll = Effect.sync(() => {
-      for (const task of planned) skip(task, "interrupted")
+      for (const task of planned) ledger.skip(labelOfTask(task), "interrupted")
     })
-    const startedAt = performance.now()
     for (const warning of plan.warnings) emit(warning)
     emit({ _tag: "TasksPlanned", tasks: planned.map(labelOfTask) })
     const scheduled = schedule({ ...plan, onFailure: policyOf(settings.bail) }, runTask)
     for (const [task, outcome] of yield* Effect.onInterrupt(scheduled, () => skipAll)) {
-      if ("after" in outcome) skip(task, `${outcome.after.id} failed`)
+      if ("after" in outcome) ledger.skip(labelOfTask(task), `${outcome.after.id} failed`)
     }
-    const exitCode = failures[0] ? exitCodeOf(failures[0]) : 0
-    return { tasks: [...results.values()], failures, exitCode, duration: Math.round(performance.now() - startedAt) }
+    return ledger.account()
   })

@@ -5,6 +5,7 @@ import { own, remember } from "../model/records.ts"
 import type { Project } from "../project/project.ts"
 import type { Workspace } from "../project/workspace.ts"
 import { configuredEnvironment } from "../scripts/environment.ts"
+import { settingVariables } from "../scripts/setup.ts"
 import { closureDigests } from "./closure-digest.ts"
 import { digestOfJson } from "./digests.ts"
 import { compileGlobs, type GlobSet } from "./globs.ts"
@@ -48,7 +49,7 @@ function patchesOf(root: Workspace, sources: Sources): [string, string][] {
 export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, trees: Trees, sources: Sources): Keys {
   const { definitionOf, scripts } = plan.pipeline
   const { settings } = project.config
-  const env = configuredEnvironment(host, project.config)
+  const env = configuredEnvironment(host, settingVariables(host, project.config))
   const runtime = [host.runtime, host.nodeVersion.split(".")[0], settings["script-shell"], settings["node-options"]]
   const platform = digestOfJson([host.os, host.cpu, host.libc(), ...runtime])
   const edgesOf = packageGraph(project, trees)

@@ -3,8 +3,9 @@ import type { Settings } from "../config/settings/index.ts"
 import { type Reporter, report } from "../host/reporter.ts"
 import { someOf } from "../model/enumerate.ts"
 import type { ScriptError } from "../model/errors.ts"
-import { failedResult, type RunReport } from "./execute.ts"
-import { isIdle, type Task } from "./task.ts"
+import type { RunReport } from "./execute.ts"
+import { failedResult } from "./ledger.ts"
+import { isIdle, labelOfTask, type Task } from "./task.ts"
 
 /**
  * Deals with selected workspaces that have nothing to run. As under npm, the others still run and the command
@@ -22,7 +23,7 @@ export const failingMissing = <E, R>(
     const error = errorFor(missing)
     if (settings.bail || missing.length === asked.length) return yield* error
     const ran = yield* run
-    const results = missing.map((task) => failedResult(task, errorFor([task]), 0))
+    const results = missing.map((task) => failedResult(labelOfTask(task), errorFor([task]), 0))
     for (const result of results) yield* report({ _tag: "TaskEnded", result })
     return {
       ...ran,

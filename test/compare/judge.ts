@@ -1,6 +1,6 @@
 // Plays a scenario with npm and with ws-effect, up to the first difference.
 import { rmSync } from "node:fs"
-import { currentHost } from "../../src/host/host.ts"
+import { currentHost } from "../../src/host/facts.ts"
 import { checkRequirements } from "../../src/layout/usable.ts"
 import { listReleases, placesOf, planIn } from "../support/planning.ts"
 import { releasesOf, tagReleases, takeStep } from "../support/random-project.ts"

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict"
 import { expect } from "vitest"
-import { currentHost } from "../../src/host/host.ts"
+import { currentHost } from "../../src/host/facts.ts"
 import { layOut } from "../../src/layout/layout.ts"
 import { follow, isPeerEdge, isSource } from "../../src/model/tree.ts"
 import { listReleases, placesOf, planIn } from "../support/planning.ts"

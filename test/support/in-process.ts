@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { currentHost, Host } from "../../src/host/host.ts"
+import { currentHost } from "../../src/host/facts.ts"
+import { Host } from "../../src/host/host.ts"
 import { Reporter } from "../../src/host/reporter.ts"
 import { loadProject, ProjectLive } from "../../src/project/project.ts"
 

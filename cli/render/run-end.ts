@@ -1,0 +1,26 @@
+import type { Settings } from "../../src/config/settings/index.ts"
+import type { ErrorFacts } from "../../src/model/error-facts.ts"
+import type { Account } from "../../src/tasks/ledger.ts"
+import { renderFailure } from "./failure.ts"
+import { summaryLines, tally } from "./task-summary.ts"
+import type { Terminal } from "./terminal.ts"
+
+/** A run that was interrupted has no exit code, and its failures are not shown again. */
+type RunEnd = Pick<Account<ErrorFacts>, "tasks" | "duration"> & Partial<Account<ErrorFacts>>
+
+const mostFailuresShown = 5
+
+export function renderRunEnd(
+  terminal: Terminal,
+  { json, filter }: Pick<Settings, "json" | "filter">,
+  { tasks, duration, failures = [], exitCode }: RunEnd
+): void {
+  for (const failure of failures.slice(0, mostFailuresShown)) renderFailure(terminal, failure, false)
+  const needsSummary = tasks.length > 1 || tasks[0]?.status === "cached"
+  if (json) terminal.printJson({ tasks, summary: tally(tasks), duration, exitCode })
+  else if (tasks.length === 0 && filter.length > 0) terminal.log("notice", "The filter leaves nothing to run.")
+  else if (needsSummary) {
+    const level = exitCode === 0 ? "notice" : "error"
+    terminal.log(level, ["", ...summaryLines(terminal, tasks, duration)].join("\n"))
+  }
+}
