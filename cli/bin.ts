@@ -4,4 +4,6 @@ import { answerByShortcut } from "./shortcut/answer.ts"
 
 const [, entryPoint = "", ...argv] = process.argv
 
-if (!answerByShortcut(argv)) void import("./launch.ts").then(({ launch }) => launch(argv, entryPoint))
+// Left to end by itself, Node would spend milliseconds on taking itself apart.
+if (answerByShortcut(argv)) process.exit(0)
+else void import("./launch.ts").then(({ launch }) => launch(argv, entryPoint))

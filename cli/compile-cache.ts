@@ -1,34 +1,29 @@
 // Keeps V8's compiled code for the bundle's chunks between runs, which Node 20 cannot do by itself. It is saved
 // when a command ends, so it holds the functions that the command really called.
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs"
-import { dirname, join } from "node:path"
+import { readFileSync } from "node:fs"
+import { join } from "node:path"
 import { Script } from "node:vm"
 import { bestEffort } from "../src/model/best-effort.ts"
 import { underUsualFlags } from "./optimizer.ts"
+import { privateFile, readPrivateFile, writePrivateFile } from "./private-cache.ts"
 
 /** A hash of the whole bundle, put in by the build. */
 declare const BUILD_ID: string
 
-interface Loader {
+export interface Loader {
   readonly load: (chunk: string) => unknown
   readonly save: () => void
 }
 
-const keptForDays = 30
-
-/** Compiled code runs with the user's rights, so it lives in the user's own folder and never a shared one. */
 function cacheFile(command: string): string | undefined {
-  const { XDG_CACHE_HOME, LOCALAPPDATA, HOME, NODE_DISABLE_COMPILE_CACHE } = process.env
-  const base = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && join(HOME, ".cache"))
   const name = [BUILD_ID, process.version, process.arch, command.slice(0, 20)].join("-")
-  return base && !NODE_DISABLE_COMPILE_CACHE ? join(base, "ws-effect", "compiled-v1", name) : undefined
+  return process.env.NODE_DISABLE_COMPILE_CACHE ? undefined : privateFile("compiled-v1", name)
 }
 
 /** The file is a line of JSON with each chunk's name and size, and then their code. */
 function readCompiled(file: string): Map<string, Buffer> | undefined {
-  const owner = statSync(file, { throwIfNoEntry: false })?.uid
-  if (owner === undefined || owner !== (process.getuid?.() ?? owner)) return undefined
-  const bytes = readFileSync(file)
+  const bytes = readPrivateFile(file)
+  if (!bytes) return undefined
   let end = bytes.indexOf("\n") + 1
   const compiled = new Map<string, Buffer>()
   for (const [chunk, size] of JSON.parse(bytes.toString("utf8", 0, end)) as [string, number][]) {
@@ -39,18 +34,12 @@ function readCompiled(file: string): Map<string, Buffer> | undefined {
 }
 
 function writeCompiled(file: string, compiled: ReadonlyMap<string, Buffer>): void {
-  const folder = dirname(file)
-  mkdirSync(folder, { recursive: true, mode: 0o700 })
-  for (const other of readdirSync(folder).map((name) => join(folder, name))) {
-    if (Date.now() - statSync(other).mtimeMs > keptForDays * 86_400_000) rmSync(other)
-  }
   const header = JSON.stringify([...compiled].map(([chunk, code]) => [chunk, code.length]))
-  writeFileSync(`${file}.${process.pid}`, Buffer.concat([Buffer.from(`${header}\n`), ...compiled.values()]))
-  renameSync(`${file}.${process.pid}`, file)
+  writePrivateFile(file, Buffer.concat([Buffer.from(`${header}\n`), ...compiled.values()]))
 }
 
 export function cachingLoader(folder: string, command: string): Loader {
-  const file = process.versions.deno ? undefined : cacheFile(command)
+  const file = cacheFile(command)
   if (file === undefined) return { load: (chunk) => require(join(folder, chunk)), save: () => {} }
 
   const compiled = bestEffort(() => readCompiled(file)) ?? new Map<string, Buffer>()

@@ -1,4 +1,3 @@
-import process from "node:process"
 import type { Worker } from "node:worker_threads"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -18,7 +17,7 @@ import { needsGlobalFolder, unsupportedSettings } from "./arguments/unsupported.
 import { findCommand } from "./catalog/index.ts"
 import { eventRenderer } from "./render/events.ts"
 import { renderFailure } from "./render/failure.ts"
-import { openTerminal, type Terminal } from "./render/terminal.ts"
+import { openTerminal, type Terminal, tolerateClosedOutput } from "./render/terminal.ts"
 import { tame } from "./render/text.ts"
 import { listenForSignals } from "./signals.ts"
 
@@ -87,8 +86,7 @@ export function main(argv: readonly string[], entryPoint: string, earlyThread?: 
       return yield* Effect.provideService(handler(invocation), Reporter, { emit })
     }).pipe(Effect.provide(services), untilSignalled)
   })
-  // A reader that leaves early, like `head`, is not an error.
-  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
+  tolerateClosedOutput()
   return program.pipe(
     Effect.catchAllCause((cause) => Effect.sync(() => exitCodeFor(cause, terminal, json))),
     Effect.ensuring(Effect.sync(() => terminal.status(""))),

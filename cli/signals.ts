@@ -7,7 +7,7 @@ const stopSignals: readonly StopSignal[] = ["SIGINT", "SIGTERM", "SIGHUP"]
 /** Under npx one Ctrl-C arrives twice: from the terminal, and again from npm. */
 const echoMilliseconds = 100
 
-interface Signals extends ShutdownState {
+export interface Signals extends ShutdownState {
   /** At the first signal, gives the exit code that a shell would. */
   readonly stopped: Promise<number>
 }

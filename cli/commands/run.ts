@@ -1,11 +1,14 @@
 import * as Effect from "effect/Effect"
+import { Host } from "../../src/host/host.ts"
 import { planScripts, runScripts } from "../../src/pipelines/run.ts"
 import { openProject, requireManifest } from "../../src/project/project.ts"
 import type { Workspace } from "../../src/project/workspace.ts"
 import { selectionOf } from "../../src/selection/selection.ts"
+import type { TaskPlan } from "../../src/tasks/plan.ts"
 import type { Handler } from "../command.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { tame } from "../render/text.ts"
+import { leaveNote } from "../repeat/leave.ts"
 import { presentTasks } from "./tasks.ts"
 import { workOn } from "./work-on.ts"
 
@@ -36,11 +39,17 @@ const listScripts: Handler = ({ site, settings, terminal }) =>
 export const run: Handler = (invocation) => {
   const [script, ...args] = invocation.command === "run" ? invocation.args : [invocation.command, ...invocation.args]
   if (script === undefined) return listScripts(invocation)
-  return Effect.flatMap(workOn(invocation.site), (project) =>
+  return Effect.flatMap(Effect.all([Host, workOn(invocation.site)]), ([host, project]) =>
     presentTasks(invocation, {
       plan: planScripts(project, { script, args }),
-      run: ({ terminal, env }) =>
-        runScripts(project, { script, args, terminal, env: { ...env, npm_command: invocation.command } })
+      run: ({ terminal, env: forDisplay }) => {
+        const env = { ...forDisplay, npm_command: invocation.command }
+        // A repeat would not give the warnings that reading the project did.
+        const onPlanned = (plan: TaskPlan): void => {
+          if (invocation.warnings.length === 0) leaveNote(host, project, plan, env)
+        }
+        return runScripts(project, { script, args, terminal, env, onPlanned })
+      }
     })
   )
 }

@@ -33,6 +33,11 @@ export interface Terminal {
   readonly paint: Paint
 }
 
+/** A reader that leaves early, like `head`, is not an error. */
+export function tolerateClosedOutput(): void {
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
+}
+
 export function openTerminal(settings: Partial<Pick<Settings, "loglevel" | "color" | "progress">>): Terminal {
   const { env, stdout, stderr } = process
   const shows = (level: LogLevel): boolean =>

@@ -4,6 +4,7 @@ import { stampOf } from "../../src/files/stamp.ts"
 import type { Warning } from "../../src/model/events.ts"
 import { shortcutFile } from "../../src/model/places.ts"
 import type { InstallOutcome } from "../../src/pipelines/install.ts"
+import { dependsOnGit } from "../../src/selection/filter.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { tame } from "../render/text.ts"
 import { invocation } from "./invocation.ts"
@@ -18,8 +19,7 @@ export function leaveShortcut(
   terminal: Terminal
 ): void {
   const { settings, sources } = project.config
-  // What git has changed, and what is old enough, can differ with no file of ours changing.
-  if (!watched || settings.json || settings.filter.some((filter) => filter.includes("["))) return
+  if (!watched || settings.json || settings.filter.some(dependsOnGit)) return
   const variables = sources.flatMap((source) => source.variables)
   const { unchanged, present } = watched()
   const shortcut: Shortcut = {

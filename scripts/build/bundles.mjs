@@ -1,7 +1,18 @@
 import { createHash } from "node:crypto"
 import { basename, join } from "node:path"
 import { build, transform } from "esbuild"
+import { withDeferredImports } from "./deferred-imports.mjs"
 import { withPlainExports } from "./plain-exports.mjs"
+
+/** It builds tables as it loads that only its formatter needs, and does not say that they can be dropped. */
+const jsoncWithoutSideEffects = {
+  name: "jsonc-without-side-effects",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\/string-intern$/ }, ({ path, resolveDir }) => ({
+      path: join(resolveDir, `${path}.js`),
+      sideEffects: false
+    }))
+}
 
 const shared = {
   bundle: true,
@@ -9,6 +20,7 @@ const shared = {
   target: "node20.19",
   // Libraries that offer both are bundled from their ES modules, from which unused code can be dropped.
   mainFields: ["module", "main"],
+  plugins: [jsoncWithoutSideEffects],
   minifySyntax: true,
   legalComments: "none",
   logLevel: "warning",
@@ -19,6 +31,12 @@ const withoutImportCalls = { "dynamic-import": false }
 
 const textsOf = ({ outputFiles }) => outputFiles.map(({ path, text }) => [basename(path), text])
 const inFolder = (folder, files) => files.map(([name, text]) => [join(folder, name), text])
+
+async function forLoader(name, text) {
+  const { code } = await transform(withDeferredImports(text), { minifyWhitespace: true, lineLimit: 400 })
+  if (/[^\0-\x7f]/.test(code)) throw new Error(`${name} is not ASCII, which the loader counts on`)
+  return code
+}
 
 /**
  * The command line, as CommonJS chunks that cli/compile-cache.ts can load, so that a command reads only its own
@@ -36,15 +54,9 @@ async function commandLine() {
   })
   const banner = 'const MODULE_URL = require("node:url").pathToFileURL(__filename).href;'
   const convert = async ([name, text]) => {
-    const options = {
-      format: "cjs",
-      platform: "node",
-      supported: withoutImportCalls,
-      minifyWhitespace: true,
-      lineLimit: 400
-    }
-    const { code } = await transform(withPlainExports(text), options)
-    if (/[^\0-\x7f]/.test(code)) throw new Error(`${name} is not ASCII, which the loader counts on`)
+    const asCommonJs = { format: "cjs", platform: "node", supported: withoutImportCalls }
+    const converted = await transform(withPlainExports(text), asCommonJs)
+    const code = await forLoader(name, converted.code)
     return [name, `"use strict";${code.includes("MODULE_URL") ? banner : ""}${code}`]
   }
   return { ...result, files: inFolder("cli", await Promise.all(textsOf(result).map(convert))) }
@@ -59,7 +71,16 @@ async function single(entry, name, options = {}) {
     supported: withoutImportCalls,
     ...options
   })
-  return { ...result, files: textsOf(result) }
+  return { ...result, files: textsOf(result).map(([file, text]) => [file, withDeferredImports(text)]) }
+}
+
+/** What a repeated run loads in place of the command line. */
+async function repeat() {
+  const result = await single("cli/repeat/repeat.ts", "repeat.cjs")
+  const [[name, text]] = result.files
+  const library = Object.keys(result.metafile.inputs).find((path) => path.startsWith("node_modules/"))
+  if (library) throw new Error(`${name} must load quickly, but imports ${library}`)
+  return { ...result, files: inFolder("cli", [[name, await forLoader(name, text)]]) }
 }
 
 /** Leaves the rest of the start-up out of the entry, which is all that an install with nothing to do compiles. */
@@ -87,8 +108,11 @@ async function library() {
 
 /** Every bundled file as `[path in dist, text]`, and the source files that went into them. */
 export async function bundles() {
-  const parts = await Promise.all([commandLine(), library(), single("src/workers/worker.ts", "worker.cjs")])
-  const id = createHash("sha256").update(JSON.stringify(parts[0].files)).digest("hex").slice(0, 16)
+  const parts = await Promise.all([commandLine(), repeat(), library(), single("src/workers/worker.ts", "worker.cjs")])
+  const id = createHash("sha256")
+    .update(JSON.stringify([parts[0].files, parts[1].files]))
+    .digest("hex")
+    .slice(0, 16)
   parts.push(await single("cli/launch.ts", "launch.cjs", { define: { BUILD_ID: JSON.stringify(id) } }))
   parts.push(await single("cli/bin.ts", "ws-effect.cjs", { plugins: [launchApart], minify: true }))
   const outputs = parts.flatMap(({ metafile }) => Object.values(metafile.outputs))

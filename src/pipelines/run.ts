@@ -8,15 +8,17 @@ import type { ScriptRunner } from "../scripts/script-runner.ts"
 import { selectionOf } from "../selection/selection.ts"
 import { type ExecuteOptions, executeTasks, type RunReport } from "../tasks/execute.ts"
 import { forecast, notInPipeline, type TaskForecast } from "../tasks/forecast.ts"
-import { failingMissing, workspaceNames } from "../tasks/missing.ts"
+import { failingMissing, missingAmong, workspaceNames } from "../tasks/missing.ts"
 import { planBySort, type TaskPlan } from "../tasks/plan.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
-import { isIdle, stepsOf, type Task, taskOf } from "../tasks/task.ts"
+import { stepsOf, type Task, taskOf } from "../tasks/task.ts"
 
 interface RunRequest extends Pick<ExecuteOptions, "terminal" | "env"> {
   readonly script: string
   /** For the script itself in the selected workspaces; not for its pre and post, nor for what it depends on. */
   readonly args?: readonly string[] | undefined
+  /** Sees the plan before it starts, unless a missing script is going to fail the run. */
+  readonly onPlanned?: ((plan: TaskPlan) => void) | undefined
 }
 
 export type RunError = ManifestError | WorkspaceError | ScriptError | SystemError
@@ -63,6 +65,7 @@ export const runScripts = (
 ): Effect.Effect<RunReport, RunError, Host | Reporter | ScriptRunner> =>
   Effect.flatMap(prepare(project, request), ({ asked, plan }) => {
     const options = { terminal: request.terminal, env: { npm_command: "run", ...request.env } }
+    if (missingAmong(asked, project.config.settings).length === 0) request.onPlanned?.(plan)
     const run = Effect.gen(function* () {
       const caching = "pipeline" in plan ? yield* (yield* loadCaching).openCaching(project, plan) : undefined
       return yield* executeTasks(project, plan, { ...options, perform: caching?.perform })
@@ -78,7 +81,7 @@ export const planScripts = (
 ): Effect.Effect<TaskForecast[], RunError, Host | Reporter> =>
   Effect.gen(function* () {
     const { asked, plan } = yield* prepare(project, request)
-    const missing = project.config.settings["if-present"] ? [] : asked.filter(isIdle)
+    const missing = missingAmong(asked, project.config.settings)
     if (missing.length > 0) return yield* missingScript(request.script, missing)
     yield* report(...plan.warnings)
     const verdicts = "pipeline" in plan ? yield* (yield* loadCaching).predict(project, plan) : undefined

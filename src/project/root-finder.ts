@@ -40,7 +40,11 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
       }
       const alone = (root: string): FoundRoot => ({ root, nearest: root, warnings: [], stamps })
       const { prefix } = overrides
-      if (typeof prefix === "string") return alone(yield* attempt(() => realPathOf(resolve(cwd, prefix))))
+      if (typeof prefix === "string") {
+        // Stamped by the name given, in case that is a link and comes to lead elsewhere.
+        yield* attempt(() => exists(manifestPath(resolve(cwd, prefix))))
+        return alone(yield* attempt(() => realPathOf(resolve(cwd, prefix))))
+      }
 
       const start = yield* attempt(() => realPathOf(cwd))
       const nearest = yield* attempt(() => foldersFrom(start).find((folder) => exists(manifestPath(folder))))

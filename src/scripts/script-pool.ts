@@ -36,7 +36,7 @@ interface RunningScript extends ScriptProcess {
 }
 
 /** The script processes of one command. */
-interface ScriptPool {
+export interface ScriptPool {
   /** If the shell cannot start, this throws or `ended` rejects. */
   readonly start: (setup: ScriptSetup, script: ScriptCall) => RunningScript
   /** To be told of each script that ended by itself. */

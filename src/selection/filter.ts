@@ -35,3 +35,6 @@ export function parseFilter(text: string): Filter {
     withoutItself: upOnly !== undefined || downOnly !== undefined
   }
 }
+
+/** Whether what a filter selects can differ with no manifest changing. */
+export const dependsOnGit = (filter: string): boolean => filter.includes("[")

@@ -9,10 +9,9 @@ import { type FailurePolicy, schedule } from "../schedule/scheduler.ts"
 import { runScript } from "../scripts/lifecycle.ts"
 import type { OutputListener } from "../scripts/script-process.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
-import { quoteForSh } from "../scripts/shell.ts"
 import { type Account, type Ending, openLedger } from "./ledger.ts"
 import type { TaskPlan } from "./plan.ts"
-import { labelOfTask, type Task } from "./task.ts"
+import { commandLineOf, labelOfTask, type Task } from "./task.ts"
 
 type TaskError = ScriptError | SystemError
 
@@ -70,8 +69,7 @@ export const executeTasks = (
         }
         const streams = { output: lone && !record ? lone : listener, readsInput: lone !== undefined }
         for (const step of steps) {
-          const command = [step.command, ...step.args.map(quoteForSh)].join(" ")
-          emit({ _tag: "ScriptStarted", id, event: step.event, command })
+          emit({ _tag: "ScriptStarted", id, event: step.event, command: commandLineOf(step) })
           yield* runScript({ project, path, manifest, cwd, env, ...step, ...streams })
         }
       })

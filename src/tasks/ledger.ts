@@ -16,7 +16,7 @@ export interface Account<E> {
 export type Ending<E> = "passed" | "cached" | "stopped" | { readonly error: E }
 
 /** Records, and announces, how each task of a run ends. */
-interface Ledger<E> {
+export interface Ledger<E> {
   /** Starts a task's clock, and gives the way to end it. */
   readonly begin: (task: TaskLabel) => (ending: Ending<E>) => void
   /** Does nothing for a task that has ended. */

@@ -7,6 +7,9 @@ import type { RunReport } from "./execute.ts"
 import { failedResult } from "./ledger.ts"
 import { isIdle, labelOfTask, type Task } from "./task.ts"
 
+export const missingAmong = (asked: readonly Task[], settings: Pick<Settings, "if-present">): Task[] =>
+  settings["if-present"] ? [] : asked.filter(isIdle)
+
 /**
  * Deals with selected workspaces that have nothing to run. As under npm, the others still run and the command
  * fails. It fails at once where there are no others, or under `bail`.
@@ -18,7 +21,7 @@ export const failingMissing = <E, R>(
   run: Effect.Effect<RunReport, E, R>
 ): Effect.Effect<RunReport, E | ScriptError, R | Reporter> =>
   Effect.gen(function* () {
-    const missing = settings["if-present"] ? [] : asked.filter(isIdle)
+    const missing = missingAmong(asked, settings)
     if (missing.length === 0) return yield* run
     const error = errorFor(missing)
     if (settings.bail || missing.length === asked.length) return yield* error

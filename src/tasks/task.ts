@@ -2,6 +2,7 @@ import type { Manifest } from "../model/manifest.ts"
 import { own } from "../model/records.ts"
 import type { TaskLabel } from "../model/task-events.ts"
 import type { Workspace } from "../project/workspace.ts"
+import { quoteForSh } from "../scripts/shell.ts"
 
 export interface Step {
   readonly event: string
@@ -26,6 +27,8 @@ export const taskOf = (workspace: Workspace, script: string, steps: readonly Ste
   script,
   steps
 })
+
+export const commandLineOf = ({ command, args }: Step): string => [command, ...args.map(quoteForSh)].join(" ")
 
 export const isIdle = ({ steps }: Task): boolean => steps.length === 0
 

@@ -86,19 +86,19 @@ test("exec passes its arguments on, and graph prints", async ({ box }) => {
   expect(JSON.parse((await box.run("graph")).stdout)).toEqual({ workspaces: ["packages/b", "packages/a"] })
 })
 
-describe("signals", () => {
-  const isAlive = (pid) => /^[^Z]/.test(spawnSync("ps", ["-o", "stat=", "-p", pid], { encoding: "utf8" }).stdout.trim())
+const isAlive = (pid) => /^[^Z]/.test(spawnSync("ps", ["-o", "stat=", "-p", pid], { encoding: "utf8" }).stdout.trim())
 
-  test("--bail also stops what finished and failed scripts left in the background", async ({ box }) => {
-    const stray = `sleep 600 & ${mark("$!")}`
-    box.monorepo({
-      a: { scripts: { go: stray } },
-      b: { scripts: { go: `${stray}; exit 3` }, dependencies: { a: "^1" } }
-    })
-    expect((await box.fails("run go --ws --bail")).exitCode).toBe(3)
-    expect(box.marks().map(isAlive)).toEqual([false, false])
+test("--bail also stops what finished and failed scripts left in the background", async ({ box }) => {
+  const stray = `sleep 600 & ${mark("$!")}`
+  box.monorepo({
+    a: { scripts: { go: stray } },
+    b: { scripts: { go: `${stray}; exit 3` }, dependencies: { a: "^1" } }
   })
+  expect((await box.fails("run go --ws --bail")).exitCode).toBe(3)
+  expect(box.marks().map(isAlive)).toEqual([false, false])
+})
 
+describe.for(["first", "repeated"])("signals in a %s run", (kind) => {
   const watcher = `const { appendFileSync, writeFileSync } = require("fs")
     const stray = require("child_process").spawn("sleep", ["600"], { detached: true, stdio: "ignore" })
     for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {
@@ -110,11 +110,13 @@ describe("signals", () => {
     setInterval(() => {}, 1000)`
 
   async function watching(box, names, env) {
-    const background = "(sleep 600 >/dev/null 2>&1 & echo $! >> pids)"
+    const background = '[ -z "$REHEARSAL" ] || exit 0; (sleep 600 >/dev/null 2>&1 & echo $! >> pids)'
     const scripts = { predev: background, dev: `${background}; node ../../watch.js && echo never` }
-    box.monorepo(Object.fromEntries(names.map((name) => [name, { scripts }])))
+    box.monorepo(Object.fromEntries([...names, "z"].map((name) => [name, { scripts }])))
     box.write({ "watch.js": watcher })
-    const started = box.start("run dev --ws --parallel", { env })
+    const line = "run dev --ws --concurrency=2"
+    if (kind === "repeated") await box.run(line, { env: { REHEARSAL: "1" } })
+    const started = box.start(line, { env })
     await until(() => names.every((name) => box.exists(`packages/${name}/up`)))
     const survivors = () =>
       names.flatMap((name) => box.read(`packages/${name}/pids`).trim().split("\n")).filter(isAlive)
@@ -130,7 +132,7 @@ describe("signals", () => {
     expect(await finished).toMatchObject({
       exitCode,
       stdout: expect.stringContaining("b | clean"),
-      stderr: expect.stringContaining("2 stopped")
+      stderr: expect.stringContaining("1 skipped, 2 stopped")
     })
     expect([box.marks(), survivors()]).toEqual([[signal, signal], []])
   })
