@@ -29,9 +29,15 @@ const ranks = new Map(leadingKeys.map((key, rank) => [key, rank]))
 function inLockOrder(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(inLockOrder)
   if (!isObject(value)) return value
-  const rankOf = (key: string): number => (isObject(value[key]) ? 100 : 0) + (ranks.get(key) ?? 50)
-  const keys = Object.keys(value).sort((left, right) => rankOf(left) - rankOf(right) || compareText(left, right))
-  return Object.fromEntries(keys.map((key) => [key, inLockOrder(value[key])]))
+  const ranked = Object.keys(value).map((key) => ({
+    key,
+    rank: (isObject(value[key]) ? 100 : 0) + (ranks.get(key) ?? 50)
+  }))
+  ranked.sort((left, right) => left.rank - right.rank || compareText(left.key, right.key))
+  // Without a prototype, `__proto__` is a key like any other.
+  const ordered: Record<string, unknown> = Object.create(null)
+  for (const { key } of ranked) ordered[key] = inLockOrder(value[key])
+  return ordered
 }
 
 function printLock(document: JsonObject, { indent, newline }: JsonStyle): string {
