@@ -5,7 +5,7 @@ import { join } from "node:path"
 import { Script } from "node:vm"
 import { bestEffort } from "../src/model/best-effort.ts"
 import { underUsualFlags } from "./optimizer.ts"
-import { privateFile, readPrivateFile, writePrivateFile } from "./private-cache.ts"
+import { privateFolder, readPrivateFile, writePrivateFile } from "./private-cache.ts"
 
 /** A hash of the whole bundle, put in by the build. */
 declare const BUILD_ID: string
@@ -17,7 +17,8 @@ export interface Loader {
 
 function cacheFile(command: string): string | undefined {
   const name = [BUILD_ID, process.version, process.arch, command.slice(0, 20)].join("-")
-  return process.env.NODE_DISABLE_COMPILE_CACHE ? undefined : privateFile("compiled-v1", name)
+  const folder = privateFolder("compiled-v1")
+  return folder && !process.env.NODE_DISABLE_COMPILE_CACHE ? join(folder, name) : undefined
 }
 
 /** The file is a line of JSON with each chunk's name and size, and then their code. */

@@ -7,11 +7,11 @@ const keptForDays = 30
 const mostFiles = 64
 
 /** Undefined without a home folder, and under Deno, which would ask for permission. */
-export function privateFile(folder: string, name: string): string | undefined {
+export function privateFolder(name: string): string | undefined {
   if (process.versions.deno) return undefined
   const { XDG_CACHE_HOME, LOCALAPPDATA, HOME } = process.env
   const base = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && join(HOME, ".cache"))
-  return base ? join(base, "ws-effect", folder, name) : undefined
+  return base ? join(base, "ws-effect", name) : undefined
 }
 
 /** Undefined where the file is missing, or is someone else's. */

@@ -1,6 +1,7 @@
 // A run leaves a note of its plan. While nothing that the plan was made from has changed, the same command line
 // carries the note out, without loading Effect or reading the project.
 import { availableParallelism } from "node:os"
+import { join } from "node:path"
 import type { Settings } from "../../src/config/settings/index.ts"
 import { areCurrent } from "../../src/files/stamp.ts"
 import type { Environment } from "../../src/host/host.ts"
@@ -10,7 +11,7 @@ import type { Manifest } from "../../src/model/manifest.ts"
 import type { TaskLabel } from "../../src/model/task-events.ts"
 import type { ScriptSetup } from "../../src/scripts/setup.ts"
 import type { Step } from "../../src/tasks/task.ts"
-import { privateFile, readPrivateFile } from "../private-cache.ts"
+import { privateFolder, readPrivateFile } from "../private-cache.ts"
 import { invocation } from "../shortcut/invocation.ts"
 
 export interface NotedTask {
@@ -37,7 +38,10 @@ export interface RunNote {
   readonly tasks: readonly NotedTask[]
 }
 
-export const noteFile = (): string | undefined => privateFile("runs-v1", invocation([]))
+export function noteFile(): string | undefined {
+  const folder = privateFolder("runs-v1")
+  return folder && join(folder, invocation([]))
+}
 
 /** The note of an earlier run, if this command would plan the same again. */
 export const findNote = (): RunNote | undefined =>

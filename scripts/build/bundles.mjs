@@ -71,7 +71,7 @@ async function single(entry, name, options = {}) {
     supported: withoutImportCalls,
     ...options
   })
-  return { ...result, files: textsOf(result).map(([file, text]) => [file, withDeferredImports(text)]) }
+  return { ...result, files: textsOf(result) }
 }
 
 /** What a repeated run loads in place of the command line. */
@@ -81,6 +81,11 @@ async function repeat() {
   const library = Object.keys(result.metafile.inputs).find((path) => path.startsWith("node_modules/"))
   if (library) throw new Error(`${name} must load quickly, but imports ${library}`)
   return { ...result, files: inFolder("cli", [[name, await forLoader(name, text)]]) }
+}
+
+async function launcher(id) {
+  const result = await single("cli/launch.ts", "launch.cjs", { define: { BUILD_ID: JSON.stringify(id) } })
+  return { ...result, files: result.files.map(([name, text]) => [name, withDeferredImports(text)]) }
 }
 
 /** Leaves the rest of the start-up out of the entry, which is all that an install with nothing to do compiles. */
@@ -113,7 +118,7 @@ export async function bundles() {
     .update(JSON.stringify([parts[0].files, parts[1].files]))
     .digest("hex")
     .slice(0, 16)
-  parts.push(await single("cli/launch.ts", "launch.cjs", { define: { BUILD_ID: JSON.stringify(id) } }))
+  parts.push(await launcher(id))
   parts.push(await single("cli/bin.ts", "ws-effect.cjs", { plugins: [launchApart], minify: true }))
   const outputs = parts.flatMap(({ metafile }) => Object.values(metafile.outputs))
   return { files: parts.flatMap(({ files }) => files), inputs: outputs.flatMap(({ inputs }) => Object.keys(inputs)) }
