@@ -15,8 +15,13 @@ export function findFolders(base: string, glob: string, stamps: Map<string, stri
   const subfolders = (path: string, followLinks: boolean): string[] => {
     const folder = join(base, path)
     if (!stamps.has(folder)) stamps.set(folder, stampOf(folder))
-    const linksToFolder = (name: string): boolean =>
-      followLinks && Boolean(statSync(join(folder, name), { throwIfNoEntry: false })?.isDirectory())
+    const linksToFolder = (name: string): boolean => {
+      if (!followLinks) return false
+      const target = statSync(join(folder, name), { throwIfNoEntry: false })
+      // Its target can appear with no change to this folder.
+      if (!target) stamps.set(join(folder, name), "")
+      return target?.isDirectory() ?? false
+    }
     return entriesOf(folder)
       .filter((entry) => entry.isDirectory() || (entry.isSymbolicLink() && linksToFolder(entry.name)))
       .map(({ name }) => name)

@@ -135,6 +135,15 @@ testOnNode("a link to the project, or to a workspace, may come to lead elsewhere
   expect(box.marks()).toEqual(["one", "two", "one", "three"])
 })
 
+testOnNode("a link that led nowhere may become a workspace", async ({ box }) => {
+  box.monorepo({ a: named })
+  symlinkSync("../later", box.path("packages/b"))
+  await box.run("run go --ws --concurrency=1")
+  box.write({ "later/package.json": { name: "b", ...named } })
+  await box.run("run go --ws --concurrency=1")
+  expect(box.marks()).toEqual(["a", "a", "b"])
+})
+
 const wholeSecond = (box) => utimesSync(box.path("package.json"), 0, Math.ceil(Date.now() / 1000))
 
 testOnNode.for([
