@@ -60,3 +60,11 @@ testOnNode("a long run does without a temporary folder", async ({ box }) => {
   const { stdout } = await box.run("run go --ws -s", { env: { TMPDIR: box.path("../absent") } })
   expect(stdout).toBe("z   | last\n")
 })
+
+testOnNode("a repeat of a long run gives the same output, and removes its pipes", async ({ box }) => {
+  const options = longRun(box, { z: { scripts: { go: "echo last; echo problem >&2; exit 5" } } })
+  const observe = () => box.fails("run go --ws -s", options)
+  const expected = { exitCode: 5, stdout: "z   | last\n", stderr: "z   | problem\n" }
+  expect([await observe(), await observe()]).toMatchObject([expected, expected])
+  expect(readdirSync(box.path("../tmp"))).toEqual([])
+})
