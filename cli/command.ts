@@ -1,11 +1,11 @@
 import type * as Effect from "effect/Effect"
-import type { SettingName, Settings } from "../src/config/settings/index.ts"
-import type { SettingValues } from "../src/config/sources.ts"
-import type { Host } from "../src/host/host.ts"
-import type { Reporter } from "../src/host/reporter.ts"
 import type { Failure } from "../src/model/errors.ts"
 import type { Warning } from "../src/model/events.ts"
-import type { ProjectServices, ProjectSite } from "../src/project/project.ts"
+import type { SettingName, Settings } from "../src/project/config/settings/index.ts"
+import type { SettingValues } from "../src/project/config/sources.ts"
+import type { ProjectServices, ProjectSite } from "../src/project/workspaces/project.ts"
+import type { Host } from "../src/system/host/host.ts"
+import type { Reporter } from "../src/system/host/reporter.ts"
 import type { Terminal } from "./render/terminal.ts"
 
 export interface Invocation {

@@ -1,6 +1,6 @@
 import { constants } from "node:os"
 import process from "node:process"
-import type { ShutdownState, StopSignal } from "../src/scripts/shutdown.ts"
+import type { ShutdownState, StopSignal } from "../src/system/process/shutdown.ts"
 
 const stopSignals: readonly StopSignal[] = ["SIGINT", "SIGTERM", "SIGHUP"]
 

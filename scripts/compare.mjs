@@ -3,7 +3,7 @@ import { build } from "esbuild"
 
 const outfile = "node_modules/.cache/compare.mjs"
 await build({
-  entryPoints: ["test/compare/main.ts"],
+  entryPoints: ["scripts/compare/main.ts"],
   bundle: true,
   packages: "external",
   platform: "node",

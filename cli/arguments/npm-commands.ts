@@ -1,6 +1,6 @@
-import { isSecretKey } from "../../src/config/secrets.ts"
 import { UsageError } from "../../src/model/errors.ts"
 import { redact } from "../../src/model/redact.ts"
+import { isSecretKey } from "../../src/project/config/secrets.ts"
 
 /** Every command of npm 11, with its other spellings. */
 const spellings: Readonly<Record<string, string>> = {

@@ -1,8 +1,8 @@
-import type { Definition } from "../../src/config/definition.ts"
-import { definitionOf, definitions } from "../../src/config/settings/index.ts"
 import { UsageError } from "../../src/model/errors.ts"
 import { own } from "../../src/model/records.ts"
 import { didYouMean } from "../../src/model/suggest.ts"
+import type { Definition } from "../../src/project/config/definition.ts"
+import { definitionOf, definitions } from "../../src/project/config/settings/index.ts"
 import { misuse } from "../misuse.ts"
 import { idleOptions, idleSwitches, shorthands } from "./spellings.ts"
 

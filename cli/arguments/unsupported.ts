@@ -1,6 +1,6 @@
-import { type Config, rawValue, sourceOf } from "../../src/config/config.ts"
-import { definitionOf } from "../../src/config/settings/index.ts"
 import { type Warning, warning } from "../../src/model/events.ts"
+import { type Config, rawValue, sourceOf } from "../../src/project/config/config.ts"
+import { definitionOf } from "../../src/project/config/settings/index.ts"
 
 type Gap = readonly [setting: string, harmless: string, commands: readonly string[], instead: string]
 

@@ -1,5 +1,5 @@
-import { selectionSettings } from "../../src/config/settings/general.ts"
-import { namesOf } from "../../src/config/settings/index.ts"
+import { selectionSettings } from "../../src/project/config/settings/general.ts"
+import { namesOf } from "../../src/project/config/settings/index.ts"
 import type { Command } from "../command.ts"
 
 const selection = namesOf(selectionSettings)

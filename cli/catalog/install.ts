@@ -1,11 +1,11 @@
-import { selectionSettings } from "../../src/config/settings/general.ts"
-import { namesOf, type SettingName } from "../../src/config/settings/index.ts"
+import { selectionSettings } from "../../src/project/config/settings/general.ts"
+import { namesOf, type SettingName } from "../../src/project/config/settings/index.ts"
 import {
   installScriptSettings,
   layoutSettings,
   resolveSettings,
   saveSettings
-} from "../../src/config/settings/install.ts"
+} from "../../src/project/config/settings/install.ts"
 import type { Command } from "../command.ts"
 
 const oldSpellings: readonly SettingName[] = ["production", "optional", "only"]

@@ -1,6 +1,6 @@
-import { selectionSettings } from "../../src/config/settings/general.ts"
-import { namesOf } from "../../src/config/settings/index.ts"
-import { installScriptSettings, resolveSettings } from "../../src/config/settings/install.ts"
+import { selectionSettings } from "../../src/project/config/settings/general.ts"
+import { namesOf } from "../../src/project/config/settings/index.ts"
+import { installScriptSettings, resolveSettings } from "../../src/project/config/settings/install.ts"
 import type { Command, Handler } from "../command.ts"
 import { reifySettings } from "./install.ts"
 

@@ -1,7 +1,7 @@
-import { selectionSettings } from "../../src/config/settings/general.ts"
-import { namesOf } from "../../src/config/settings/index.ts"
-import { initSettings } from "../../src/config/settings/project.ts"
-import type { SettingValues } from "../../src/config/sources.ts"
+import { selectionSettings } from "../../src/project/config/settings/general.ts"
+import { namesOf } from "../../src/project/config/settings/index.ts"
+import { initSettings } from "../../src/project/config/settings/project.ts"
+import type { SettingValues } from "../../src/project/config/sources.ts"
 import type { Command, Handler } from "../command.ts"
 
 /** "null" stands for a setting's default. */

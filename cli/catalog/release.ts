@@ -1,6 +1,6 @@
-import { selectionSettings } from "../../src/config/settings/general.ts"
-import { namesOf } from "../../src/config/settings/index.ts"
-import { versionSettings } from "../../src/config/settings/release.ts"
+import { selectionSettings } from "../../src/project/config/settings/general.ts"
+import { namesOf } from "../../src/project/config/settings/index.ts"
+import { versionSettings } from "../../src/project/config/settings/release.ts"
 import type { Command } from "../command.ts"
 
 const selection = namesOf(selectionSettings)

@@ -1,6 +1,6 @@
-import { selectionSettings } from "../../src/config/settings/general.ts"
-import { namesOf, type SettingName } from "../../src/config/settings/index.ts"
-import { scheduleSettings, sortSettings } from "../../src/config/settings/run.ts"
+import { selectionSettings } from "../../src/project/config/settings/general.ts"
+import { namesOf, type SettingName } from "../../src/project/config/settings/index.ts"
+import { scheduleSettings, sortSettings } from "../../src/project/config/settings/run.ts"
 import type { Command } from "../command.ts"
 
 const taskSettings: readonly SettingName[] = [

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { SystemError, UsageError } from "../../src/model/errors.ts"
-import { type CacheReport, cacheParts, cleanCache, pruneCache, verifyCache } from "../../src/pipelines/cache.ts"
+import { type CacheReport, cacheParts, cleanCache, pruneCache, verifyCache } from "../../src/pipelines/cache/cache.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import type { Handler, Invocation } from "../command.ts"
 import { misuse } from "../misuse.ts"

@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import { UsageError } from "../../src/model/errors.ts"
 import { isSafeName } from "../../src/model/location.ts"
-import { InstallLive } from "../../src/pipelines/install-layers.ts"
-import { rebuild as rebuildProject } from "../../src/pipelines/rebuild.ts"
-import { openProject, withSettings } from "../../src/project/project.ts"
+import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
+import { rebuild as rebuildProject } from "../../src/pipelines/install/rebuild.ts"
+import { openProject, withSettings } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
 import { ci, install, installing } from "./install.ts"
 

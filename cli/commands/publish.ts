@@ -5,16 +5,16 @@ import { createInterface } from "node:readline"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { attempt, exitCodeOf } from "../../src/model/errors.ts"
-import { HttpLive } from "../../src/network/http.ts"
+import { HttpLive } from "../../src/packages/http/http.ts"
 import {
   type Publication,
   type PublishError,
   type PublishOptions,
   publish as publishProject,
   publishTarball
-} from "../../src/pipelines/publish.ts"
-import { openProject } from "../../src/project/project.ts"
-import { ScriptRunnerLive } from "../../src/scripts/script-runner.ts"
+} from "../../src/pipelines/release/publish.ts"
+import { openProject } from "../../src/project/workspaces/project.ts"
+import { ScriptRunnerLive } from "../../src/run/scripts/script-runner.ts"
 import type { Handler } from "../command.ts"
 import { misuse } from "../misuse.ts"
 import { renderFailure } from "../render/failure.ts"

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
-import { workspacesInfo } from "../../src/pipelines/workspaces-info.ts"
-import { openProject } from "../../src/project/project.ts"
+import { workspacesInfo } from "../../src/pipelines/inspect/workspaces-info.ts"
+import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
 import { misuse } from "../misuse.ts"
 import { table, tame } from "../render/text.ts"

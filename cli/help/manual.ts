@@ -1,5 +1,5 @@
-import { generalSettings, selectionSettings } from "../../src/config/settings/general.ts"
-import { definitions, namesOf, type SettingName } from "../../src/config/settings/index.ts"
+import { generalSettings, selectionSettings } from "../../src/project/config/settings/general.ts"
+import { definitions, namesOf, type SettingName } from "../../src/project/config/settings/index.ts"
 import { idleOptions, idleSwitches, shorthands } from "../arguments/spellings.ts"
 import type { CommandInfo } from "../command.ts"
 import { defaultOf, flagOf, selectionFlags, topicGroups, topics, usageOf } from "./topics.ts"

@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from "node:util"
 import * as HelpDoc from "@effect/cli/HelpDoc"
 import * as Span from "@effect/cli/HelpDoc/Span"
-import { definitions, type SettingName } from "../../src/config/settings/index.ts"
 import { productVersion } from "../../src/model/product.ts"
+import { definitions, type SettingName } from "../../src/project/config/settings/index.ts"
 import type { CommandInfo } from "../command.ts"
 import { defaultOf, generalFlags, selectionFlags, signatureOf, topicGroups, usageOf } from "./topics.ts"
 

@@ -1,5 +1,5 @@
-import { selectionSettings } from "../../src/config/settings/general.ts"
-import { definitions, namesOf, type SettingName } from "../../src/config/settings/index.ts"
+import { selectionSettings } from "../../src/project/config/settings/general.ts"
+import { definitions, namesOf, type SettingName } from "../../src/project/config/settings/index.ts"
 import { shorthands } from "../arguments/spellings.ts"
 import { commandGroups, findCommand } from "../catalog/index.ts"
 import type { CommandInfo } from "../command.ts"

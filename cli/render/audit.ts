@@ -1,6 +1,6 @@
-import type { AuditReport, Fix, Vulnerability } from "../../src/audit/report.ts"
-import { severities } from "../../src/config/settings/inspect.ts"
 import { own } from "../../src/model/records.ts"
+import type { AuditReport, Fix, Vulnerability } from "../../src/pipelines/audit/report.ts"
+import { severities } from "../../src/project/config/settings/inspect.ts"
 import { drawIndented } from "./outline.ts"
 import type { Paint } from "./terminal.ts"
 import { tame } from "./text.ts"

@@ -1,9 +1,9 @@
 import { dirname } from "node:path"
-import { type Config, sourceOf } from "../../src/config/config.ts"
-import { isSecretKey, maskedValue } from "../../src/config/secrets.ts"
-import { definitionOf, definitions, type SettingName } from "../../src/config/settings/index.ts"
 import { compareText } from "../../src/model/order.ts"
 import { redact } from "../../src/model/redact.ts"
+import { type Config, sourceOf } from "../../src/project/config/config.ts"
+import { isSecretKey, maskedValue } from "../../src/project/config/secrets.ts"
+import { definitionOf, definitions, type SettingName } from "../../src/project/config/settings/index.ts"
 
 function masked(key: string, value: unknown): unknown {
   if (Array.isArray(value)) return value.map((item) => masked(key, item))

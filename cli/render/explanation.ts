@@ -1,4 +1,4 @@
-import type { Dependent, Explanation, Mark, MarkedExplanation } from "../../src/inspect/explanation.ts"
+import type { Dependent, Explanation, Mark, MarkedExplanation } from "../../src/pipelines/inspect/explanation.ts"
 import { drawIndented } from "./outline.ts"
 import type { Paint } from "./terminal.ts"
 import { tame } from "./text.ts"

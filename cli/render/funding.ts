@@ -1,5 +1,5 @@
-import type { Funded, FundingReport } from "../../src/inspect/funding.ts"
 import { appendTo } from "../../src/model/records.ts"
+import type { Funded, FundingReport } from "../../src/pipelines/inspect/funding.ts"
 import { drawTree } from "./outline.ts"
 import type { Paint } from "./terminal.ts"
 import { tame } from "./text.ts"

@@ -1,5 +1,5 @@
-import type { Settings } from "../../src/config/settings/index.ts"
-import type { InstallResult } from "../../src/pipelines/install.ts"
+import type { InstallResult } from "../../src/pipelines/install/install.ts"
+import type { Settings } from "../../src/project/config/settings/index.ts"
 import type { Terminal } from "./terminal.ts"
 import { count, duration, tame } from "./text.ts"
 

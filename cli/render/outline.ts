@@ -1,6 +1,6 @@
 // Trees of any depth, without recursion. Indenting stops at some depth, or a long chain's output would be quadratic.
-import type { Settings } from "../../src/config/settings/index.ts"
-import type { Environment } from "../../src/host/host.ts"
+import type { Settings } from "../../src/project/config/settings/index.ts"
+import type { Environment } from "../../src/system/host/host.ts"
 
 const deepestIndent = 100
 

@@ -1,8 +1,8 @@
 import { inspect } from "node:util"
-import { valuesOf, withPeopleAsText } from "../../src/inspect/fields.ts"
 import { normalizeManifest } from "../../src/model/manifest.ts"
 import { isObject, type JsonObject, objectAt } from "../../src/model/records.ts"
-import type { ViewedPackage } from "../../src/pipelines/view.ts"
+import { valuesOf, withPeopleAsText } from "../../src/pipelines/inspect/fields.ts"
+import type { ViewedPackage } from "../../src/pipelines/inspect/view.ts"
 import type { Paint } from "./terminal.ts"
 import { size, tame } from "./text.ts"
 

@@ -1,4 +1,4 @@
-import type { TarballSummary } from "../../src/release/tarball.ts"
+import type { TarballSummary } from "../../src/pipelines/release/tarball.ts"
 import type { Terminal } from "./terminal.ts"
 import { count, size, table, tame } from "./text.ts"
 

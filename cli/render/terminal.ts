@@ -1,6 +1,6 @@
 import process from "node:process"
-import { logLevels } from "../../src/config/settings/general.ts"
-import type { Settings } from "../../src/config/settings/index.ts"
+import { logLevels } from "../../src/project/config/settings/general.ts"
+import type { Settings } from "../../src/project/config/settings/index.ts"
 
 const styles = {
   bold: [1, 22],

@@ -1,8 +1,8 @@
 // An install with nothing to do is answered from one file and some stats, before Effect is loaded.
 import { existsSync, readFileSync } from "node:fs"
 import { dirname, join } from "node:path"
-import { areCurrent } from "../../src/files/stamp.ts"
 import { shortcutFile } from "../../src/model/places.ts"
+import { areCurrent } from "../../src/system/files/stamp.ts"
 import { invocation } from "./invocation.ts"
 
 export interface Shortcut {

@@ -113,7 +113,12 @@ async function library() {
 
 /** Every bundled file as `[path in dist, text]`, and the source files that went into them. */
 export async function bundles() {
-  const parts = await Promise.all([commandLine(), repeat(), library(), single("src/workers/worker.ts", "worker.cjs")])
+  const parts = await Promise.all([
+    commandLine(),
+    repeat(),
+    library(),
+    single("src/packages/workers/worker.ts", "worker.cjs")
+  ])
   const id = createHash("sha256")
     .update(JSON.stringify([parts[0].files, parts[1].files]))
     .digest("hex")

@@ -1,6 +1,6 @@
-import type { TextFile } from "../files/text.ts"
 import type { Location } from "../model/location.ts"
 import type { JsonObject } from "../model/records.ts"
+import type { TextFile } from "../system/files/text.ts"
 
 /** One value of the `packages` map. Besides these it has manifest fields, and maybe fields we do not know. */
 export interface LockEntry extends JsonObject {

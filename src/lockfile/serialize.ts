@@ -1,7 +1,7 @@
-import type { JsonStyle } from "../files/json.ts"
 import { compareText } from "../model/order.ts"
 import { isEmpty, isObject, type JsonObject } from "../model/records.ts"
 import type { Tree } from "../model/tree.ts"
+import type { JsonStyle } from "../system/files/json.ts"
 import { entriesOfTree } from "./entries.ts"
 import { nestedDependencies } from "./version-2.ts"
 

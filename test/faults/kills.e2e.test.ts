@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises"
 import fc from "fast-check"
 import { expect } from "vitest"
-import { entriesOf } from "../../src/files/absent.ts"
+import { entriesOf } from "../../src/system/files/absent.ts"
 import { contentsOf, mustInstall, until } from "../support/faults.ts"
 import { runtime } from "../support/launch.ts"
 import { test } from "../support/test.ts"

@@ -1,5 +1,5 @@
 import { expect } from "vitest"
-import { stateText } from "../../src/disk/state.ts"
+import { stateText } from "../../src/lockfile/state.ts"
 import { stateFile } from "../../src/model/places.ts"
 import { leafProject, mustInstall } from "../support/faults.ts"
 import { mark } from "../support/sandbox.ts"

@@ -1,8 +1,8 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs"
 import { join } from "node:path"
 import { setTimeout as sleep } from "node:timers/promises"
-import { install } from "../../src/pipelines/install.ts"
-import { InstallLive } from "../../src/pipelines/install-layers.ts"
+import { install } from "../../src/pipelines/install/install.ts"
+import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import { inProcess } from "./in-process.ts"
 
 /** An install in this process. Gives `value` or `error`, and `warnings`. */

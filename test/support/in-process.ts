@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { currentHost } from "../../src/host/facts.ts"
-import { Host } from "../../src/host/host.ts"
-import { Reporter } from "../../src/host/reporter.ts"
-import { loadProject, ProjectLive } from "../../src/project/project.ts"
+import { loadProject, ProjectLive } from "../../src/project/workspaces/project.ts"
+import { currentHost } from "../../src/system/host/facts.ts"
+import { Host } from "../../src/system/host/host.ts"
+import { Reporter } from "../../src/system/host/reporter.ts"
 
 /**
  * Runs a pipeline on a sandbox's project without starting a process. It gives `value` or `error`, and the messages

@@ -1,11 +1,11 @@
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { currentHost } from "../../src/host/facts.ts"
-import { Host } from "../../src/host/host.ts"
-import { Reporter } from "../../src/host/reporter.ts"
-import { planScripts, runScripts } from "../../src/pipelines/run.ts"
-import { loadProject, ProjectLive } from "../../src/project/project.ts"
-import { ScriptRunnerLive } from "../../src/scripts/script-runner.ts"
+import { planScripts, runScripts } from "../../src/pipelines/run/run.ts"
+import { loadProject, ProjectLive } from "../../src/project/workspaces/project.ts"
+import { ScriptRunnerLive } from "../../src/run/scripts/script-runner.ts"
+import { currentHost } from "../../src/system/host/facts.ts"
+import { Host } from "../../src/system/host/host.ts"
+import { Reporter } from "../../src/system/host/reporter.ts"
 
 /** Uses a sandbox's project in this process. Gives the value or the error, with what was reported meanwhile. */
 export async function inProject(box, use, { settings = {}, env = {}, host = {}, cwd = ".", layer = Layer.empty } = {}) {

@@ -3,7 +3,7 @@ import { npmLine } from "../../../cli/arguments/npm-commands.ts"
 import { arityOf, parseArguments } from "../../../cli/arguments/parse.ts"
 import { shorthands } from "../../../cli/arguments/spellings.ts"
 import { unsupportedSettings } from "../../../cli/arguments/unsupported.ts"
-import { sourceFromEnvironment, sourceFromValues } from "../../../src/config/sources.ts"
+import { sourceFromEnvironment, sourceFromValues } from "../../../src/project/config/sources.ts"
 
 const parse = (line) => parseArguments(line.split(" "))
 

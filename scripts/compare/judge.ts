@@ -1,0 +1,116 @@
+// Plays a scenario with npm and with ws-effect, up to the first difference.
+import { rmSync } from "node:fs"
+import { checkRequirements } from "../../src/install/layout/usable.ts"
+import { currentHost } from "../../src/system/host/facts.ts"
+import { listReleases, placesOf, planIn } from "../../test/support/planning.ts"
+import { releasesOf, tagReleases, takeStep } from "../../test/support/random-project.ts"
+import { differing, entriesIn, lockfile, movedPlaces, whenNpmFails, whenNpmSucceeds } from "./kinds.ts"
+import { asOn, faultsByNpm, runNpm } from "./oracle.ts"
+
+const textsOf = (box, paths) => Object.fromEntries(paths.filter(box.exists).map((path) => [path, box.read(path)]))
+
+/** An install goes on to check that the plan suits this platform. */
+function platformError({ tree, project }) {
+  try {
+    checkRequirements(tree, new Set(tree.keys()), currentHost(), project.config.settings)
+    return undefined
+  } catch (error) {
+    return error
+  }
+}
+
+/** The lockfile that npm makes of the same step once the root's overrides are taken out. */
+async function lockWithoutOverrides(box, before, request, settings) {
+  const { overrides, ...manifest } = JSON.parse(before["package.json"])
+  if (!overrides) return undefined
+  box.remove(lockfile)
+  box.write({ ...before, "package.json": manifest })
+  return (await runNpm(box, request, settings)) ?? box.read(lockfile)
+}
+
+async function compareStep(box, paths, request, settings) {
+  const before = textsOf(box, paths)
+  const planned = await planIn(box, request, settings)
+  const ourError = planned.error ?? platformError(planned.value)
+  const placements = []
+  let npmError = await runNpm(box, request, settings, placements)
+  // Only npm's tree can show why it needs a package for another system, so it is run on that system.
+  const isForeign = npmError?.code === "EBADPLATFORM" && !ourError
+  const onItsSystem = (run) => (isForeign ? asOn("aix", run) : run())
+  if (isForeign) npmError = await onItsSystem(() => runNpm(box, request, settings))
+  const facts = {
+    request,
+    placements,
+    before,
+    ourError,
+    npmError,
+    ours: { ...before, ...planned.files },
+    theirs: textsOf(box, paths)
+  }
+  if (!npmError && !ourError && differing(facts.ours, facts.theirs).length === 0) {
+    return isForeign ? { ...facts, kind: "UNEXPLAINED EBADPLATFORM" } : undefined
+  }
+
+  facts.packuments = box.registry.packuments
+  if (!npmError) {
+    facts.ofTheirs = await faultsByNpm(box, settings)
+    const error = await onItsSystem(() => runNpm(box, {}, { ...settings, workspace: undefined }))
+    facts.again = error ?? box.read(lockfile)
+    facts.withoutOverrides = await lockWithoutOverrides(box, before, request, settings)
+  }
+  box.write(facts.ours)
+  facts.ofOurs = await faultsByNpm(box, settings)
+  const [kind = `UNEXPLAINED ${npmError?.code ?? ""}`] =
+    Object.entries(npmError ? whenNpmFails : whenNpmSucceeds).find(([, holds]) => holds(facts)) ?? []
+  return { ...facts, kind: ourError && !npmError ? `${kind}, and we refuse` : kind }
+}
+
+/** Gives the `kind` of the outcome, and how many installs `agreed` byte for byte before it. */
+export async function compare(box, scenario) {
+  process.chdir(box.base)
+  rmSync(box.root, { recursive: true, force: true })
+  box.write(scenario.files)
+  process.chdir(box.root)
+  box.registry.packuments.clear()
+  box.registry.takeRequests()
+  const paths = [...Object.keys(scenario.files), lockfile]
+  for (const [agreed, step] of [undefined, ...scenario.steps].entries()) {
+    listReleases(box.registry, releasesOf(scenario, agreed > 0))
+    tagReleases(box.registry)
+    const { request = {}, settings = {} } = step ? takeStep(box, scenario, step) : {}
+    const outcome = await compareStep(box, paths, request, { ...scenario.settings, ...settings })
+    if (outcome) return { ...outcome, agreed }
+  }
+  return { kind: "identical", agreed: scenario.steps.length + 1 }
+}
+
+/** A difference in a few lines. */
+export function describe(facts) {
+  const { request, before, ours, theirs, ourError, npmError, ofOurs, ofTheirs } = facts
+  const errors = [ourError?.message, npmError?.message]
+  const evidence = [ofOurs, ofTheirs].map((faults) => faults && [...faults.unmet, ...faults.surplus])
+  const lines = Object.entries({ before, ours, theirs }).map(([whose, texts]) => [whose, placesOf(entriesIn(texts))])
+  const flat = (texts) => {
+    const { packages = {}, dependencies = {} } = JSON.parse(texts[lockfile] ?? "{}")
+    const old = Object.entries(dependencies).map(([name, entry]) => [`v1 ${name}`, entry])
+    const all = [...Object.entries(packages), ...old, ...Object.entries(texts).filter(([path]) => path !== lockfile)]
+    const brief = (key, value) => (key === "integrity" || /^http/.test(value) ? undefined : value)
+    return Object.fromEntries(all.map(([key, value]) => [key, JSON.stringify(value, brief).replace(/\\n */g, "")]))
+  }
+  const [left, right] = [flat(ours), flat(theirs)]
+  const steps = facts.placements.map(
+    ({ level, id, verdict, dependent }) => `${verdict} ${id} in ${level || "."} for ${dependent}`
+  )
+  const isSameShape = movedPlaces(facts).length === 0
+  const details = isSameShape ? differing(left, right).map((key) => [key, [left[key], right[key]]]) : []
+  return [
+    ["request", request],
+    ...lines,
+    ...details,
+    ["errors", errors],
+    ["evidence", evidence],
+    ["npm's steps", steps]
+  ]
+    .map(([label, value]) => `  ${label}: ${JSON.stringify(value)?.replace(/\\*"/g, "")}`)
+    .join("\n")
+}

@@ -1,0 +1,204 @@
+// The ways in which an outcome may differ from npm's, each with the evidence that shows it. The first that holds counts.
+import { posix } from "node:path"
+import { isDeepStrictEqual } from "node:util"
+import { intersects, maxSatisfying, satisfies, validRange } from "semver"
+import { placesOf } from "../../test/support/planning.ts"
+
+export const lockfile = "package-lock.json"
+export const entriesIn = (texts) => JSON.parse(texts[lockfile] ?? "{}").packages ?? {}
+export const differing = (left, right) => Object.keys({ ...left, ...right }).filter((key) => left[key] !== right[key])
+export const movedPlaces = ({ ours, theirs }) => differing(placesOf(entriesIn(ours)), placesOf(entriesIn(theirs)))
+
+const refusals = ["ERESOLVE", "ETARGET", "E404", "EOVERRIDE", "EBADPLATFORM"]
+const isSound = ({ unmet, surplus }) => unmet.length + surplus.length === 0
+const somePackage = ({ root }, holds) =>
+  [...root.inventory.values()].some((node) => node.parent && holds(node, [...node.edgesIn]))
+const withoutEmpty = (text) => JSON.parse(text, (_key, value) => (isDeepStrictEqual(value, {}) ? undefined : value))
+const hasNewRelease = (before, after) =>
+  Object.values(entriesIn(after)).some(({ integrity = "" }) => !before[lockfile].includes(integrity))
+
+const isLocked = (texts, id) =>
+  Object.entries(entriesIn(texts)).some(
+    ([at, { name = at.split("node_modules/").at(-1), version }]) => `${name}@${version}` === id
+  )
+
+/** The names of a release's peers, and of theirs. */
+function peerSetOf(packuments, release) {
+  const found = new Map(release ? [[release.name, release.version]] : [])
+  for (const [name, range] of found) {
+    const versions = packuments.get(name)?.versions ?? {}
+    const peers = versions[maxSatisfying(Object.keys(versions), range)]?.peerDependencies ?? {}
+    for (const [peer, wanted] of Object.entries(peers)) if (!found.has(peer)) found.set(peer, wanted)
+  }
+  return [...found.keys()].slice(1)
+}
+
+const hasPeerBelowItsHolder = ({ placements, packuments }) =>
+  placements.slice(1).some((peer, at) => {
+    const { id, name, level } = placements[at]
+    const peers = packuments.get(name)?.versions[id.slice(name.length + 1)]?.peerDependencies
+    return peer.dependent === id && peers?.[peer.name] && peer.level.length > level.length
+  })
+
+const movedAlias = {
+  "npm drops an alias when its bare name moves to another field": ({ request, before, ours, theirs, npmError }) => {
+    const [, name] = /^(@?[^@]+)(?:@\*)?$/.exec(request.add?.[0]) ?? []
+    const hasAlias = (text) => text?.includes(`"${name}": "npm:`)
+    const paths = differing(ours, before).filter((path) => path !== lockfile)
+    return paths.some((path) => hasAlias(before[path]) && hasAlias(ours[path]) && (npmError || !hasAlias(theirs[path])))
+  }
+}
+
+/** Where npm gave an `npmError`. `ofOurs` is what npm finds wrong with our lockfile. */
+export const whenNpmFails = {
+  "npm loops": ({ npmError }) => npmError.code === "LOOP",
+  "npm crashes": ({ npmError }) => !refusals.includes(npmError.code),
+  "both refuse, with the same code": ({ npmError, ourError }) => ourError?.code === npmError.code,
+  "both refuse, with different codes": ({ ourError }) => ourError,
+  ...movedAlias,
+  "npm refuses a peer conflict that its own lockfile already had": ({ npmError, before, ofOurs }) =>
+    npmError.code === "ERESOLVE" &&
+    ofOurs.unmet.some((edge) => edge.includes("needs peer") && entriesIn(before)[edge.split(" ")[0]]?.peerDependencies),
+  "npm refuses an override of a name that a workspace has": ({ npmError }) =>
+    /^Override for \S+@file:/.test(npmError.message),
+  "npm refuses a peer that names a workspace, and finds all that is required met in our tree": ({
+    npmError,
+    ofOurs,
+    packuments
+  }) => {
+    const refused = packuments.get(npmError.dep?.name)?.versions[npmError.dep.version]
+    const edges = [...ofOurs.root.inventory.values()].flatMap((node) => [...node.edgesOut.values()])
+    const peers = [
+      ...Object.keys(refused?.peerDependencies ?? {}),
+      ...edges.filter(({ peer }) => peer).map(({ name }) => name)
+    ]
+    return (
+      ofOurs.unmet.every((edge) => edge.includes("peerOptional")) &&
+      peers.some((name) => ofOurs.root.workspaces?.has(name))
+    )
+  },
+  "npm's error is about a peer that names a workspace; our tree has only conflicts that npm lets pass": ({
+    npmError,
+    ofOurs,
+    packuments
+  }) => {
+    const { edge, dep } = npmError
+    const peers = peerSetOf(packuments, dep)
+    const names = edge?.type.startsWith("peer") ? [edge.name, ...peers] : peers
+    const isWorkspace = (name) => ofOurs.root.workspaces?.has(name)
+    return names.some(isWorkspace) && ofOurs.unmet.every((unmet) => /node_modules\/\S+ needs peer/.test(unmet))
+  },
+  "npm puts a package above its peer and refuses the result; it finds nothing wrong with our tree": (facts) =>
+    facts.npmError.code === "ERESOLVE" && isSound(facts.ofOurs) && hasPeerBelowItsHolder(facts)
+}
+
+/** Where npm succeeded. `ofTheirs` is what it finds wrong with its own lockfile, and `again` is that after a second run. */
+export const whenNpmSucceeds = {
+  "npm's tree has an invalid or missing entry that ours has not": ({ ofTheirs, ofOurs, ourError }) =>
+    ofTheirs.unmet.some((edge) => ourError || !ofOurs.unmet.includes(edge)),
+  "npm makes a workspace depend on itself": ({ ourError }) => ourError?.message.endsWith("cannot depend on itself"),
+  "npm's second run turns its lockfile into ours": ({ ours, theirs, again }) =>
+    again !== theirs[lockfile] && again === ours[lockfile],
+  "npm keeps an entry that nothing needs, and the rest is placed alike": (facts) =>
+    facts.ofTheirs.surplus.length > 0 &&
+    movedPlaces(facts).every((place) =>
+      facts.ofTheirs.surplus.some((at) => at.replaceAll("node_modules/", "") === place)
+    ),
+  "npm gives an alias another package than it names": ({ ofTheirs }) =>
+    somePackage(ofTheirs, ({ packageName }, users) =>
+      users.some(({ spec }) => spec.startsWith("npm:") && !spec.startsWith(`npm:${packageName}@`))
+    ),
+  "npm keeps a fork or a folder that no spec names any more": ({ ofTheirs }) =>
+    somePackage(
+      ofTheirs,
+      (node, users) =>
+        (node.isLink ? !node.isWorkspace && node.target.isTop : node.packageName !== node.name) &&
+        users.every(({ spec }) => !spec.includes(":"))
+    ),
+  "npm takes the registry's copy where a sibling fits": ({ ofTheirs }) =>
+    somePackage(ofTheirs, ({ isLink, name, root }, users) =>
+      users.some(
+        ({ spec }) => !isLink && root.workspaces?.has(name) && satisfies(root.children.get(name)?.version, spec)
+      )
+    ),
+  "npm's edit of package.json disagrees with its own lockfile; the trees are alike": (facts) =>
+    movedPlaces(facts).length === 0 &&
+    facts.again !== facts.theirs[lockfile] &&
+    (facts.request.add || facts.request.remove),
+  "npm saves a peer and turns its dev range into *; the trees are alike": (facts) =>
+    movedPlaces(facts).length === 0 &&
+    Object.entries(entriesIn(facts.theirs)).some(([at, { devDependencies = {}, peerDependencies = {} }]) =>
+      Object.keys(peerDependencies).some(
+        (name) => devDependencies[name] === "*" && entriesIn(facts.ours)[at]?.devDependencies?.[name] !== "*"
+      )
+    ),
+  ...movedAlias,
+  "npm reformats a package.json that needed no change": ({ before, ours, theirs }) =>
+    differing(ours, theirs).every(
+      (path) =>
+        ours[path] === before[path] && isDeepStrictEqual(withoutEmpty(before[path] ?? "0"), withoutEmpty(theirs[path]))
+    ),
+  "npm's second run changes or refuses its own lockfile": ({ theirs, again }) => again !== theirs[lockfile],
+  "an override that applies to nothing changes npm's result; without it, npm writes our lockfile": (facts) =>
+    facts.withoutOverrides === facts.ours[lockfile] &&
+    isSound(facts.ofOurs) &&
+    !somePackage(facts.ofOurs, (_node, users) => users.some(({ spec, rawSpec }) => spec !== rawSpec)),
+  "npm resolves a declared range where an override names it, and we apply the override": (facts) =>
+    isSound(facts.ofOurs) &&
+    Object.entries(JSON.parse(facts.before["package.json"]).overrides ?? {}).some(([key, value]) => {
+      const [, name, range = "*"] = /^(@?[^@]+)(?:@(.+))?$/.exec(key)
+      const isIgnored = ({ id, wanted, verdict, ...placed }) =>
+        placed.name === name &&
+        verdict !== "KEEP" &&
+        validRange(wanted) &&
+        intersects(wanted, range) &&
+        !satisfies(id.slice(name.length + 1), value) &&
+        isLocked(facts.theirs, id) &&
+        !isLocked(facts.ours, id)
+      return typeof value === "string" && facts.placements.some(isIgnored)
+    }),
+  "npm is asked to add an alias and saves the plain name": ({ request, ours, theirs }) => {
+    const [, name, real] = /^(.+)@npm:(.+)@/.exec(request.add?.[0]) ?? []
+    const hasAlias = (text) => text?.includes(`"${name}": "npm:${real}@`)
+    return differing(ours, theirs).some((path) => path !== lockfile && hasAlias(ours[path]) && !hasAlias(theirs[path]))
+  },
+  "npm moves a locked tag unasked, because the entry has no URL": ({ request, before, placements, ofOurs }) =>
+    isSound(ofOurs) &&
+    !before[lockfile]?.includes('"resolved": "http') &&
+    placements.some(
+      ({ id, name, verdict, dependent, wanted }) =>
+        /^(?:latest|next)$/.test(wanted) &&
+        verdict !== "KEEP" &&
+        isLocked(before, dependent) &&
+        !isLocked(before, id) &&
+        !(typeof request.update === "string" || request.update?.includes(name))
+    ),
+  "npm loses the replacement that it has just placed, and we keep it": ({ placements, ours, ofOurs }) =>
+    isSound(ofOurs) &&
+    placements.some(({ level, name, id, verdict }, at) => {
+      const next = placements.slice(at + 1).find((later) => later.level === level && later.name === name)
+      const kept = entriesIn(ours)[posix.join(level, "node_modules", name)]
+      return verdict === "REPLACE" && next?.verdict === "OK" && next.id !== id && id === `${name}@${kept?.version}`
+    }),
+  "npm loses a workspace when a peer names it, and links it again": ({ placements, packuments, ofOurs }) =>
+    isSound(ofOurs) &&
+    placements.some(({ level, name, verdict, dependent }, at) => {
+      const [, holder, version] = /^(.+)@(.+)$/.exec(dependent) ?? []
+      const wasLinked = placements.slice(0, at).some((earlier) => earlier.level === "" && earlier.name === name)
+      const isPeer = packuments.get(holder)?.versions[version]?.peerDependencies?.[name]
+      return level === "" && verdict === "OK" && ofOurs.root.workspaces?.has(name) && isPeer && wasLinked
+    }),
+  "npm upgrades the peers of a release that it adds and drops at once, and nothing else differs": (facts) => {
+    const { request, placements, theirs } = facts
+    const [first, ...rest] = placements
+    const forIt = rest.filter(({ dependent, verdict }) => dependent === first.id && verdict === "REPLACE")
+    const moved = movedPlaces(facts)
+    const isForIt = (place) => forIt.some(({ name }) => name === place)
+    return request.add && moved.length > 0 && moved.every(isForIt) && !isLocked(theirs, first.id)
+  },
+  "npm's dedupe adds a release, or leaves more packages than ours": ({ request, before, ours, theirs, ofOurs }) =>
+    request.update === "duplicates" &&
+    isSound(ofOurs) &&
+    ((hasNewRelease(before, theirs) && !hasNewRelease(before, ours)) ||
+      Object.keys(entriesIn(ours)).length < Object.keys(entriesIn(theirs)).length)
+}

@@ -1,0 +1,110 @@
+import { existsSync, lstatSync, readlinkSync } from "node:fs"
+import { join, resolve } from "node:path"
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { type InstalledPackage, type InstallState, readState } from "../../lockfile/state.ts"
+import { attempt, type SystemError } from "../../model/errors.ts"
+import { isOutside, type Location, locationOf, modulesOf, parentOf } from "../../model/location.ts"
+import { hiddenLockfile, stateFolder } from "../../model/places.ts"
+import { foreignManifest } from "../../packages/store/manifests.ts"
+import { entriesOf } from "../../system/files/absent.ts"
+import { cellsFolder } from "../layout/linked.ts"
+
+export type DiskEntry =
+  /** `installed` is undefined where nothing vouches for what the folder holds. */
+  | { readonly kind: "package"; readonly installed: InstalledPackage | undefined }
+  | { readonly kind: "link"; readonly target: Location }
+  /** `target` is undefined for a shim. */
+  | { readonly kind: "bin"; readonly target: Location | undefined }
+  /** A folder of the linked layout. */
+  | { readonly kind: "cell" }
+  /** A file or link where a folder of packages should be. */
+  | { readonly kind: "obstacle" }
+  /** Another tool's cache, or anything else that is not a package. */
+  | { readonly kind: "other" }
+
+/** What the node_modules folders hold now, parents before their children. */
+export type DiskTree = ReadonlyMap<Location, DiskEntry>
+
+export class Disk extends Context.Tag("ws-effect/Disk")<
+  Disk,
+  {
+    /** Reads the node_modules of each owner, and of every package in them. Links are not followed. */
+    readonly scan: (root: string, owners: readonly Location[]) => Effect.Effect<DiskTree, SystemError>
+  }
+>() {}
+
+/** File times are coarser than the clock. */
+const slack = 10
+
+function vouchedFor(
+  path: string,
+  recorded: InstalledPackage | undefined,
+  { writtenAt }: InstallState
+): InstalledPackage | undefined {
+  const manifest = recorded && lstatSync(join(path, "package.json"), { throwIfNoEntry: false })
+  if (!manifest) return undefined
+  if (Math.max(lstatSync(path).mtimeMs, manifest.mtimeMs) <= writtenAt + slack) return recorded
+  const found = foreignManifest(path)
+  return found?.name === recorded.name && found.version === recorded.version ? recorded : undefined
+}
+
+/** Folders that we installed in and manage no longer, whose packages would hide the right ones from a folder inside. */
+function formerOwners({ packages }: InstallState, owners: readonly Location[]): Location[] {
+  const between = new Set<Location>()
+  for (const owner of owners) for (let at = owner; at !== "" && !isOutside(at); at = parentOf(at)) between.add(at)
+  for (const owner of owners) between.delete(owner)
+  const used = new Set([...packages.keys()].map((location) => location.split("/node_modules/", 1)[0]))
+  return [...between].filter((folder) => used.has(folder))
+}
+
+function scan(root: string, owners: readonly Location[]): DiskTree {
+  const state = readState(root)
+  const found = new Map<Location, DiskEntry>()
+  const targetOf = (location: Location): Location =>
+    locationOf(root, resolve(root, location, "..", readlinkSync(join(root, location))))
+
+  const visit = (folder: Location, isScope: boolean): void => {
+    for (const entry of entriesOf(join(root, folder))) {
+      const { name } = entry
+      const location = `${folder}/${name}`
+      const isFolder = entry.isDirectory()
+      const holdsOthers = !isScope && (name === ".bin" || name.startsWith("@") || location === cellsFolder)
+      if (location === stateFolder) continue
+      if (holdsOthers && !isFolder) found.set(location, { kind: "obstacle" })
+      else if (holdsOthers && name.startsWith("@")) visit(location, true)
+      else if (holdsOthers) visitGroup(location, name)
+      else if (location === hiddenLockfile && !entry.isFile()) found.set(location, { kind: "obstacle" })
+      else if (name.startsWith(".")) found.set(location, { kind: "other" })
+      else if (entry.isSymbolicLink()) found.set(location, { kind: "link", target: targetOf(location) })
+      else {
+        const installed = isFolder ? vouchedFor(join(root, location), state.packages.get(location), state) : undefined
+        found.set(location, { kind: "package", installed })
+        if (isFolder) visitOwner(location)
+      }
+    }
+  }
+  const visitGroup = (group: Location, name: string): void => {
+    for (const entry of entriesOf(join(root, group))) {
+      const location = `${group}/${entry.name}`
+      if (name === ".bin") {
+        found.set(location, { kind: "bin", target: entry.isSymbolicLink() ? targetOf(location) : undefined })
+      } else found.set(location, { kind: entry.isDirectory() ? "cell" : "obstacle" })
+      if (name !== ".bin" && entry.isDirectory()) visitOwner(location)
+    }
+  }
+  const visitOwner = (owner: Location): void => {
+    const stats = existsSync(join(root, owner))
+      ? lstatSync(join(root, modulesOf(owner)), { throwIfNoEntry: false })
+      : undefined
+    if (stats?.isDirectory()) visit(modulesOf(owner), false)
+    else if (stats) found.set(modulesOf(owner), { kind: "obstacle" })
+  }
+  for (const owner of [...owners, ...formerOwners(state, owners)]) visitOwner(owner)
+  return found
+}
+
+export const DiskLive: Layer.Layer<Disk> = Layer.succeed(Disk, {
+  scan: (root, owners) => attempt(() => scan(root, owners))
+})

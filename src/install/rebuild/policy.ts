@@ -1,0 +1,80 @@
+// Whose install scripts may run. A package is known by where its files came from, never by what it calls itself.
+import { resolve } from "node:path"
+import valid from "semver/functions/valid.js"
+import { bestEffort } from "../../model/best-effort.ts"
+import { locationOf } from "../../model/location.ts"
+import { labelOf } from "../../model/manifest.ts"
+import { redact } from "../../model/redact.ts"
+import { isGitSource } from "../../model/source.ts"
+import { isRegistrySpec, parseArgument, type Spec, tryParseSpec } from "../../model/spec.ts"
+import type { IncomingEdge, TreeNode } from "../../model/tree.ts"
+import type { Project } from "../../project/workspaces/project.ts"
+
+export type Origin =
+  | { readonly kind: "registry"; readonly name: string; readonly version: string | undefined }
+  /** A git commit, a URL, or `file:` and a path from the root. */
+  | { readonly kind: "address"; readonly address: string }
+
+export type Ruling = "allowed" | "denied" | "unreviewed"
+
+const registryPath = /\/((?:@[^/]+\/)?([^/]+))\/-\/(?:@[^/]+\/)?\2-(\d[^/]*)\.tgz$/
+
+export function originOf(node: TreeNode, incoming: readonly IncomingEdge[]): Origin {
+  const { resolved, manifest, location, name } = node
+  if (node.kind === "folder") return { kind: "address", address: `file:${location}` }
+  if (resolved === undefined) return { kind: "registry", name: manifest.name ?? name, version: manifest.version }
+  const specs = incoming.map(({ edge }) => tryParseSpec(edge.name, edge.spec, "/"))
+  const [asked] = specs
+  const isFromRegistry = /^https?:/.test(resolved) && specs.every((spec) => spec && isRegistrySpec(spec))
+  if (!isFromRegistry || !asked || !isRegistrySpec(asked)) return { kind: "address", address: resolved }
+  const [, inUrl, , version] = registryPath.exec(resolved.replace(/%2f/gi, "/").replaceAll("%40", "@")) ?? []
+  return { kind: "registry", name: inUrl ?? asked.name, version: inUrl === undefined ? manifest.version : version }
+}
+
+/** The key of `allowScripts` that covers exactly this origin. */
+export const keyOf = (origin: Origin): string =>
+  origin.kind === "address" ? origin.address : labelOf(origin.name, { version: origin.version })
+
+export const describeOrigin = (origin: Origin): string => redact(keyOf(origin))
+
+function parseKey(key: string, root: string): Spec | undefined {
+  const parsed = bestEffort(() => parseArgument(key, root))
+  return parsed?.text.startsWith("npm:") ? undefined : parsed?.spec
+}
+
+/** Ranges and tags cover nothing: they would let a future release in unseen. */
+export function covers(key: string, origin: Origin, root: string): boolean {
+  const spec = parseKey(key, root)
+  if (origin.kind === "registry") {
+    if (spec?.kind !== "range" || spec.name !== origin.name) return false
+    const versions = spec.selector.split("||").map((part) => valid(part.trim()))
+    return spec.selector === "*" || (!versions.includes(null) && versions.includes(origin.version ?? ""))
+  }
+  const { address } = origin
+  if (spec?.kind === "url") return spec.url === address
+  if (spec?.kind === "folder" || spec?.kind === "tarball") {
+    return address === `file:${locationOf(root, resolve(root, spec.path))}`
+  }
+  const actual = spec?.kind === "git" && isGitSource({ resolved: address }) ? parseKey(address, root) : undefined
+  if (spec?.kind !== "git" || actual?.kind !== "git" || actual.identity !== spec.identity) return false
+  return (
+    spec.committish === undefined ||
+    (spec.committish.length >= 7 && (actual.committish ?? "").startsWith(spec.committish))
+  )
+}
+
+/** The root's `allowScripts`, or without one the `allow-scripts` setting. */
+export function scriptRules({ root, config }: Pick<Project, "root" | "config">): Readonly<Record<string, boolean>> {
+  const listed = config.settings["allow-scripts"].flatMap((list) => list.split(/\s*,\s*/))
+  return (
+    (root.manifest.allowScripts as Record<string, boolean> | undefined) ??
+    Object.fromEntries(listed.map((key) => [key, true]))
+  )
+}
+
+export function rulingOn(project: Pick<Project, "root" | "config">, origin: Origin): Ruling {
+  if (project.config.settings["dangerously-allow-all-scripts"]) return "allowed"
+  const answers = Object.entries(scriptRules(project)).filter(([key]) => covers(key, origin, project.root.path))
+  if (answers.length === 0) return "unreviewed"
+  return answers.every(([, allowed]) => allowed) ? "allowed" : "denied"
+}

@@ -1,0 +1,128 @@
+import { setImmediate } from "node:timers"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as FiberSet from "effect/FiberSet"
+import type * as Scope from "effect/Scope"
+import { ArchiveError, type Failure } from "../../model/errors.ts"
+import { locationOf } from "../../model/location.ts"
+import { hasInstallScript, type Manifest } from "../../model/manifest.ts"
+import { remember } from "../../model/records.ts"
+import { redact } from "../../model/redact.ts"
+import { isGitSource, type PackageSource } from "../../model/source.ts"
+import type { RegistrySpec, Spec } from "../../model/spec.ts"
+import { takingTurns } from "../../model/turns.ts"
+import type { Release } from "../registry/release.ts"
+import { filesOf, type StoredPackage } from "../store/entry.ts"
+import { foreignManifest } from "../store/manifests.ts"
+import { type FetchContext, type Fetched, Fetcher } from "./fetcher.ts"
+
+/** The fetching of one install, in which each package is fetched once however often it is asked for. */
+export interface Downloads {
+  readonly fetch: (source: PackageSource) => Effect.Effect<StoredPackage, Failure>
+  /** Starts on all of these at once, and gives a way to wait for each. */
+  readonly fetchAll: (
+    sources: readonly PackageSource[]
+  ) => Effect.Effect<Effect.Effect<StoredPackage, Failure>[], Failure>
+  /** Starts checking what the store has of these, which a thread can do while the main one resolves. */
+  readonly survey: (sources: readonly PackageSource[]) => Effect.Effect<void>
+  /** Starts on a package that the resolver has just placed, if it is likely to be installed. */
+  readonly anticipate: (source: PackageSource, manifest: Manifest) => void
+  readonly manifestOf: (source: PackageSource) => Effect.Effect<Manifest, Failure>
+  /** What a URL, tarball or repository holds now. */
+  readonly inspect: (name: string, spec: Exclude<Spec, RegistrySpec>) => Effect.Effect<Release, Failure>
+}
+
+/** Tarballs wait in memory between the network and the store, so only this many are under way. */
+const maxUnderWay = 48
+
+function storedManifest(stored: StoredPackage, address: string | undefined): Effect.Effect<Manifest, ArchiveError> {
+  const manifest = foreignManifest(filesOf(stored.entry))
+  if (!manifest) {
+    return new ArchiveError({
+      code: "ENOPACKAGEJSON",
+      message: "The package has no valid package.json",
+      url: redact(address ?? "")
+    })
+  }
+  const { devDependencies: _unused, ...rest } = manifest
+  return Effect.succeed(hasInstallScript(manifest) ? { ...rest, hasInstallScript: true } : rest)
+}
+
+function addressOf(spec: Exclude<Spec, RegistrySpec>, root: string): string {
+  if (spec.kind === "git") return spec.saved
+  return spec.kind === "url" ? spec.url : `file:${locationOf(root, spec.path)}`
+}
+
+export const makeDownloads = (
+  context: FetchContext,
+  isLikelyNeeded: (manifest: Manifest) => boolean
+): Effect.Effect<Downloads, never, Fetcher | Scope.Scope> =>
+  Effect.gen(function* () {
+    const fetcher = yield* Fetcher
+    const fork = yield* FiberSet.makeRuntime<never, unknown, never>()
+    const limited = takingTurns(maxUnderWay)
+    const started = new Map<string, Effect.Effect<Fetched, Failure>>()
+    const keyOf = ({ name, version, resolved, integrity }: PackageSource): string =>
+      isGitSource({ resolved }) ? `${resolved}` : `${name} ${version} ${integrity ?? resolved}`
+    const start = (
+      source: PackageSource,
+      work: () => Effect.Effect<Fetched, Failure>
+    ): Effect.Effect<Fetched, Failure> =>
+      remember(started, keyOf(source), () => Effect.flatten(Fiber.join(fork(Effect.exit(work())))))
+    const download = (source: PackageSource): Effect.Effect<Fetched, Failure> =>
+      limited(Effect.suspend(() => fetcher.download(context, source)))
+    const fetch = (source: PackageSource): Effect.Effect<StoredPackage, Failure> =>
+      start(source, () =>
+        Effect.flatMap(fetcher.find(context, [source]), ([stored]) =>
+          stored ? Effect.succeed(stored) : download(source)
+        )
+      )
+
+    const noteStored = (sources: readonly PackageSource[]): Effect.Effect<void, Failure> =>
+      Effect.map(fetcher.find(context, sources), (found) => {
+        for (const [at, source] of sources.entries()) {
+          const stored = found[at]
+          if (stored) remember(started, keyOf(source), () => Effect.succeed(stored))
+        }
+      })
+    let surveyed: Effect.Effect<unknown> = Effect.void
+
+    return {
+      fetch,
+      survey: (sources) =>
+        Effect.suspend(() => {
+          const checking = fork(Effect.ignore(noteStored(sources)))
+          surveyed = Fiber.await(checking)
+          // The jobs have been handed out by the time that the event loop has come round.
+          return Effect.async<void>((resume) => void setImmediate(resume, Effect.void))
+        }),
+      fetchAll: Effect.fnUntraced(function* (sources: readonly PackageSource[]) {
+        yield* surveyed
+        yield* noteStored(sources.filter((source) => !started.has(keyOf(source))))
+        return sources.map((source) => start(source, () => download(source)))
+      }),
+      anticipate: (source, manifest) => {
+        if (isLikelyNeeded(manifest)) fetch(source)
+      },
+      manifestOf: (source) => Effect.flatMap(fetch(source), (stored) => storedManifest(stored, source.resolved)),
+      inspect: Effect.fnUntraced(function* (name: string, spec: Exclude<Spec, RegistrySpec>) {
+        const address = addressOf(spec, context.root)
+        const source = { name, version: undefined, resolved: address, integrity: undefined }
+        const prefersCache = context.config.settings.offline || context.config.settings["prefer-offline"]
+        const fetched: Fetched = yield* prefersCache && spec.kind === "url"
+          ? fetch(source)
+          : start({ ...source, name: "" }, () => download(source))
+        const manifest = yield* storedManifest(fetched, address)
+        const release = {
+          manifest,
+          resolved: fetched.resolved ?? address,
+          integrity: spec.kind === "git" ? undefined : fetched.hash
+        }
+        started.set(
+          keyOf({ ...release, name: manifest.name ?? name, version: manifest.version }),
+          Effect.succeed(fetched)
+        )
+        return release
+      })
+    }
+  })

@@ -1,0 +1,199 @@
+import { readFileSync, statSync } from "node:fs"
+import { resolve } from "node:path"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { amend, attempt, type ErrorFacts, type Failure, FetchError, ResolveError } from "../../model/errors.ts"
+import { inMiB, limits } from "../../model/limits.ts"
+import { filePathOf } from "../../model/location.ts"
+import { redact } from "../../model/redact.ts"
+import { isGitSource, type PackageSource } from "../../model/source.ts"
+import { parseSpec } from "../../model/spec.ts"
+import type { Config } from "../../project/config/config.ts"
+import { htmlHint, isHtml, isSuccess, refusal } from "../http/answers.ts"
+import { Http } from "../http/http.ts"
+import type { HttpResponse } from "../http/response.ts"
+import { downloadUrl, registryFor, usualTarballUrl } from "../registry/addresses.ts"
+import { Registry } from "../registry/registry.ts"
+import { exactRelease } from "../registry/release.ts"
+import type { StoredPackage } from "../store/entry.ts"
+import { foreignManifest } from "../store/manifests.ts"
+import { Store } from "../store/store.ts"
+import { Git } from "./git.ts"
+
+/** What fetching needs to know of the install that it serves. */
+export interface FetchContext {
+  readonly root: string
+  readonly config: Config
+  /** For a git source that may run its own build before it is packed, that build. */
+  readonly preparationOf: (resolved: string) => ((folder: string) => Effect.Effect<void, Failure>) | undefined
+}
+
+/** `resolved` is the source's own, but for git it names the commit. */
+export type Fetched = StoredPackage & { readonly resolved?: string | undefined }
+
+export class Fetcher extends Context.Tag("ws-effect/Fetcher")<
+  Fetcher,
+  {
+    /** What the store has of these, in their order. */
+    readonly find: (
+      context: FetchContext,
+      sources: readonly PackageSource[]
+    ) => Effect.Effect<(StoredPackage | undefined)[], Failure>
+    /** Brings a package into the store from where it comes from. */
+    readonly download: (context: FetchContext, source: PackageSource) => Effect.Effect<Fetched, Failure>
+  }
+>() {}
+
+function addressOf({ config, preparationOf }: FetchContext, { name, version, resolved }: PackageSource): string {
+  if (resolved === undefined) return `${registryFor(config, name)} ${name}@${version}`
+  return isGitSource({ resolved }) && preparationOf(resolved) ? `${resolved} prepared` : resolved
+}
+
+/** A lockfile could give one package the hash of another that the store has. Such a pair must be seen to be true. */
+const speaksForItself = (source: PackageSource, stored: StoredPackage): boolean =>
+  source.integrity !== undefined && stored.name === source.name && stored.version === source.version
+
+function readTarball(path: string): Uint8Array {
+  const stats = statSync(path, { throwIfNoEntry: false })
+  if (!stats?.isFile()) throw new FetchError({ code: "ENOENT", message: "There is no such tarball", file: path })
+  if (stats.size <= limits.tarballBytes) return readFileSync(path)
+  throw new FetchError({
+    code: "ETOOLARGE",
+    message: `The tarball is larger than ${inMiB(limits.tarballBytes)}`,
+    file: path
+  })
+}
+
+const integrityHint =
+  "The file is not the one that was locked. If its change is expected, install the package again by name."
+
+type Whence = Pick<ErrorFacts, "url" | "file">
+
+/** Says which package the store would not take, and what to do about it. */
+function explainRejection(failure: Failure, { name }: PackageSource, where: Whence): Failure {
+  if (failure._tag !== "SystemError") {
+    const hint = failure.code === "EINTEGRITY" ? integrityHint : undefined
+    return amend(failure, { ...where, message: `${name}: ${failure.message}`, hint })
+  }
+  if (!/^E(?:ACCES|PERM|ROFS)$/.test(failure.code)) return failure
+  return amend(failure, {
+    message: `The store lacks ${name}, and cannot be written`,
+    hint: "Run ws-effect fetch as the store's owner, or name a folder that you can write with --cache."
+  })
+}
+
+export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | Git> = Layer.effect(
+  Fetcher,
+  Effect.map(Effect.all([Http, Registry, Store, Git]), ([http, registry, store, git]) => {
+    const add = (
+      config: Config,
+      bytes: Uint8Array,
+      source: PackageSource,
+      where: Whence
+    ): Effect.Effect<StoredPackage, Failure> =>
+      Effect.mapError(store.add(config, bytes, source.integrity), (failure) => explainRejection(failure, source, where))
+
+    const fromUrl = (config: Config, source: PackageSource, url: string): Effect.Effect<StoredPackage, Failure> => {
+      const home = registryFor(config, source.name)
+      const subject = `Cannot download ${source.name}`
+      const receive = (response: HttpResponse): Effect.Effect<StoredPackage, Failure> => {
+        if (!isSuccess(response)) return refusal(config, response, subject, home)
+        const message = `Expected the tarball of ${source.name}, but got an HTML page`
+        return Effect.mapError(add(config, response.body, source, { url: redact(url) }), (failure) =>
+          isHtml(response) && failure._tag === "ArchiveError" ? amend(failure, { message, hint: htmlHint }) : failure
+        )
+      }
+      const once = http.send(config, { url, registry: home, maxBytes: limits.tarballBytes }).pipe(
+        Effect.mapError((failure) => amend(failure, { message: `${subject}: ${failure.message}` })),
+        Effect.flatMap(receive)
+      )
+      // Bytes that were spoiled on the way are worth one more try.
+      const isWorthRepeating = ({ code }: Failure): boolean =>
+        (code === "EINTEGRITY" || code === "TAR_BAD_ARCHIVE") && config.settings["fetch-retries"] > 0
+      return Effect.catchIf(once, isWorthRepeating, () => once)
+    }
+
+    const byMetadata = Effect.fnUntraced(function* (config: Config, source: PackageSource) {
+      const { name, version = "" } = source
+      const release = yield* exactRelease(registry, config, { name, brief: true }, version)
+      const integrity = source.integrity ?? release.integrity
+      const [kept] = integrity && !source.integrity ? yield* store.find(config, [integrity]) : []
+      return (
+        kept ?? (yield* fromUrl(config, { ...source, integrity }, downloadUrl(config, name, release.resolved ?? "")))
+      )
+    })
+
+    const fromRegistry = (config: Config, source: PackageSource): Effect.Effect<StoredPackage, Failure> => {
+      if (!source.integrity) return byMetadata(config, source)
+      // With a hash to check it by, the usual address saves asking for the metadata.
+      const guess = usualTarballUrl(registryFor(config, source.name), source.name, source.version ?? "")
+      return Effect.catchIf(
+        fromUrl(config, source, guess),
+        ({ code }) => /^E(?:4\d\d|INTEGRITY)$/.test(code),
+        () => byMetadata(config, source)
+      )
+    }
+
+    const fromGit = Effect.fnUntraced(function* (context: FetchContext, source: PackageSource, address: string) {
+      const spec = yield* attempt(() => parseSpec(source.name, address, context.root), ResolveError)
+      if (spec.kind !== "git") {
+        return yield* new FetchError({
+          code: "EINVALIDURL",
+          message: `${source.name} has a source of no known kind`,
+          url: redact(address)
+        })
+      }
+      const { folder, commit } = yield* git.checkout(context.config, spec)
+      const resolved = `${spec.repository}#${commit}`
+      const manifest = foreignManifest(folder)
+      if (!manifest) {
+        return yield* new FetchError({
+          code: "ENOPACKAGEJSON",
+          message: "The repository has no valid package.json",
+          url: redact(resolved)
+        })
+      }
+      yield* context.preparationOf(resolved)?.(folder) ?? Effect.void
+      const { packFolder } = yield* Effect.promise(() => import("../pack/pack-folder.ts"))
+      const { bytes } = yield* packFolder({ path: folder, manifest })
+      return { ...(yield* add(context.config, bytes, source, { url: redact(resolved) })), resolved }
+    }, Effect.scoped)
+
+    const obtain = (context: FetchContext, source: PackageSource): Effect.Effect<Fetched, Failure> => {
+      const { config, root } = context
+      const { name, resolved } = source
+      if (resolved === undefined) return fromRegistry(config, source)
+      if (isGitSource(source)) return fromGit(context, source, resolved)
+      const path = filePathOf(resolved)
+      if (path === undefined) return fromUrl(config, source, downloadUrl(config, name, resolved))
+      const file = resolve(root, path)
+      return Effect.flatMap(
+        attempt(() => readTarball(file), FetchError),
+        (bytes) => add(config, bytes, source, { file })
+      )
+    }
+
+    return {
+      find: (context, sources) => {
+        // A file can change, so what it once held says nothing.
+        const recall = (source: PackageSource): string | undefined =>
+          source.resolved?.startsWith("file:") ? undefined : store.recall(context.config, addressOf(context, source))
+        const isTrusted = (source: PackageSource, stored: StoredPackage): boolean =>
+          !source.integrity || speaksForItself(source, stored) || recall(source) === stored.hash
+        const hashes = sources.map((source) => source.integrity ?? recall(source) ?? "")
+        return Effect.map(store.find(context.config, hashes), (found) =>
+          sources.map((source, at) => {
+            const stored = found[at]
+            return stored && isTrusted(source, stored) ? stored : undefined
+          })
+        )
+      },
+      download: (context, source) =>
+        Effect.tap(obtain(context, source), (fetched) => {
+          const pinned = { ...source, resolved: fetched.resolved ?? source.resolved }
+          if (!speaksForItself(source, fetched)) store.note(context.config, addressOf(context, pinned), fetched.hash)
+        })
+    }
+  })
+)

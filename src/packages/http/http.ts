@@ -1,0 +1,155 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Layer from "effect/Layer"
+import { attempt, ConfigError, FetchError, type SystemError } from "../../model/errors.ts"
+import { debug } from "../../model/events.ts"
+import { productVersion } from "../../model/product.ts"
+import { remember } from "../../model/records.ts"
+import { redact } from "../../model/redact.ts"
+import { type Turns, takingTurns } from "../../model/turns.ts"
+import type { Config } from "../../project/config/config.ts"
+import type { Settings } from "../../project/config/settings/index.ts"
+import { Host } from "../../system/host/host.ts"
+import { Reporter } from "../../system/host/reporter.ts"
+import { type Credentials, credentialsFor } from "../auth/credentials.ts"
+import { exchange, networkError } from "./exchange.ts"
+import { proxyFor } from "./proxy.ts"
+import type { HttpResponse } from "./response.ts"
+import { openTransport, type Transport } from "./transport.ts"
+
+interface HttpRequest {
+  readonly url: string
+  readonly method?: "GET" | "PUT" | "POST"
+  readonly headers?: Readonly<Record<string, string>>
+  readonly body?: Uint8Array
+  readonly maxBytes: number
+  /** The registry on whose behalf this is asked. Its credentials serve every URL of its origin. */
+  readonly registry?: string
+}
+
+export type HttpError = FetchError | ConfigError | SystemError
+
+export class Http extends Context.Tag("ws-effect/Http")<
+  Http,
+  {
+    /** Authenticates, follows redirects and retries. Succeeds with the last answer, whatever its status. */
+    readonly send: (config: Config, request: HttpRequest) => Effect.Effect<HttpResponse, HttpError>
+  }
+>() {}
+
+const maxRedirects = 20
+const redirects = new Set([301, 302, 303, 307, 308])
+const isPassingStatus = (status: number): boolean => status >= 500 || [408, 420, 429].includes(status)
+const isPassingError = ({ code }: HttpError): boolean =>
+  /^(?:ECONN|ETIMEDOUT|EPIPE|EAI_AGAIN|EHOST|ENET|EADDR|ERR_STREAM|HPE_)/.test(code)
+
+function delayBefore(retry: number, settings: Settings, retryAfter: string | undefined): number {
+  const backoff = settings["fetch-retry-mintimeout"] * settings["fetch-retry-factor"] ** retry
+  const asked = /^\d+$/.test(retryAfter ?? "") ? Number(retryAfter) * 1000 : Date.parse(retryAfter ?? "") - Date.now()
+  // A server's wish outranks our own ceiling, up to the point where it would look like a hang.
+  return Number.isNaN(asked)
+    ? Math.min(backoff, settings["fetch-retry-maxtimeout"])
+    : Math.min(Math.max(asked, 0), 300_000)
+}
+
+function webAddress(text: string, base?: URL): Effect.Effect<URL, FetchError> {
+  const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined
+  if (url?.protocol === "http:" || url?.protocol === "https:") return Effect.succeed(url)
+  return new FetchError({
+    code: "EINVALIDURL",
+    message: "Expected an http or https URL",
+    url: redact(text),
+    hint: base ? undefined : "Check the registry setting."
+  })
+}
+
+export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
+  Http,
+  Effect.gen(function* () {
+    const host = yield* Host
+    const { emit } = yield* Reporter
+    const userAgent = `ws-effect/${productVersion} node/${host.nodeVersion} ${host.os} ${host.cpu}`
+    const pools = new Map<string, { readonly transport: Promise<Transport>; readonly inTurn: Turns }>()
+    yield* Effect.addFinalizer(() =>
+      Effect.promise(() => Promise.allSettled([...pools.values()].map(async (pool) => (await pool.transport).close())))
+    )
+
+    const once = (settings: Settings, request: HttpRequest, url: URL, credentials: Credentials | undefined) => {
+      const { cafile, ca, cert, maxsockets } = settings
+      const proxy = proxyFor(url, settings, host.env)
+      const key = [
+        url.origin,
+        proxy,
+        credentials?.certfile,
+        cafile,
+        ca,
+        cert,
+        maxsockets,
+        settings["strict-ssl"]
+      ].join()
+      const pool = remember(pools, key, () => ({
+        transport: openTransport(url.protocol === "https:", proxy, settings, credentials),
+        inTurn: takingTurns(Math.max(1, maxsockets))
+      }))
+      const { method = "GET", body, maxBytes } = request
+      const headers = {
+        "user-agent": userAgent,
+        ...request.headers,
+        ...(body && { "content-length": String(body.length) }),
+        ...(credentials?.authorization && { authorization: credentials.authorization })
+      }
+      return Effect.tryPromise({
+        try: () => pool.transport,
+        catch: (cause) => (cause instanceof ConfigError ? cause : networkError(url, cause))
+      }).pipe(
+        Effect.flatMap((transport) =>
+          exchange(transport, { url, method, headers, body, maxBytes, patience: settings["fetch-timeout"] })
+        ),
+        pool.inTurn
+      )
+    }
+
+    const following = Effect.fnUntraced(function* (config: Config, request: HttpRequest) {
+      const first = yield* webAddress(request.url)
+      const registry = request.registry ?? first.href
+      let [url, sent] = [first, request]
+      for (let hops = 0; hops <= maxRedirects; hops++) {
+        const isDowngraded = first.protocol === "https:" && url.protocol === "http:"
+        const credentials = isDowngraded
+          ? undefined
+          : yield* attempt(() => credentialsFor(config, url, registry), ConfigError)
+        const response = yield* once(config.settings, sent, url, credentials)
+        emit(debug(`${request.method ?? "GET"} ${response.status} ${response.url}`))
+        if (!redirects.has(response.status) || !response.headers.location) return response
+        url = yield* webAddress(response.headers.location, url)
+        if (url.origin !== first.origin) {
+          const { "npm-otp": _secret, ...headers } = request.headers ?? {}
+          sent = { ...request, headers }
+        }
+      }
+      return yield* new FetchError({ code: "EMAXREDIRECT", message: "Too many redirects", url: redact(request.url) })
+    })
+
+    const send = Effect.fnUntraced(function* (config: Config, request: HttpRequest) {
+      const { settings } = config
+      if (settings.offline) {
+        const message = "This is not in the cache, and the offline setting forbids the network"
+        return yield* new FetchError({ code: "ENOTCACHED", message, url: redact(request.url) })
+      }
+      const retries = request.method === "POST" ? 0 : settings["fetch-retries"]
+      for (let retry = 0; ; retry++) {
+        const outcome = yield* Effect.either(following(config, request))
+        const passing = Either.match(outcome, {
+          onLeft: isPassingError,
+          onRight: ({ status }) => isPassingStatus(status)
+        })
+        if (!passing || retry >= retries) return yield* outcome
+        const delay = delayBefore(retry, settings, Either.getOrUndefined(outcome)?.headers["retry-after"])
+        emit(debug(`retrying ${redact(request.url)} in ${delay} ms`))
+        yield* Effect.sleep(delay)
+      }
+    })
+    return { send }
+  })
+)

@@ -1,0 +1,46 @@
+/// <reference path="./npm-packlist.d.ts" />
+import { posix } from "node:path"
+import * as Effect from "effect/Effect"
+import type { PackTree } from "npm-packlist"
+import { asSystemError, type SystemError } from "../../model/errors.ts"
+import type { Manifest } from "../../model/manifest.ts"
+import type { JsonObject } from "../../model/records.ts"
+
+/** A folder with a package.json. The path is absolute. */
+export interface PackageFolder {
+  readonly path: string
+  readonly manifest: Manifest
+}
+
+/** The monorepo around a package: a workspace inherits the ignore files above it, and a root leaves out its members. */
+export interface Surroundings {
+  readonly root: string
+  readonly workspaces: readonly string[]
+}
+
+/** The fields that decide the file set. The rules take `./index.js` literally, and would then miss the file. */
+function rulesOf({ files, main, browser, bin }: Manifest): JsonObject {
+  const plain = (path: unknown): string | undefined => (typeof path === "string" ? posix.normalize(path) : undefined)
+  const patterns = files ? [files].flat().filter((pattern) => typeof pattern === "string" && pattern !== "") : undefined
+  return { files: patterns, main: plain(main), browser: plain(browser), bin }
+}
+
+const walk = (tree: PackTree, around?: Surroundings): Effect.Effect<string[], SystemError> =>
+  Effect.tryPromise(async () => {
+    const { default: packlist } = await import("npm-packlist")
+    const files = await packlist(tree, around ? { prefix: around.root, workspaces: [...around.workspaces] } : {})
+    return files.map((file) => posix.normalize(file))
+  }).pipe(Effect.catchAll(({ cause }) => asSystemError(cause) ?? Effect.die(cause)))
+
+/** The files that npm would pack from a folder of sources, without bundled dependencies. Paths use `/`. */
+export const packageFiles = (
+  { path, manifest }: PackageFolder,
+  around?: Surroundings
+): Effect.Effect<string[], SystemError> => walk({ path, package: rulesOf(manifest), isProjectRoot: true }, around)
+
+/** Likewise for a package that was installed, whose ignore files have done their work already. */
+export function installedFiles({ path, manifest }: PackageFolder): Effect.Effect<string[], SystemError> {
+  // The library has these rules only for bundled packages, so the folder poses as its own bundle.
+  const edgesOut = new Map([["itself", { to: { path, target: { path, package: rulesOf(manifest) } } }]])
+  return walk({ path, package: { files: [], bundleDependencies: ["itself"] }, isProjectRoot: true, edgesOut })
+}

@@ -1,0 +1,16 @@
+import { parentPort } from "node:worker_threads"
+import { memoryOf } from "../../system/files/bytes.ts"
+import { sendError } from "./job-error.ts"
+import { type ChoreOrder, type JobOrder, performChores, performJob, type Reply } from "./orders.ts"
+
+const reply = (message: Reply, moved?: unknown): void => parentPort?.postMessage(message, memoryOf(moved))
+
+parentPort?.on("message", (order: JobOrder | ChoreOrder) => {
+  const { id } = order
+  if ("items" in order) return reply({ id, outcomes: performChores(order) })
+  performJob(order).then(
+    (output) => reply({ id, output }, output),
+    (cause) => reply({ id, error: sendError(cause) })
+  )
+})
+reply("ready")

@@ -1,0 +1,56 @@
+import * as Effect from "effect/Effect"
+import { type Survey, type SurveyServices, survey, surveyOf } from "../../install/actual/survey.ts"
+import { isOmitted } from "../../install/layout/usable.ts"
+import type { Failure } from "../../model/errors.ts"
+import { appendTo } from "../../model/records.ts"
+import { incomingEdges, reach, type Tree, type TreeNode } from "../../model/tree.ts"
+import type { Http } from "../../packages/http/http.ts"
+import type { Registry } from "../../packages/registry/registry.ts"
+import { omittedKinds } from "../../project/config/omitted.ts"
+import { selectionOf } from "../../project/selection/selection.ts"
+import type { Project } from "../../project/workspaces/project.ts"
+import { Host } from "../../system/host/host.ts"
+import { currentPackuments } from "../inspect/packuments.ts"
+import { fetchAdvisories } from "./advisories.ts"
+import { exposuresOf, realName } from "./exposure.ts"
+import { type AuditReport, auditReport } from "./report.ts"
+
+type AuditServices = SurveyServices | Http | Registry
+
+const auditSurvey = ({
+  project,
+  tree,
+  root,
+  entrances,
+  covers
+}: Survey): Effect.Effect<AuditReport, Failure, AuditServices> =>
+  Effect.gen(function* () {
+    const { config } = project
+    const omitted = omittedKinds(config.settings, (yield* Host).env)
+    const starts = entrances.flatMap(({ edge }) => (isOmitted(edge, omitted) ? [] : (edge.to ?? [])))
+    const needed = reach(tree, starts, (edge) => !isOmitted(edge, omitted)).add(root.location)
+    const audited = [...tree.values()].filter(
+      (node) => covers(node) && (omitted.size === 0 || needed.has(node.location))
+    )
+    const nodesByName = new Map<string, TreeNode[]>()
+    for (const node of audited) {
+      if (node.kind === "package" && node.manifest.version) appendTo(nodesByName, realName(node), node)
+    }
+    const versions = new Map(
+      [...nodesByName].map(([name, nodes]) => [name, [...new Set(nodes.map(({ manifest }) => manifest.version ?? ""))]])
+    )
+    const advisories = yield* fetchAdvisories(config, versions)
+    const incoming = incomingEdges(new Map(audited.map((node) => [node.location, node])))
+    const facts = { nodesByName, incoming, packuments: new Map() }
+    return auditReport(tree, yield* exposuresOf(advisories, facts, (names) => currentPackuments(config, names)), facts)
+  })
+
+/**
+ * The known vulnerabilities of what the selection needs: in `tree`, or else in the lockfile, or without
+ * `package-lock` in node_modules. Workspaces' names are not sent.
+ */
+export const audit = (project: Project, tree?: Tree): Effect.Effect<AuditReport, Failure, AuditServices> =>
+  Effect.gen(function* () {
+    if (tree) return yield* auditSurvey(surveyOf(project, tree, yield* selectionOf(project)))
+    return yield* auditSurvey(yield* survey(project, project.config.settings["package-lock"]))
+  })

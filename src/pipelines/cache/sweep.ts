@@ -1,0 +1,49 @@
+import { randomUUID } from "node:crypto"
+import { lstatSync, renameSync, rmSync } from "node:fs"
+import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import { attempt, type SystemError } from "../../model/errors.ts"
+import { draftPrefix } from "../../packages/store/entry.ts"
+import type { TaskCacheReport } from "../../run/cache/maintenance.ts"
+import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
+
+export type SweepReport = TaskCacheReport
+
+/** A draft this old is no running process's. */
+const draftLifetime = 3_600_000
+
+function bytesIn(path: string): number {
+  const stats = lstatSync(path, { throwIfNoEntry: false })
+  if (!stats?.isDirectory()) return stats?.size ?? 0
+  return entriesOf(path).reduce((sum, { name }) => sum + bytesIn(join(path, name)), 0)
+}
+
+/** Removes the entries of a folder that fail a test, and the drafts that dead processes left there. */
+export const sweep = (
+  folder: string,
+  keeps: (path: string, changedAt: number) => boolean,
+  dryRun: boolean
+): Effect.Effect<SweepReport, SystemError> =>
+  Effect.gen(function* () {
+    const report = { kept: 0, removed: 0, keptBytes: 0, freedBytes: 0 }
+    const judge = (name: string): void => {
+      const path = join(folder, name)
+      const changedAt = lstatSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0
+      const isDraft = (name.startsWith(draftPrefix) && !name.includes("@")) || name.endsWith(".tmp")
+      if (isDraft && Date.now() - changedAt < draftLifetime) return
+      const isKept = !isDraft && keeps(path, changedAt)
+      report[isKept ? "kept" : "removed"]++
+      report[isKept ? "keptBytes" : "freedBytes"] += bytesIn(path)
+      if (isKept || dryRun) return
+      // An entry that exists is taken to be complete, so it goes by one rename too.
+      const doomed = join(folder, draftPrefix + randomUUID())
+      unlessAbsent(() => renameSync(path, doomed))
+      rmSync(doomed, { recursive: true, force: true })
+    }
+    for (const [at, { name }] of (yield* attempt(() => entriesOf(folder))).entries()) {
+      yield* attempt(() => judge(name))
+      // Lets a signal through.
+      if (at % 64 === 0) yield* Effect.sleep(0)
+    }
+    return report
+  })

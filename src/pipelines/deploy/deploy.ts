@@ -1,0 +1,117 @@
+import { existsSync, realpathSync, writeFileSync } from "node:fs"
+import { join, resolve } from "node:path"
+import * as Effect from "effect/Effect"
+import { Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
+import { serializeLockfile } from "../../lockfile/serialize.ts"
+import { attempt, type Failure, LockfileError, ResolveError, UsageError } from "../../model/errors.ts"
+import { locationOf } from "../../model/location.ts"
+import { isSource } from "../../model/tree.ts"
+import { selectionOf } from "../../project/selection/selection.ts"
+import { listingOf, lists } from "../../project/workspaces/patterns.ts"
+import {
+  everyPackage,
+  type Project,
+  type ProjectSite,
+  readProject,
+  requireManifest,
+  withSettings
+} from "../../project/workspaces/project.ts"
+import { directoryOf } from "../../project/workspaces/protocols.ts"
+import { withFlags } from "../../resolve/ideal/flags.ts"
+import { treeOfEntries } from "../../resolve/ideal/open.ts"
+import { styleOf } from "../../system/files/json.ts"
+import { plainUtf8 } from "../../system/files/text.ts"
+import { type InstallServices, install } from "../install/install.ts"
+import { plan } from "../install/plan.ts"
+import { checkVacant, occupy } from "./files.ts"
+import { type DeployPlan, planDeployment } from "./plan.ts"
+import { shelfFor, writeSources } from "./write.ts"
+
+interface DeployResult {
+  readonly name: string
+  readonly path: string
+  /** The workspaces and `file:` folders that were copied along. */
+  readonly siblings: readonly string[]
+  /** How many packages its lockfile has besides those. */
+  readonly packages: number
+}
+
+const theOneSelected = Effect.fnUntraced(function* (project: Project) {
+  const { explicit, packages } = yield* selectionOf(project)
+  const [only] = packages
+  if (only && packages.length === 1 && (explicit || project.workspaces.length === 0)) return only
+  const message = `deploy needs exactly one workspace, and ${explicit ? packages.length : 0} are selected`
+  return yield* new UsageError({ code: "EUSAGE", message, hint: "Select it with -w <name>." })
+})
+
+const wouldBeListed = (project: Project, folder: string): boolean =>
+  everyPackage(project).some(({ path, manifest }) => lists(listingOf(manifest), locationOf(path, folder)))
+
+/** The new folder as a project: with our registries and credentials, but tied to nothing outside itself. */
+function standaloneSite({ site }: Project, root: string): ProjectSite {
+  const method = site.config.settings["package-import-method"]
+  return withSettings(
+    { ...site, root, nearest: root, cwd: root, warnings: [], stamps: new Map() },
+    {
+      workspace: [],
+      workspaces: undefined,
+      group: [],
+      filter: [],
+      "include-workspace-root": false,
+      "install-strategy": "hoisted",
+      "hoist-workspaces": true,
+      "shared-virtual-store": false,
+      "package-import-method": method === "auto" ? "copy" : method
+    }
+  )
+}
+
+const writeLockfile = Effect.fnUntraced(function* (deployed: Project, { entries }: DeployPlan) {
+  const { settings } = deployed.config
+  const { path, file } = deployed.root
+  const tree = withFlags(yield* treeOfEntries(deployed, entries))
+  const omitRegistryUrls = settings["omit-lockfile-registry-resolved"]
+  const text = serializeLockfile(tree, { version: 3, style: styleOf(file.text), omitRegistryUrls, unknown: {} })
+  yield* (yield* Lockfiles).write(path, { text, encoding: plainUtf8 })
+  // A tree that was resolved without peers is only valid to a `ci` that ignores them too.
+  if (settings["legacy-peer-deps"]) yield* attempt(() => writeFileSync(join(path, ".npmrc"), "legacy-peer-deps=true\n"))
+})
+
+/**
+ * Fills a new or empty folder with the selected workspace, its siblings, its production dependencies at their locked
+ * versions, and a lockfile of its own. The project is only read, and a failure leaves the folder as it was.
+ */
+export const deploy = (project: Project, folder: string): Effect.Effect<DeployResult, Failure, InstallServices> =>
+  Effect.gen(function* () {
+    const path = resolve(project.cwd, folder)
+    yield* requireManifest(project)
+    const workspace = yield* theOneSelected(project)
+    yield* attempt(() => checkVacant(path), UsageError)
+    if (wouldBeListed(project, path)) {
+      const message = "The folder to deploy to would become a workspace, with the name of the one that it copies"
+      const hint = "Name a folder that the workspaces field does not match."
+      return yield* new UsageError({ code: "EUSAGE", message, file: path, hint })
+    }
+    const file = lockfilePath(project.root.path)
+    const unlocked = (message: string): LockfileError =>
+      new LockfileError({ code: "ENOLOCK", message, file, hint: "Run ws-effect install first." })
+    if (!existsSync(file)) return yield* unlocked("deploy needs a lockfile, and there is none")
+    const { tree, project: whole } = yield* plan(project, { frozen: true })
+    const top = tree.get(workspace.location)
+    if (!top) return yield* unlocked(`${workspace.name} is not in the lockfile`)
+
+    const deployment = yield* attempt(() => planDeployment(tree, top, shelfFor(workspace.path)), ResolveError)
+    if (!project.config.settings["dry-run"]) {
+      yield* occupy(path)
+      yield* writeSources(project, { tree, directory: directoryOf(whole), plan: deployment }, path)
+      const deployed = yield* readProject(standaloneSite(project, yield* attempt(() => realpathSync.native(path))))
+      yield* writeLockfile(deployed, deployment)
+      yield* install(deployed, { frozen: true })
+    }
+    return {
+      name: workspace.name,
+      path,
+      siblings: [...deployment.copies.keys()].filter((node) => node !== top && isSource(node)).map(({ name }) => name),
+      packages: Object.values(deployment.entries).filter(({ link }) => !link).length
+    }
+  }).pipe(Effect.scoped)

@@ -1,0 +1,118 @@
+import * as Effect from "effect/Effect"
+import { lockedTree } from "../../install/actual/installed.ts"
+import { matchersFor, nodesMatching, nothingMatches } from "../../install/actual/matching.ts"
+import { type Survey, type SurveyServices, survey } from "../../install/actual/survey.ts"
+import { approve, deny, type PackageChanges, type ScriptRules } from "../../install/rebuild/approvals.ts"
+import { covers, describeOrigin, type Origin, originOf, scriptRules } from "../../install/rebuild/policy.ts"
+import { type Review, reviewScripts } from "../../install/rebuild/review.ts"
+import { attempt, type Failure, ManifestError } from "../../model/errors.ts"
+import { warning } from "../../model/events.ts"
+import { hasInstallScript } from "../../model/manifest.ts"
+import { follow, incomingEdges, type Tree, type TreeNode } from "../../model/tree.ts"
+import { bytesOf, withContent } from "../../project/manifest/manifests.ts"
+import { type Project, requireManifest } from "../../project/workspaces/project.ts"
+import { writeAtomically } from "../../system/files/write.ts"
+import { type Reporter, report } from "../../system/host/reporter.ts"
+
+export const isDependency = ({ kind, bundled }: TreeNode): boolean =>
+  (kind === "package" || kind === "folder") && !bundled
+
+const reviewsOf = ({ project, tree, covers: isCovered }: Survey): Effect.Effect<Review[], Failure> =>
+  attempt(() =>
+    reviewScripts(
+      project,
+      tree,
+      [...tree.values()].filter((node) => isDependency(node) && isCovered(node))
+    )
+  )
+
+function originsOf(tree: Tree, nodes: Iterable<TreeNode> = tree.values()): Map<TreeNode, Origin> {
+  const incoming = incomingEdges(tree)
+  const real = [...nodes].flatMap(({ location }) => follow(tree, location) ?? []).filter(isDependency)
+  return new Map(real.map((node) => [node, originOf(node, incoming.get(node.location) ?? [])]))
+}
+
+const saveRules = ({ root, config }: Project, allowScripts: ScriptRules | undefined): Effect.Effect<void, Failure> =>
+  attempt(() => {
+    const file = withContent(root.file, { ...root.file.json, allowScripts })
+    if (!config.settings["dry-run"] && file.text !== root.file.text) writeAtomically(file.path, bytesOf(file))
+  }, ManifestError)
+
+/** The installed dependencies whose scripts `allowScripts` neither allows nor denies. */
+export const pendingScripts = (project: Project): Effect.Effect<Review[], Failure, SurveyServices> =>
+  survey(project, false).pipe(
+    Effect.flatMap(reviewsOf),
+    Effect.map((reviews) => reviews.filter(({ ruling }) => ruling === "unreviewed"))
+  )
+
+/** Approves or denies the scripts of some packages, or of all that await review. */
+export const ruleOnScripts = (
+  project: Project,
+  verdict: "approve" | "deny",
+  specs: readonly string[] | "pending"
+): Effect.Effect<readonly PackageChanges[], Failure, SurveyServices | Reporter> =>
+  Effect.gen(function* () {
+    yield* requireManifest(project)
+    const surveyed = yield* survey(project, false)
+    const { tree } = surveyed
+    const locked: Tree = (yield* lockedTree(project)) ?? new Map()
+    const origins: Origin[] = []
+    if (specs === "pending") {
+      for (const { origin, ruling } of yield* reviewsOf(surveyed)) if (ruling === "unreviewed") origins.push(origin)
+    } else {
+      for (const spec of specs) {
+        const matchers = yield* matchersFor(project, [spec])
+        const installed = originsOf(tree, nodesMatching(tree, matchers))
+        // It may be for another platform, or an install under strict-allow-scripts may have refused it.
+        const found = installed.size > 0 ? installed : originsOf(locked, nodesMatching(locked, matchers))
+        const chosen = [...found].filter(([node]) => installed.size === 0 || surveyed.covers(node))
+        if (chosen.length === 0) return yield* nothingMatches(tree, [spec])
+        origins.push(...chosen.map(([, origin]) => origin))
+      }
+    }
+    const present = [...originsOf(tree).values(), ...originsOf(locked).values()]
+    const approval = { root: project.root.path, pins: project.config.settings["allow-scripts-pin"], present }
+    // The first `allowScripts` puts the `allow-scripts` setting out of force, so it takes over what that allowed.
+    const before = scriptRules(project)
+    const { rules, packages, standing } =
+      verdict === "deny" ? deny(before, origins) : approve(before, origins, approval)
+    const denied = (address: string): string => `${describeOrigin({ kind: "address", address })} is denied`
+    yield* report(
+      ...standing.map((key) => warning("WDENIED", `${denied(key)}; remove it from allowScripts to approve it`))
+    )
+    if (packages.some(({ changes }) => changes.length > 0)) yield* saveRules(project, rules)
+    return packages
+  })
+
+interface UnusedRule {
+  readonly key: string
+  readonly value: boolean
+  readonly reason: "not-installed" | "no-scripts"
+}
+
+/** Removes the keys that rule on nothing. What only the lockfile has counts too: others install on other platforms. */
+export const pruneScriptRules = (project: Project): Effect.Effect<UnusedRule[], Failure, SurveyServices> =>
+  Effect.gen(function* () {
+    const root = project.root.path
+    const rules = Object.entries((project.root.manifest.allowScripts ?? {}) as ScriptRules)
+    const surveyed = yield* survey(project, false)
+    const locked = [...originsOf((yield* lockedTree(project)) ?? new Map())]
+    const installed = [...originsOf(surveyed.tree).values()]
+    const scripted = [
+      ...(yield* reviewsOf({ ...surveyed, covers: () => true })).map(({ origin }) => origin),
+      ...locked
+        .filter(([node, { kind }]) => kind === "address" || hasInstallScript(node.manifest))
+        .map(([, origin]) => origin)
+    ]
+    const unused = rules
+      .filter(([key]) => !scripted.some((origin) => covers(key, origin, root)))
+      .map(([key, value]): UnusedRule => {
+        const isInstalled = installed.some((origin) => covers(key, origin, root))
+        return { key, value, reason: isInstalled ? "no-scripts" : "not-installed" }
+      })
+    const kept = rules.filter(([key]) => !unused.some((rule) => rule.key === key))
+    // Without the field, the `allow-scripts` setting would come into force.
+    const needsField = kept.length + project.config.settings["allow-scripts"].length > 0
+    if (unused.length > 0) yield* saveRules(project, needsField ? Object.fromEntries(kept) : undefined)
+    return unused
+  })

@@ -1,0 +1,184 @@
+import { existsSync, rmSync } from "node:fs"
+import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { claimVariable, isCaller, lockProject } from "../../install/actual/project-lock.ts"
+import type { ChangeSummary } from "../../install/actual/summary.ts"
+import type { Watched } from "../../install/actual/watched.ts"
+import { targetPlatform } from "../../install/layout/usable.ts"
+import { Builder } from "../../install/rebuild/builder.ts"
+import { rulingOn } from "../../install/rebuild/policy.ts"
+import { rootEvents, scriptsFor } from "../../install/rebuild/review.ts"
+import { Lockfiles } from "../../lockfile/lockfiles.ts"
+import { attempt, type Failure } from "../../model/errors.ts"
+import { hiddenLockfile, stateFile, stateFolder } from "../../model/places.ts"
+import { platformMismatch } from "../../model/platform.ts"
+import type { Tree } from "../../model/tree.ts"
+import { makeDownloads } from "../../packages/fetch/downloads.ts"
+import type { FetchContext } from "../../packages/fetch/fetcher.ts"
+import { lockedSources } from "../../packages/fetch/locked-sources.ts"
+import { foreignManifest } from "../../packages/store/manifests.ts"
+import { omittedKinds } from "../../project/config/omitted.ts"
+import { bytesOf } from "../../project/manifest/manifests.ts"
+import { loadProject, type Project, type ProjectServices, readProject } from "../../project/workspaces/project.ts"
+import { areCurrent } from "../../system/files/stamp.ts"
+import { writeRevocably } from "../../system/files/transaction.ts"
+import { Host } from "../../system/host/host.ts"
+import { type InstallRun, type MaterializeServices, materialize, type UnreviewedPackage } from "./materialize.ts"
+import { layGroundwork, type PlanRequest, type PlanServices, type Resolution, resolveProject } from "./plan.ts"
+
+export interface InstallRequest extends PlanRequest {
+  /** Runs no script of the root or a workspace; dependencies are built as usual. */
+  readonly skipsOwnScripts?: boolean | undefined
+}
+
+export interface InstallResult extends ChangeSummary {
+  readonly tree: Tree
+  /** Dependencies whose install scripts did not run because `allowScripts` does not mention them. */
+  readonly unreviewed: readonly UnreviewedPackage[]
+}
+
+export type InstallServices = ProjectServices | PlanServices | MaterializeServices
+
+/** With the paths whose stamps show whether the same install would do nothing; undefined if it would always do something. */
+export type InstallOutcome = InstallResult & {
+  readonly watched: (() => Watched) | undefined
+  readonly project: Project
+}
+
+const buildEvents = ["preinstall", "install", "postinstall", "build", "prepare", "prepack"]
+
+/** A git dependency's build is an install of its own, in the clone. */
+const prepareClone = ({ config }: Project, folder: string): Effect.Effect<void, Failure, InstallServices> =>
+  Effect.gen(function* () {
+    const manifest = foreignManifest(folder) ?? {}
+    if (!manifest.workspaces && Object.keys(scriptsFor(manifest, buildEvents)).length === 0) return
+    // The clone's .npmrc could send the user's tokens anywhere, so ours is the only config that counts.
+    yield* attempt(() => rmSync(join(folder, ".npmrc"), { force: true }))
+    const inherited = config.sources.toReversed().flatMap(({ values }) => [...values])
+    const isForNetwork = (key: string): boolean =>
+      /^(?:[@/]|fetch-|prefer-o|(?:https-|no)?proxy$|registry$|ca(?:file|che)?$|strict-ssl$|offline$)/.test(key)
+    const { cache, cafile } = config.settings
+    const settings = {
+      ...Object.fromEntries(inherited.filter(([key]) => isForNetwork(key))),
+      cache,
+      cafile,
+      prefix: folder,
+      include: ["dev"],
+      save: false,
+      json: true
+    }
+    yield* install(yield* loadProject({ cwd: folder, settings }))
+  })
+
+export const fetchContextOf = (
+  project: Project,
+  runsScripts: boolean
+): Effect.Effect<FetchContext, never, InstallServices> =>
+  Effect.map(Effect.context<InstallServices>(), (services) => ({
+    root: project.root.path,
+    config: project.config,
+    preparationOf: (address) =>
+      runsScripts && rulingOn(project, { kind: "address", address }) === "allowed"
+        ? (folder) => Effect.provide(prepareClone(project, folder), services)
+        : undefined
+  }))
+
+/** The lockfile's text is made at once, while the threads still have work of their own. */
+function saving(
+  { project, manifests, lockfile }: Resolution,
+  { update, frozen }: InstallRequest
+): Effect.Effect<void, Failure, Lockfiles | Scope.Scope> {
+  const { settings } = project.config
+  if (frozen || settings["dry-run"] || (settings.save === false && !update)) return Effect.void
+  const lock = settings["package-lock"] || settings["package-lock-only"] ? lockfile() : undefined
+  return Effect.gen(function* () {
+    for (const file of manifests) yield* writeRevocably(file.path, bytesOf(file), join(project.root.path, stateFolder))
+    if (lock) yield* (yield* Lockfiles).write(project.root.path, lock)
+  })
+}
+
+const changesModules = ({ config: { settings } }: Project): boolean =>
+  !settings["dry-run"] && !settings["package-lock-only"]
+
+/** Whether every locked package will have to come from the store. The shared cells need none of it. */
+const startsEmpty = ({ root, config }: Project, { frozen }: InstallRequest): boolean =>
+  !config.settings["shared-virtual-store"] &&
+  (frozen === true || ![stateFile, hiddenLockfile].some((record) => existsSync(join(root.path, record))))
+
+const installUnder = (
+  claim: string | undefined,
+  given: Project,
+  request: InstallRequest
+): Effect.Effect<InstallOutcome, Failure, InstallServices> =>
+  Effect.gen(function* () {
+    const host = yield* Host
+    const builder = yield* Builder
+    const { settings } = given.config
+    const touchesModules = changesModules(given)
+    const runsScripts = touchesModules && !settings["ignore-scripts"]
+    const omitted = omittedKinds(settings, host.env)
+    const env = { [claimVariable]: claim, ...(omitted.has("dev") && { NODE_ENV: "production" }) }
+    // Another install, or our own preinstall script, may have changed the manifests since they were read.
+    const current = (project: Project): Effect.Effect<Project, Failure, ProjectServices> =>
+      areCurrent(project.stamps) ? Effect.succeed(project) : readProject(project.site)
+
+    let groundwork = yield* layGroundwork(yield* current(given), request)
+    const isBare = !request.add?.length && !request.remove?.length && !request.update
+    const runsOwnScripts = runsScripts && !request.skipsOwnScripts
+    const { root } = groundwork.project
+    const runsRoot =
+      runsOwnScripts && isBare && groundwork.selection.packages.includes(root) && !isCaller(root.file.path, host.env)
+    if (runsRoot && root.manifest.scripts?.preinstall) {
+      yield* builder.root({ project: groundwork.project, env }, ["preinstall"])
+      groundwork = yield* layGroundwork(yield* current(given), request)
+    }
+
+    const { project, selection } = groundwork
+    const fetching = yield* fetchContextOf(project, runsScripts)
+    const platform = targetPlatform(host, settings)
+    const installsAll = touchesModules && omitted.size === 0 && !selection.explicit
+    const downloads = yield* makeDownloads(fetching, (manifest) => installsAll && !platformMismatch(manifest, platform))
+    if (installsAll && groundwork.lock && startsEmpty(project, request)) {
+      yield* downloads.survey(lockedSources(groundwork.lock, platform))
+    }
+    const resolution = yield* resolveProject(groundwork, request, downloads)
+    const run: InstallRun = {
+      project: resolution.project,
+      tree: resolution.tree,
+      selection,
+      omitted,
+      downloads,
+      fetching,
+      env,
+      runsScripts,
+      runsOwnScripts,
+      clean: request.frozen ?? false,
+      // The project's own scripts should see the new manifests and lockfile.
+      save: saving(resolution, request),
+      rootEvents: runsRoot ? rootEvents : []
+    }
+    return { ...(yield* materialize(run)), tree: resolution.tree, project: resolution.project }
+  }).pipe(Effect.scoped)
+
+/** `onSettled` sees the finished project before any other install can change it. */
+export const runInstall = (
+  project: Project,
+  request: InstallRequest,
+  onSettled?: (outcome: InstallOutcome) => void
+): Effect.Effect<InstallOutcome, Failure, InstallServices> =>
+  Effect.gen(function* () {
+    const claim = project.config.settings["dry-run"]
+      ? undefined
+      : yield* lockProject(project.root.path, { replacesLink: changesModules(project) })
+    const outcome = yield* installUnder(claim, project, request)
+    onSettled?.(outcome)
+    return outcome
+  }).pipe(Effect.scoped)
+
+/** Makes the lockfile and node_modules match the manifests. If it fails, all three are as they were. */
+export const install = (
+  project: Project,
+  request: InstallRequest = {}
+): Effect.Effect<InstallResult, Failure, InstallServices> =>
+  Effect.map(runInstall(project, request), ({ watched: _watched, project: _project, ...result }) => result)

@@ -1,0 +1,198 @@
+// The second half of an install: from a resolved tree to packages on disk, built.
+import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { withBystanders } from "../../install/actual/bystanders.ts"
+import { type Diff, diffLayout } from "../../install/actual/diff.ts"
+import { Disk, type DiskTree } from "../../install/actual/disk.ts"
+import { confined, ownersOf } from "../../install/actual/owners.ts"
+import { claimVariable, isCaller } from "../../install/actual/project-lock.ts"
+import { type ChangeSummary, type PackageAtPath, summarize } from "../../install/actual/summary.ts"
+import { type Watched, watchedPaths } from "../../install/actual/watched.ts"
+import { type Layout, layOut } from "../../install/layout/layout.ts"
+import { checkRequirements } from "../../install/layout/usable.ts"
+import { Builder } from "../../install/rebuild/builder.ts"
+import {
+  changeEvents,
+  folderEvents,
+  reportUnreviewed,
+  reviewScripts,
+  scriptsFor,
+  withImpliedScript
+} from "../../install/rebuild/review.ts"
+import { fetchNodes } from "../../install/reify/fetch-nodes.ts"
+import { Reifier } from "../../install/reify/reifier.ts"
+import { missingFromSharedCells, sharedCellsFolder } from "../../install/reify/shared-cells.ts"
+import { type Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
+import { attempt, type Failure, LockfileError, ResolveError } from "../../model/errors.ts"
+import { type Warning, warning } from "../../model/events.ts"
+import { isWithin, type Location, locationOf } from "../../model/location.ts"
+import { hasInstallScript, labelOf, type StringMap } from "../../model/manifest.ts"
+import { isEmpty } from "../../model/records.ts"
+import { isGitSource } from "../../model/source.ts"
+import type { Tree, TreeNode } from "../../model/tree.ts"
+import type { Downloads } from "../../packages/fetch/downloads.ts"
+import type { FetchContext } from "../../packages/fetch/fetcher.ts"
+import type { Omittable } from "../../project/config/omitted.ts"
+import { patchedNames, patchFolders } from "../../project/patches/patches.ts"
+import { type Selection, selectedLocations } from "../../project/selection/select.ts"
+import { isAbsent } from "../../project/workspaces/absent.ts"
+import type { Project } from "../../project/workspaces/project.ts"
+import type { Workspace } from "../../project/workspaces/workspace.ts"
+import { type Environment, Host } from "../../system/host/host.ts"
+import { type Reporter, report } from "../../system/host/reporter.ts"
+
+export interface InstallRun {
+  readonly project: Project
+  readonly tree: Tree
+  readonly selection: Selection
+  readonly omitted: ReadonlySet<Omittable>
+  readonly downloads: Downloads
+  readonly fetching: FetchContext
+  readonly clean: boolean
+  readonly runsScripts: boolean
+  readonly runsOwnScripts: boolean
+  readonly rootEvents: readonly string[]
+  readonly env: Environment
+  readonly save: Effect.Effect<void, Failure, Lockfiles | Scope.Scope>
+}
+
+export interface UnreviewedPackage extends PackageAtPath {
+  readonly scripts: StringMap
+}
+
+export type MaterializeServices = Host | Reporter | Disk | Reifier | Builder | Lockfiles
+
+type Materialized = ChangeSummary & {
+  readonly unreviewed: readonly UnreviewedPackage[]
+  readonly watched: (() => Watched) | undefined
+}
+
+const hasScriptsFor = ({ manifest, path }: Workspace, events: readonly string[]): boolean =>
+  events.length > 0 && !isEmpty(scriptsFor(withImpliedScript(manifest, path), events))
+
+/** The cache folder may be in node_modules, as it is without a home folder, and `ci` must not clear it away. */
+const withoutStore = (disk: DiskTree, cache: Location): DiskTree =>
+  cache.includes("node_modules/") ? new Map([...disk].filter(([location]) => !isWithin(cache, location))) : disk
+
+/** Only of packages that are new to the lockfile, so that each is heard of once. */
+const deprecationWarnings = (added: readonly TreeNode[]): Warning[] =>
+  added
+    .filter(({ kind, manifest, locked }) => kind === "package" && manifest.deprecated && !locked)
+    .map(({ name, manifest }) =>
+      warning("WDEPRECATED", `${labelOf(name, manifest)} is deprecated: ${manifest.deprecated}`)
+    )
+
+const layoutFor = (
+  run: InstallRun,
+  isChanged: (node: TreeNode) => boolean
+): Effect.Effect<{ layout: Layout; owners: Location[] }, Failure, Host | Reporter> =>
+  Effect.gen(function* () {
+    const { project, tree, selection, omitted } = run
+    const { config, root } = project
+    const host = yield* Host
+    const selected = selectedLocations(selection)
+    const sharing = { folder: locationOf(root.path, sharedCellsFolder(config)), isChanged }
+    const owners = yield* attempt(() => ownersOf(root.path, tree))
+    const whole = layOut(tree, { settings: config.settings, host, omitted, selected, sharing })
+    const layout = yield* attempt(() => confined(whole, owners, lockfilePath(root.path)), LockfileError)
+    yield* report(
+      ...(yield* attempt(() => checkRequirements(layout.tree, layout.wanted, host, config.settings), ResolveError))
+    )
+    for (const { name, location } of project.workspaces.filter(isAbsent)) {
+      if (!layout.wanted.has(location)) continue
+      yield* report(warning("WABSENT", `The workspace ${name} is needed, but ${location} is not in this checkout`))
+    }
+    return { layout, owners }
+  })
+
+export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failure, MaterializeServices | Scope.Scope> =>
+  Effect.gen(function* () {
+    const { project, clean, runsScripts, env, fetching } = run
+    const { config } = project
+    const root = project.root.path
+    const patches = patchFolders(project)
+    const patched = yield* attempt(() => patchedNames(patches))
+    const isChanged = ({ name, manifest }: TreeNode): boolean =>
+      hasInstallScript(manifest) || patched.has(name) || patched.has(manifest.name ?? name)
+    const isUnprepared = (node: TreeNode): boolean => isGitSource(node) && !fetching.preparationOf(node.resolved ?? "")
+    const { layout: selected, owners } = yield* layoutFor(run, isChanged)
+    if (config.settings["package-lock-only"]) {
+      yield* run.save
+      return { added: [], removed: [], changed: [], unreviewed: [], watched: undefined }
+    }
+
+    const disk = withoutStore(yield* (yield* Disk).scan(root, owners), locationOf(root, config.cacheFolder))
+    const compare = (layout: Layout): Diff => {
+      const diff = diffLayout(layout, disk, {
+        clean,
+        isUnfit: (node, { isShared, isUnprepared: wasUnprepared }) =>
+          Boolean((isShared && isChanged(node)) || (wasUnprepared && !isUnprepared(node)))
+      })
+      return { ...diff, added: [...diff.added, ...missingFromSharedCells(config, layout)] }
+    }
+    const narrow = yield* attempt(() => compare(selected))
+    const intended = clean ? selected : withBystanders(selected, disk, narrow)
+    const first = intended === selected ? narrow : yield* attempt(() => compare(intended))
+    if (config.settings["dry-run"]) {
+      return { ...summarize(root, intended, disk, first, clean), unreviewed: [], watched: undefined }
+    }
+
+    const { stored, lost } = yield* fetchNodes(run.downloads, intended.tree, first.added)
+    const layout =
+      lost.size === 0 ? intended : { ...intended, wanted: new Set([...intended.wanted].filter((at) => !lost.has(at))) }
+    const diff = lost.size === 0 ? first : yield* attempt(() => compare(layout))
+    const { installed, conclude } = yield* (yield* Reifier).apply({
+      root,
+      config,
+      layout,
+      diff,
+      stored,
+      isChanged,
+      isUnprepared
+    })
+    yield* report(...deprecationWarnings(diff.added))
+
+    const builder = yield* Builder
+    const isPending = ({ kind, location }: TreeNode): boolean =>
+      layout.wanted.has(location) &&
+      (kind === "folder" || Boolean(installed.get(location)?.isUnbuilt || installed.get(location)?.isUnprepared))
+    const reviews = runsScripts ? reviewScripts(project, layout.tree, [...layout.tree.values()].filter(isPending)) : []
+    const unreviewed = reviews.filter(({ ruling }) => ruling === "unreviewed")
+    yield* reportUnreviewed(project, unreviewed)
+    const allowed = reviews.filter(({ ruling }) => ruling === "allowed")
+    const outcome = yield* builder.dependencies({ project, env }, layout.tree, allowed)
+    yield* conclude(outcome)
+    yield* run.save
+
+    const outer = (yield* Host).env
+    const active = run.runsOwnScripts
+      ? project.workspaces.filter(
+          (each) =>
+            layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents) && !isCaller(each.file.path, outer)
+        )
+      : []
+    if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)
+    const summary = summarize(root, layout, disk, diff, clean)
+    const hasChanged = summary.added.length + summary.removed.length + summary.changed.length > 0
+    // A script that one of these starts may install too, and must not start them again.
+    const announces = run.runsOwnScripts && hasChanged && !outer[claimVariable]
+    yield* builder.root({ project, env }, [...(announces ? changeEvents : []), ...run.rootEvents])
+
+    const rootRuns = run.rootEvents.length > 0 && hasScriptsFor(project.root, ["preinstall", ...run.rootEvents])
+    const repeats =
+      rootRuns ||
+      outer[claimVariable] !== undefined ||
+      active.length + lost.size + outcome.failed.size > 0 ||
+      allowed.some(({ node }) => node.kind === "folder")
+    return {
+      ...summary,
+      unreviewed: unreviewed.map(({ node, scripts }) => ({
+        name: node.name,
+        version: node.manifest.version,
+        path: join(root, node.location),
+        scripts
+      })),
+      watched: repeats ? undefined : () => watchedPaths(root, layout, owners, patches)
+    }
+  })

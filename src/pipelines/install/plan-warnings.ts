@@ -1,0 +1,52 @@
+// What an install has to say about the manifests and the lockfile that it started from.
+import { existsSync } from "node:fs"
+import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import type { Lockfile } from "../../lockfile/lockfile.ts"
+import { lockfilePath } from "../../lockfile/lockfiles.ts"
+import { attempt, type Failure, ManifestError, WorkspaceError } from "../../model/errors.ts"
+import { type Warning, warning } from "../../model/events.ts"
+import type { Tree, TreeNode } from "../../model/tree.ts"
+import type { Project } from "../../project/workspaces/project.ts"
+import { outOfRangeWarning, siblingGraph } from "../../project/workspaces/siblings.ts"
+import { isIncomplete } from "../../resolve/ideal/complete.ts"
+import { type Reporter, report } from "../../system/host/reporter.ts"
+
+/** Warns of ranges that miss a sibling, or under `strict-workspace-ranges` fails. */
+export const checkSiblingRanges = (project: Project): Effect.Effect<void, Failure, Reporter> =>
+  Effect.flatMap(
+    attempt(() => siblingGraph(project), ManifestError, WorkspaceError),
+    ({ outOfRange }) => {
+      const warnings = outOfRange.map(outOfRangeWarning)
+      if (!project.config.settings["strict-workspace-ranges"] || !outOfRange[0]) return report(...warnings)
+      const message = warnings.map((each) => each.message.replace(/: [^:]*$/, "")).join("\n")
+      const hint = "Change the range or the version. strict-workspace-ranges forbids the registry's copy."
+      return new WorkspaceError({ code: "EWORKSPACERANGE", message, file: outOfRange[0].from.file.path, hint })
+    }
+  )
+
+export function lockfileWarnings({ root, config }: Project, lock: Lockfile | undefined, tree: Tree): Warning[] {
+  const warnings: Warning[] = []
+  const warn = (code: string, message: string): void => void warnings.push(warning(code, message))
+  const omitsUrls = config.settings["omit-lockfile-registry-resolved"]
+  const isGap = (node: TreeNode): boolean => node.kind === "package" && !node.bundled && isIncomplete(node, omitsUrls)
+  const gaps = lock ? [...tree.values()].filter(isGap).length : 0
+
+  if (lock?.conflict) {
+    warn("WCONFLICT", "The lockfile had merge conflicts; both sides' versions are kept where they fit")
+  }
+  if (!lock && config.settings["package-lock"] && existsSync(lockfilePath(root.path))) {
+    warn("WEMPTYLOCKFILE", "package-lock.json is empty, so every version is chosen anew")
+  }
+  if (lock?.version === 1) {
+    warn("WOLDLOCKFILE", "The lockfile is version 1; the rest of its packages' metadata came from the registry")
+  }
+  if (gaps > 0) {
+    const subject = `${gaps} lockfile ${gaps === 1 ? "entry lacks" : "entries lack"}`
+    warn("WLOCKGAPS", `${subject} resolved or integrity; ws-effect install --fix-lockfile fills them in`)
+  }
+  if (existsSync(join(root.path, "npm-shrinkwrap.json"))) {
+    warn("WSHRINKWRAP", "npm-shrinkwrap.json is ignored; rename it to package-lock.json to use it")
+  }
+  return warnings
+}

@@ -1,0 +1,70 @@
+import { join } from "node:path"
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { attempt, ManifestError, type SystemError } from "../../model/errors.ts"
+import { limits } from "../../model/limits.ts"
+import { type Manifest, normalizeManifest } from "../../model/manifest.ts"
+import { isObject, type JsonObject } from "../../model/records.ts"
+import { entriesOf } from "../../system/files/absent.ts"
+import { parseJsonObject } from "../../system/files/json.ts"
+import { editJson } from "../../system/files/json-edit.ts"
+import { stampOf } from "../../system/files/stamp.ts"
+import { encodeText, plainUtf8, readText, type TextFile } from "../../system/files/text.ts"
+import { decodeManifest } from "./manifest-schema.ts"
+
+/** A package.json as it is on disk, with what is needed to write it back the way it was saved. */
+export interface ManifestFile extends TextFile {
+  readonly path: string
+  /** Empty where the file does not exist yet. */
+  readonly stamp: string
+  readonly json: JsonObject
+  readonly manifest: Manifest
+}
+
+export class Manifests extends Context.Tag("ws-effect/Manifests")<
+  Manifests,
+  {
+    /** The package.json in a folder; undefined where it has none. */
+    readonly read: (folder: string) => Effect.Effect<ManifestFile | undefined, ManifestError | SystemError>
+  }
+>() {}
+
+export const manifestPath = (folder: string): string => join(folder, "package.json")
+
+export function blankManifest(folder: string): ManifestFile {
+  return { path: manifestPath(folder), stamp: "", text: "{}\n", encoding: plainUtf8, json: {}, manifest: {} }
+}
+
+/** The same file holding other content, in its own formatting. Nothing is written. */
+export function withContent(file: ManifestFile, json: JsonObject): ManifestFile {
+  const text = editJson(file.text, json)
+  const written = JSON.parse(text) as JsonObject
+  const manifest = decodeManifest(written, file.path)
+  return { ...file, text, json: written, manifest: written.bin ? manifest : { ...manifest, bin: file.manifest.bin } }
+}
+
+export const bytesOf = (file: ManifestFile): Uint8Array => encodeText(file)
+
+/** `directories.bin` stands for a `bin` entry per file in that folder. */
+function withBinFolder(manifest: Manifest, folder: string): Manifest {
+  const declared = isObject(manifest.directories) ? manifest.directories.bin : undefined
+  if (manifest.bin || !declared) return manifest
+  const binFolder = normalizeManifest({ bin: { folder: declared } }).bin?.folder
+  if (binFolder === undefined) return manifest
+  const files = entriesOf(join(folder, binFolder)).filter((entry) => !entry.isDirectory() && entry.name[0] !== ".")
+  return normalizeManifest({ ...manifest, bin: files.map(({ name }) => `${binFolder}/${name}`) })
+}
+
+function readManifest(folder: string): ManifestFile | undefined {
+  const path = manifestPath(folder)
+  const stamp = stampOf(path)
+  const file = readText(path, limits.manifestBytes)
+  if (!file) return undefined
+  const json = parseJsonObject(file.text, path, ManifestError, file.encoding)
+  return { ...file, path, stamp, json, manifest: withBinFolder(decodeManifest(json, path), folder) }
+}
+
+export const ManifestsLive: Layer.Layer<Manifests> = Layer.succeed(Manifests, {
+  read: (folder) => attempt(() => readManifest(folder), ManifestError)
+})

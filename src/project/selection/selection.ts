@@ -1,0 +1,50 @@
+import * as Effect from "effect/Effect"
+import { attempt, ManifestError, type SystemError, WorkspaceError } from "../../model/errors.ts"
+import type { Location } from "../../model/location.ts"
+import type { Host } from "../../system/host/host.ts"
+import { sourceOf } from "../config/config.ts"
+import type { Settings } from "../config/settings/index.ts"
+import type { Project } from "../workspaces/project.ts"
+import { parseFilter } from "./filter.ts"
+import { type Selection, selectFrom } from "./select.ts"
+
+type Selecting = Pick<Settings, "workspace" | "workspaces" | "group" | "filter" | "include-workspace-root">
+
+/** An .npmrc only gives a default, which `--no-workspaces` or being in a workspace's folder sets aside. */
+function selectingSettings({ config: { settings, sources }, current }: Project): Selecting {
+  const isDecided = current !== undefined || settings.workspaces === false
+  const holds = (key: keyof Selecting): boolean => !isDecided || sourceOf(sources, key)?.file === undefined
+  return {
+    ...settings,
+    workspace: holds("workspace") ? settings.workspace : [],
+    workspaces: holds("workspaces") || settings.workspaces === false ? settings.workspaces : undefined,
+    group: holds("group") ? settings.group : [],
+    filter: holds("filter") ? settings.filter : []
+  }
+}
+
+/** The packages that a project's settings and current folder select. */
+export const selectionOf = (
+  project: Project
+): Effect.Effect<Selection, WorkspaceError | ManifestError | SystemError, Host> =>
+  Effect.gen(function* () {
+    const settings = selectingSettings(project)
+    const filters = yield* attempt(() => settings.filter.map(parseFilter), WorkspaceError)
+    const changes = new Map<string, Location[]>()
+    for (const { changedSince: ref } of filters) {
+      if (ref === undefined || changes.has(ref)) continue
+      const { changedFiles } = yield* Effect.promise(() => import("./changes.ts"))
+      changes.set(ref, yield* changedFiles(project, ref))
+    }
+    const criteria = {
+      cwd: project.cwd,
+      current: project.current,
+      all: settings.workspaces,
+      includeRoot: settings["include-workspace-root"],
+      named: settings.workspace,
+      groups: settings.group,
+      filters,
+      changes
+    }
+    return yield* attempt(() => selectFrom(project, criteria), WorkspaceError, ManifestError)
+  })

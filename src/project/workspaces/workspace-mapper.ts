@@ -1,0 +1,112 @@
+import { realpathSync } from "node:fs"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { attempt, ManifestError, type SystemError, WorkspaceError } from "../../model/errors.ts"
+import {
+  isSafeName,
+  isWithin,
+  joinLocation,
+  type Location,
+  locationOf,
+  nameOfFolder,
+  pathAt
+} from "../../model/location.ts"
+import { compareText } from "../../model/order.ts"
+import { appendTo } from "../../model/records.ts"
+import type { Stamps } from "../../system/files/stamp.ts"
+import { blankManifest, type ManifestFile, Manifests, manifestPath } from "../manifest/manifests.ts"
+import { findFolders } from "./find-folders.ts"
+import { isExcluded, listingOf } from "./patterns.ts"
+import type { Members, Workspace } from "./workspace.ts"
+
+type MappingError = ManifestError | WorkspaceError | SystemError
+
+export class WorkspaceMapper extends Context.Tag("ws-effect/WorkspaceMapper")<
+  WorkspaceMapper,
+  { readonly map: (root: string) => Effect.Effect<Members & { readonly stamps: Stamps }, MappingError> }
+>() {}
+
+/** The folders that one root's patterns match, by pattern and then by path, each with its groups. */
+function listedFolders(parent: Workspace, stamps: Map<string, string>): Map<Location, (string | undefined)[]> {
+  const listing = listingOf(parent.manifest)
+  const folders = new Map<Location, (string | undefined)[]>()
+  for (const { glob, group } of listing.included) {
+    for (const path of findFolders(parent.path, glob, stamps).sort(compareText)) {
+      if (path !== "" && !isExcluded(listing, path)) appendTo(folders, joinLocation(parent.location, path), group)
+    }
+  }
+  return folders
+}
+
+function checkNames(workspaces: readonly Workspace[]): void {
+  const byName = new Map<string, Workspace>()
+  for (const workspace of workspaces) {
+    const { name, location, file } = workspace
+    if (!isSafeName(name)) {
+      const message = `"${name}" is not a package name`
+      throw new ManifestError({ code: "EINVALIDPACKAGENAME", message, file: file.path })
+    }
+    const first = byName.get(name)
+    if (first) {
+      const message = `Two workspaces are named "${name}": ${first.location} and ${location}`
+      const hint = "Rename one, or exclude it with a ! pattern."
+      throw new WorkspaceError({ code: "EDUPLICATEWORKSPACE", message, file: file.path, hint })
+    }
+    byName.set(name, workspace)
+  }
+}
+
+const describe = (path: string, file: ManifestFile): Pick<Workspace, "name" | "path" | "file" | "manifest"> => ({
+  name: file.manifest.name || nameOfFolder(path),
+  path,
+  file,
+  manifest: file.manifest
+})
+
+const listsAncestor = (parent: Workspace, location: Location): WorkspaceError =>
+  new WorkspaceError({
+    code: "EWORKSPACECYCLE",
+    message: `The nested root ${parent.location} lists its own ancestor, ${location || "the project's root"}, as a workspace`,
+    file: parent.file.path
+  })
+
+export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests> = Layer.effect(
+  WorkspaceMapper,
+  Effect.map(Manifests, (manifests) => ({
+    map: Effect.fnUntraced(function* (rootPath: string) {
+      const rootFile = (yield* manifests.read(rootPath)) ?? blankManifest(rootPath)
+      const root: Workspace = { ...describe(rootPath, rootFile), location: "", listedBy: undefined, groups: [] }
+      const stamps = new Map([[rootFile.path, rootFile.stamp]])
+      const members = new Map<Location, Workspace>()
+
+      const addMembersOf = (parent: Workspace): Effect.Effect<void, MappingError> =>
+        Effect.gen(function* () {
+          for (const [listed, groups] of yield* attempt(() => listedFolders(parent, stamps))) {
+            const folder = pathAt(rootPath, listed)
+            const file = yield* manifests.read(folder)
+            stamps.set(manifestPath(folder), file?.stamp ?? "")
+            if (!file) continue
+            // Node resolves from a folder's real path, so that is where its dependencies must go.
+            const path = yield* attempt(() => realpathSync.native(folder))
+            const location = locationOf(rootPath, path)
+            if (location === parent.location) continue
+            if (isWithin(parent.location, location)) return yield* listsAncestor(parent, location)
+            const known = members.get(location)
+            const named = [...(known?.groups ?? []), ...parent.groups, ...groups.filter((group) => group !== undefined)]
+            // Where two roots list one folder, the first keeps it, unless the other is nearer above it.
+            const isNearer = isWithin(location, parent.location) && isWithin(parent.location, known?.listedBy ?? "")
+            const listedBy = !known || isNearer ? parent.location : known.listedBy
+            const member = { ...describe(path, file), location, listedBy, groups: [...new Set(named)] }
+            members.set(location, member)
+            if (!known && file.manifest.workspaces) yield* addMembersOf(member)
+          }
+        })
+
+      yield* addMembersOf(root)
+      const workspaces = [...members.values()]
+      yield* attempt(() => checkNames(workspaces), ManifestError, WorkspaceError)
+      return { root, workspaces, stamps }
+    })
+  }))
+)

@@ -1,0 +1,22 @@
+import type { Location } from "../../model/location.ts"
+import type { Manifest } from "../../model/manifest.ts"
+import type { ManifestFile } from "../manifest/manifests.ts"
+
+/** A package whose sources are in the project: the root or one of its members. */
+export interface Workspace {
+  readonly name: string
+  readonly location: Location
+  /** Absolute. */
+  readonly path: string
+  readonly manifest: Manifest
+  readonly file: ManifestFile
+  /** The root, outermost or nested, whose `workspaces` lists it. Undefined for the project's root. */
+  readonly listedBy: Location | undefined
+  readonly groups: readonly string[]
+}
+
+/** A root and all its members at any depth, in the order of their declaration. */
+export interface Members {
+  readonly root: Workspace
+  readonly workspaces: readonly Workspace[]
+}

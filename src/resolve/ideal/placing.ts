@@ -1,0 +1,28 @@
+import { type Warning, warning } from "../../model/events.ts"
+import type { SpecContext } from "./context.ts"
+import type { Edge, Node } from "./draft.ts"
+import { describeConflict } from "./explain.ts"
+
+/** The placement of one package with its peers: its rules, and what it has changed so far. */
+export interface Placing {
+  readonly context: SpecContext
+  readonly strategy: "hoisted" | "nested" | "shallow"
+  readonly acceptsOlder: boolean
+  readonly isRequested: boolean
+  /** The copy that is in the way must go, so the search ends where that is. */
+  readonly isRepair: boolean
+  /** Once repairs have begun, scopes change only between rounds, or a repair could undo its own cause. */
+  readonly spreadsScopes: boolean
+  /** The edge that brings the whole set in. */
+  readonly entry: Edge
+  readonly warn: (warning: Warning) => void
+  /** Each node that was put into the tree, with the edge it is for. */
+  readonly placed: (readonly [Node, Edge])[]
+  /** Nodes that lost a dependency, or whose overrides changed. */
+  readonly disturbed: Set<Node>
+}
+
+export function concede({ warn }: Placing, edge: Edge): void {
+  edge.conceded = true
+  warn(warning("ERESOLVE", `A peer conflict was overridden: ${describeConflict(edge)}`))
+}

@@ -1,0 +1,85 @@
+// npm can leave a dependency unmet: it looks no further than a workspace's own edges, and it lets a nested copy
+// go on hiding the right one above it. We repair that once its own steps are done, so all else stays as npm has it.
+import { type Warning, warning } from "../../model/events.ts"
+import { declaredDependencies, normalizeManifest } from "../../model/manifest.ts"
+import { isOptionalEdge, isPeerEdge } from "../../model/tree.ts"
+import type { SpecContext } from "./context.ts"
+import { type Draft, type Edge, isOurs, manifestOf } from "./draft.ts"
+import { nameOf } from "./explain.ts"
+import { targetOf } from "./lookup.ts"
+import { isScopedChoice } from "./overrides.ts"
+import { isBroken, reachableNodes } from "./problems.ts"
+import { fits } from "./validity.ts"
+
+export const isOverridden = (edge: Edge): boolean => edge.spec !== edge.wanted
+
+/** A workspace's peer is placed above it, where a copy that it still holds from earlier would hide it. */
+export const isHiddenPeer = (edge: Edge): boolean =>
+  edge.type === "peer" && isOurs(edge.from) && targetOf(edge)?.parent === edge.from
+
+/** Whether a workspace's edge finds what a scoped override asks for, as when the scope no longer reaches it. */
+function hasLeftScope({ overrides }: SpecContext, edge: Edge): boolean {
+  const to = overrides && isOurs(edge.from) && targetOf(edge)
+  return to ? isScopedChoice(overrides, edge.name, manifestOf(to).version) : false
+}
+
+/** A new conflict over an overridden peer binds even if it was let pass, since the next install would take it up. */
+const isBindingPeer = (context: SpecContext, edge: Edge): boolean =>
+  edge.conceded
+    ? edge.type === "peer" && isOverridden(edge) && !wasLockedUnmet(edge)
+    : isOverridden(edge) ||
+      isHiddenPeer(edge) ||
+      (edge.type === "peer" && hasLeftScope(context, edge)) ||
+      context.project.config.settings["strict-peer-deps"]
+
+/** Ordinary dependencies that are missing or wrong. Real lockfiles hold unmet peers and absent optional packages. */
+export const unmetEdges = (context: SpecContext, draft: Draft): Edge[] =>
+  [...reachableNodes(draft, true)]
+    .filter(({ content }) => !content.locked?.hasShrinkwrap)
+    .flatMap(({ edges }) => [...edges.values()])
+    .filter((edge) => isBroken(context, edge) && (!isPeerEdge(edge) || isBindingPeer(context, edge)))
+    .filter((edge) => {
+      const to = targetOf(edge)
+      return to ? !fits(context, edge, to) : !(isOptionalEdge(edge) || edge.from.content.locked?.optional)
+    })
+
+/** Whether the lockfile had this very edge, and the very package that fails it. */
+function wasLockedUnmet(edge: Edge): boolean {
+  const { locked } = edge.from.content
+  if (!locked || !targetOf(edge)?.content.locked) return false
+  if (!isOurs(edge.from)) return true
+  return declaredDependencies(normalizeManifest(locked)).some(
+    ({ name, spec }) => name === edge.name && spec === edge.declared
+  )
+}
+
+/** Whether an unmet edge is a workspace's plain range that the lockfile records, so that no edit explains it. */
+export const isCommittedFault = (context: SpecContext, edge: Edge): boolean =>
+  isOurs(edge.from) &&
+  edge.spec === edge.declared &&
+  !context.directory.byName.has(edge.name) &&
+  wasLockedUnmet(edge) &&
+  !hasLeftScope(context, edge)
+
+/**
+ * A lockfile that fails a workspace's own recorded range was committed broken, and a team on npm is living with
+ * it. Mending it unasked would be a diff that nobody made, so only what has been edited since is repaired.
+ */
+export function edgesToRepair(context: SpecContext, draft: Draft): Edge[] {
+  const unmet = unmetEdges(context, draft)
+  const wasCommittedBroken = unmet.some((edge) => isCommittedFault(context, edge))
+  const leavesAlone = wasCommittedBroken && !context.project.config.settings["fix-lockfile"]
+  return leavesAlone ? unmet.filter((edge) => !wasLockedUnmet(edge)) : unmet
+}
+
+export function describeUnmet(edge: Edge): string {
+  const to = targetOf(edge)
+  if (edge.type === "workspace") return `the workspace ${edge.name} is not in the lockfile`
+  const found = to ? (manifestOf(to).version ?? "something else") : "nothing for it"
+  return `${nameOf(edge.from)} needs ${edge.name}@${edge.spec}, but the lockfile has ${found}`
+}
+
+export function unmetWarnings(unmet: readonly Edge[]): Warning[] {
+  const heading = "The lockfile leaves dependencies unmet; ws-effect install --fix-lockfile repairs them:"
+  return unmet.length === 0 ? [] : [warning("WUNMET", [heading, ...unmet.slice(0, 20).map(describeUnmet)].join("\n  "))]
+}

@@ -1,0 +1,37 @@
+import type { Location } from "../../model/location.ts"
+import { type Draft, type Edge, type Node, slotOf } from "./draft.ts"
+import { targetOf } from "./lookup.ts"
+
+/** Locked packages to resolve anew although they still fit. */
+export interface Update {
+  /** Undefined for every name; `duplicates` for those that are in the tree more than once. */
+  readonly names: readonly string[] | "duplicates" | undefined
+  /** Only what these packages need; undefined for the whole project. */
+  readonly within: readonly Location[] | undefined
+}
+
+interface Staleness {
+  readonly ofName: (name: string) => boolean
+  readonly ofEdge: (edge: Edge) => boolean
+}
+
+function duplicatedNames(draft: Draft): string[] {
+  return [...draft.nodesBySlot]
+    .filter(([, nodes]) => [...nodes].filter(({ parent }) => parent).length > 1)
+    .map(([slot]) => slot)
+}
+
+export function stalenessOf(draft: Draft, update: Update | undefined): Staleness {
+  if (!update) return { ofName: () => false, ofEdge: () => false }
+  const slots =
+    update.names && new Set(update.names === "duplicates" ? duplicatedNames(draft) : update.names.map(slotOf))
+  const inScope = new Set(update.within?.flatMap((location) => draft.nodes.get(location) ?? []))
+  for (const node of inScope) {
+    const reached = [...node.edges.values()].filter(({ type }) => type !== "workspace").map(targetOf)
+    for (const next of [...reached, node.content.target]) if (next) inScope.add(next)
+  }
+  const ofName = (name: string): boolean => slots?.has(slotOf(name)) ?? true
+  const isCovered = (node: Node): boolean =>
+    !update.within || inScope.has(node) || (node.parent !== undefined && !node.content.locked)
+  return { ofName, ofEdge: (edge) => ofName(edge.name) && isCovered(edge.from) && targetOf(edge) !== undefined }
+}

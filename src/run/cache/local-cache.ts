@@ -1,0 +1,82 @@
+import { randomUUID } from "node:crypto"
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
+import { dirname, join } from "node:path"
+import * as Layer from "effect/Layer"
+import { bestEffort } from "../../model/best-effort.ts"
+import { attempt, SystemError } from "../../model/errors.ts"
+import type { Config } from "../../project/config/config.ts"
+import { touch } from "../../system/files/cache-file.ts"
+import { copyToNewFile } from "../../system/files/copy.ts"
+import { digestOfFile, seal, unseal } from "./digests.ts"
+import { type CacheEntry, TaskCache, type TaskStore, type Transfer } from "./task-cache.ts"
+
+/** Entries by key, contents by digest, and notes by project. The folder's name carries the format's version. */
+export function taskCacheLayout({
+  cacheFolder
+}: Pick<Config, "cacheFolder">): Record<"top" | "entries" | "files" | "projects", string> {
+  const top = join(cacheFolder, "tasks-v1")
+  return { top, entries: join(top, "entries"), files: join(top, "files"), projects: join(top, "projects") }
+}
+
+/** Undefined for a file that is absent or unreadable. It looks first, since every miss would cost a thrown error. */
+const readIfThere = <A>(file: string, read: (file: string) => A): A | undefined =>
+  bestEffort(() => (existsSync(file) ? read(file) : undefined))
+
+/** What `seal` wrote to a file; undefined if it is absent, unreadable or damaged. */
+export const readSealed = (file: string): unknown => readIfThere(file, () => unseal(readFileSync(file, "utf8")))
+
+export function readEntry(folder: string, key: string): CacheEntry | undefined {
+  const entry = readSealed(join(folder, key)) as CacheEntry | undefined
+  return entry?.key === key ? entry : undefined
+}
+
+export const isWhole = (folder: string, digest: string): boolean =>
+  readIfThere(join(folder, digest), digestOfFile) === digest
+
+/** Makes a file appear in one step, in place of whatever is there. */
+export function writeWhole(path: string, write: (draft: string) => void): void {
+  const draft = `${path}.${randomUUID().slice(0, 8)}.tmp`
+  mkdirSync(dirname(path), { recursive: true })
+  try {
+    write(draft)
+    renameSync(draft, path)
+  } catch (cause) {
+    rmSync(draft, { force: true })
+    throw cause
+  }
+}
+
+/** Never as a hard link: the next build would write through it into the cache. */
+function storeFile(folder: string, { digest, path }: Transfer): void {
+  if (isWhole(folder, digest)) return
+  writeWhole(join(folder, digest), (draft) => {
+    copyToNewFile(path, draft)
+    if (digestOfFile(draft) === digest) return
+    throw new SystemError({ code: "ECHANGED", message: `${path} changed while it was being stored`, file: path })
+  })
+}
+
+export function openLocalCache(config: Pick<Config, "cacheFolder">): TaskStore {
+  const { entries, files } = taskCacheLayout(config)
+  return {
+    get: (key) =>
+      attempt(() => {
+        const entry = readEntry(entries, key)
+        // Pruning goes by when an entry was last used.
+        if (entry) touch(join(entries, key))
+        return entry
+      }),
+    put: (entry, contents) =>
+      attempt(() => {
+        for (const content of contents) storeFile(files, content)
+        writeWhole(join(entries, entry.key), (draft) => writeFileSync(draft, seal(entry)))
+      }),
+    holds: (digests) => attempt(() => digests.every((digest) => isWhole(files, digest))),
+    fetch: (wanted) =>
+      attempt(() => {
+        for (const { digest, path } of wanted) copyToNewFile(join(files, digest), path)
+      })
+  }
+}
+
+export const TaskCacheLive: Layer.Layer<TaskCache> = Layer.succeed(TaskCache, { open: openLocalCache })

@@ -1,0 +1,38 @@
+import { join } from "node:path"
+import { type ErrorFacts, messageOf, type ScriptFacts, systemCodeOf } from "../../model/error-facts.ts"
+import { nameOfFolder } from "../../model/location.ts"
+import { labelOf } from "../../model/manifest.ts"
+import type { HostFacts } from "../../system/host/host.ts"
+import { shellOf } from "../../system/process/shell.ts"
+import type { ScriptIdentity } from "./environment.ts"
+import type { ScriptResult } from "./script-pool.ts"
+import type { ScriptSetup } from "./setup.ts"
+
+const shownLines = 40
+
+export function badExit({ path, manifest, event, command }: ScriptIdentity, result: ScriptResult): ScriptFacts {
+  const { exitCode, signal, captured } = result
+  const label = labelOf(manifest.name ?? nameOfFolder(path), manifest)
+  const ending = signal ? `was killed by ${signal}` : `failed with exit code ${exitCode}`
+  const tail = captured.trimEnd().split(/\r?\n/).slice(-shownLines).join("\n")
+  return {
+    code: "ELIFECYCLE",
+    message: [`The ${event} script of ${label} ${ending}: ${command}`, tail].filter(Boolean).join("\n"),
+    file: join(path, "package.json"),
+    hint: exitCode === 127 ? "A command was not found. Are the dependencies installed?" : undefined,
+    exitCode
+  }
+}
+
+export const cannotStart = (
+  { event, path }: ScriptIdentity,
+  { shell }: ScriptSetup,
+  host: HostFacts,
+  cause: unknown
+): ErrorFacts => ({
+  code: systemCodeOf(cause) ?? "ESPAWN",
+  message: `Cannot start ${shellOf(shell, host.os, host.env)} for "${event}": ${messageOf(cause)}`,
+  file: path,
+  hint: shell ? "Check the script-shell setting." : undefined,
+  cause
+})

@@ -1,0 +1,74 @@
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs"
+import { delimiter, dirname, join } from "node:path"
+import { fingerprint } from "../../model/fingerprint.ts"
+import type { HostFacts } from "../../system/host/host.ts"
+import { quoteForSh } from "../../system/process/shell.ts"
+import type { ScriptSetup } from "./setup.ts"
+
+/** The programs that scripts may count on, whatever the project has installed. */
+export interface Tools {
+  readonly node: string
+  readonly nodeGyp: string | undefined
+  /** Holds `node-gyp` and `ws-effect`. Undefined where no folder could be written. */
+  readonly shimFolder: string | undefined
+}
+
+function findNode({ runtime, execPath, env, os }: HostFacts): string {
+  if (runtime === "node") return execPath
+  const folders = (env.PATH ?? env.Path ?? "").split(delimiter).filter(Boolean)
+  return folders.map((folder) => join(folder, os === "win32" ? "node.exe" : "node")).find(existsSync) ?? execPath
+}
+
+function findNodeGyp(root: string, node: string): string | undefined {
+  const script = "node_modules/node-gyp/bin/node-gyp.js"
+  const beside = dirname(existsSync(node) ? realpathSync(node) : node)
+  // Where npm's folder lies on Unix, on Windows, under Homebrew and on Debian.
+  const npmFolders = ["../lib/node_modules", "node_modules", "../libexec/lib/node_modules", "../share/nodejs"]
+  return [join(root, script), ...npmFolders.map((folder) => join(beside, folder, "npm", script))].find(existsSync)
+}
+
+function ownCommand({ runtime, execPath, entryPoint }: HostFacts): string[] | undefined {
+  if (!entryPoint) return undefined
+  if (runtime === "node") return [execPath, entryPoint]
+  const isInstalled = existsSync(join(entryPoint, "../../node_modules/effect"))
+  return [execPath, "run", "-A", ...(isInstalled ? ["--node-modules-dir=manual"] : []), entryPoint]
+}
+
+function shimFiles(commands: Readonly<Record<string, readonly string[] | undefined>>): [string, string][] {
+  return Object.entries(commands).flatMap(([name, words]): [string, string][] => {
+    if (!words) return []
+    return [
+      [name, `#!/bin/sh\nexec ${words.map(quoteForSh).join(" ")} "$@"\n`],
+      [`${name}.cmd`, `@${words.map((word) => `"${word.replaceAll("%", "%%")}"`).join(" ")} %*\r\n`]
+    ]
+  })
+}
+
+/** The folder is named by its content and appears in one rename, so any number of runs can share it. */
+function writeShims(parent: string, files: readonly [string, string][]): string | undefined {
+  const folder = join(parent, fingerprint(JSON.stringify(files)))
+  if (existsSync(folder)) return folder
+  let draft: string | undefined
+  try {
+    mkdirSync(parent, { recursive: true })
+    draft = mkdtempSync(`${folder}-`)
+    for (const [name, text] of files) writeFileSync(join(draft, name), text, { mode: 0o755 })
+    renameSync(draft, folder)
+  } catch {
+    if (draft) rmSync(draft, { recursive: true, force: true })
+  }
+  return existsSync(folder) ? folder : undefined
+}
+
+export function prepareTools(host: HostFacts, setup: ScriptSetup): Tools {
+  const { root, cacheFolder } = setup
+  const node = findNode(host)
+  const nodeGyp = setup.nodeGyp ?? findNodeGyp(root, node)
+  const launcher = /\.[cm]?js$/.test(nodeGyp ?? "") ? [node] : []
+  const gypCommand = nodeGyp === undefined ? undefined : [...launcher, nodeGyp]
+  const files = shimFiles({ "node-gyp": gypCommand, "ws-effect": ownCommand(host) })
+  const shimFolder =
+    writeShims(join(cacheFolder, "shims-v1"), files) ??
+    writeShims(join(root, "node_modules/.cache/ws-effect/shims-v1"), files)
+  return { node, nodeGyp, shimFolder }
+}

@@ -1,0 +1,147 @@
+import { readFileSync } from "node:fs"
+import { join } from "node:path"
+import * as Schema from "effect/Schema"
+import { bestEffort } from "../../model/best-effort.ts"
+import { ManifestError, messageOf } from "../../model/errors.ts"
+import { isObject, remember } from "../../model/records.ts"
+import { didYouMean } from "../../model/suggest.ts"
+import { decodeField } from "../../project/manifest/manifest-schema.ts"
+import { withAbsentWorkspaces } from "../../project/workspaces/absent.ts"
+import type { Project } from "../../project/workspaces/project.ts"
+import type { Workspace } from "../../project/workspaces/workspace.ts"
+import { compileGlobs, type GlobSet } from "./globs.ts"
+
+/** One entry of `dependsOn`: a script of the same workspace, of its dependencies, or of a named one. */
+export interface Prerequisite {
+  readonly of: "self" | "dependencies" | Workspace
+  readonly script: string
+  readonly field: string
+}
+
+export interface TaskDefinition {
+  /** Undefined leaves the order to `workspaces-sort`. */
+  readonly dependsOn: readonly Prerequisite[] | undefined
+  readonly inputs: GlobSet
+  /** Whether the workspace's own files count besides what `inputs` finds. */
+  readonly hasDefaultInputs: boolean
+  readonly outputs: GlobSet
+  readonly outputsField: string
+  readonly env: readonly string[]
+  readonly cache: boolean
+}
+
+export interface Pipeline {
+  readonly definitionOf: (workspace: Workspace, script: string) => TaskDefinition | undefined
+  /** Every script that has an entry, for some workspace or for all. */
+  readonly scripts: readonly string[]
+}
+
+const Texts = Schema.optional(Schema.Array(Schema.NonEmptyString).annotations({ identifier: "a list of strings" }))
+
+const WrittenEntry = Schema.Struct({
+  dependsOn: Texts,
+  inputs: Texts,
+  outputs: Texts,
+  env: Texts,
+  cache: Schema.optional(Schema.Boolean)
+}).annotations({ identifier: "an object", parseOptions: { onExcessProperty: "error" } })
+
+/** In `inputs`, stands for the files that count when it is left out. */
+const defaultInputs = "$default"
+
+export const invalidPipeline = (root: Workspace, field: string, problem: string, hint?: string): ManifestError =>
+  new ManifestError({ code: "EPIPELINE", message: `Invalid "${field}": ${problem}`, file: root.file.path, hint })
+
+/** With those that a partial checkout lacks, as in a Docker build: the root's pipeline still names them. */
+function lockedWorkspaces(project: Project): readonly Workspace[] {
+  const read = (): string => readFileSync(join(project.root.path, "package-lock.json"), "utf8")
+  return bestEffort(() => withAbsentWorkspaces(project, JSON.parse(read())).workspaces) ?? []
+}
+
+/** Checks the root's `pipeline`. Throws a ManifestError that names the field at fault. */
+export function readPipeline(project: Project): Pipeline {
+  const { root, workspaces } = project
+  const { pipeline } = root.manifest
+  if (!isObject(pipeline)) throw invalidPipeline(root, "pipeline", "expected a map of scripts to their settings")
+  const byName = new Map([["//", root], ...[root, ...workspaces].map((one) => [one.name, one] as const)])
+
+  const parseTarget = (text: string, field: string): { readonly workspace?: Workspace; readonly script: string } => {
+    const [, name, script = ""] = /^(?:([^#]*)#)?(.*)$/s.exec(text) ?? []
+    if (script === "") throw invalidPipeline(root, field, `"${text}" names no script`)
+    if (name === undefined) return { script }
+    if (!byName.has(name)) for (const one of lockedWorkspaces(project)) remember(byName, one.name, () => one)
+    const workspace = byName.get(name)
+    if (workspace) return { workspace, script }
+    throw invalidPipeline(root, field, `no workspace is named "${name}"`, didYouMean(name, byName.keys()))
+  }
+
+  const parsePrerequisite = (text: string, field: string): Prerequisite => {
+    const isUpstream = text.startsWith("^")
+    const { workspace, script } = parseTarget(isUpstream ? text.slice(1) : text, field)
+    if (isUpstream && workspace) throw invalidPipeline(root, field, `"${text}" has both ^ and a workspace's name`)
+    return { of: workspace ?? (isUpstream ? "dependencies" : "self"), script, field }
+  }
+
+  const parseGlobs = (globs: readonly string[], field: string): GlobSet => {
+    const absolute = globs.find((glob) => /^!?(?:[\\/]|~[\\/]|[a-z]:[\\/])/i.test(glob))
+    if (absolute !== undefined) {
+      throw invalidPipeline(
+        root,
+        field,
+        `"${absolute}" may lie outside the project`,
+        "Give it from the workspace's folder."
+      )
+    }
+    try {
+      return compileGlobs(globs)
+    } catch (cause) {
+      throw invalidPipeline(root, field, messageOf(cause))
+    }
+  }
+
+  const parseEntry = (written: unknown, field: string): Partial<TaskDefinition> => {
+    if (!isObject(written)) throw invalidPipeline(root, field, "expected an object")
+    const { dependsOn, inputs, outputs, env, cache } = decodeField(WrittenEntry, written, root.file.path, field)
+    return {
+      ...(dependsOn && { dependsOn: dependsOn.map((text) => parsePrerequisite(text, `${field}.dependsOn`)) }),
+      ...(inputs && {
+        inputs: parseGlobs(
+          inputs.filter((glob) => glob !== defaultInputs),
+          `${field}.inputs`
+        ),
+        hasDefaultInputs: inputs.includes(defaultInputs) || inputs.every((glob) => glob.startsWith("!"))
+      }),
+      ...(outputs && { outputs: parseGlobs(outputs, `${field}.outputs`), outputsField: `${field}.outputs` }),
+      ...(env && { env }),
+      ...(cache !== undefined && { cache })
+    }
+  }
+
+  const entries = new Map<string, Map<Workspace | undefined, Partial<TaskDefinition>>>()
+  for (const [key, written] of Object.entries(pipeline)) {
+    const field = `pipeline.${key}`
+    if (key.startsWith("^")) throw invalidPipeline(root, field, "^ belongs in dependsOn")
+    const { workspace, script } = parseTarget(key, field)
+    remember(entries, script, () => new Map()).set(workspace, parseEntry(written, field))
+  }
+
+  const nothing = compileGlobs([])
+  const defaults: TaskDefinition = {
+    dependsOn: undefined,
+    inputs: nothing,
+    hasDefaultInputs: true,
+    outputs: nothing,
+    outputsField: "pipeline",
+    env: [],
+    cache: true
+  }
+  return {
+    scripts: [...entries.keys()],
+    definitionOf: (workspace, script) => {
+      // The root's `build` usually just calls everyone else's, and caching that would restore none of their outputs.
+      const shared = workspace === root && workspaces.length > 0 ? undefined : entries.get(script)?.get(undefined)
+      const specific = entries.get(script)?.get(workspace)
+      return shared || specific ? { ...defaults, ...shared, ...specific } : undefined
+    }
+  }
+}

@@ -1,0 +1,31 @@
+import { randomUUID } from "node:crypto"
+import { mkdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs"
+import { dirname } from "node:path"
+import { bestEffort } from "../../model/best-effort.ts"
+import { codeOf } from "./absent.ts"
+import { digestOf } from "./digest.ts"
+
+/** A file name that stands for any text. */
+export const hashedName = (text: string): string => digestOf(text).slice(0, 32)
+
+export const readCacheFile = (path: string): string | undefined => bestEffort(() => readFileSync(path, "utf8"))
+
+/** Marks a file as used just now, if it can be written. */
+export const touch = (path: string): void => bestEffort(() => utimesSync(path, new Date(), new Date()))
+
+/** Writes a file that can be made again, whole or not at all. */
+export function writeCacheFile(path: string, content: string | Uint8Array): void {
+  const draft = `${path}.${randomUUID().slice(0, 8)}.tmp`
+  try {
+    try {
+      writeFileSync(draft, content)
+    } catch (cause) {
+      if (codeOf(cause) !== "ENOENT") throw cause
+      mkdirSync(dirname(path), { recursive: true })
+      writeFileSync(draft, content)
+    }
+    renameSync(draft, path)
+  } catch {
+    bestEffort(() => rmSync(draft, { force: true }))
+  }
+}

@@ -1,0 +1,128 @@
+import { readdirSync, readlinkSync, statSync, writeFileSync } from "node:fs"
+import { expect } from "vitest"
+import { filesIn, installIn, tryInstall } from "../../support/planning.ts"
+import { test } from "../../support/test.ts"
+
+const installed = (box) =>
+  readdirSync(box.path("node_modules"))
+    .filter((name) => !name.startsWith("."))
+    .join(" ")
+
+async function everyKind(box) {
+  await box.registry.publish({
+    "prod@1.0.0": { peerDependencies: { peer: "1" } },
+    ...{ "dev@1.0.0": { dependencies: { both: "1" } }, "opt@1.0.0": { dependencies: { both: "1" } } },
+    ...{ "both@1.0.0": {}, "peer@1.0.0": {}, "extra@1.0.0": {} }
+  })
+  box.write({
+    "package.json": { dependencies: { prod: "1" }, devDependencies: { dev: "1" }, optionalDependencies: { opt: "1" } }
+  })
+}
+
+test("omit and include change the disk and never the lockfile", async ({ box }) => {
+  await everyKind(box)
+  await installIn(box)
+  const lock = box.read("package-lock.json")
+  for (const [options, expected] of [
+    [{ omit: ["dev"] }, "both opt peer prod"],
+    [{ omit: ["dev", "optional"] }, "peer prod"],
+    [{ omit: ["peer"] }, "both dev opt prod"],
+    [{ env: { NODE_ENV: "production" } }, "both opt peer prod"],
+    [{ omit: ["dev"], include: ["dev"] }, "both dev opt peer prod"]
+  ]) {
+    await installIn(box, options)
+    expect([installed(box), box.read("package-lock.json")]).toEqual([expected, lock])
+  }
+})
+
+test("dry-run, no-save, package-lock-only and no-package-lock each leave their part alone", async ({ box }) => {
+  await everyKind(box)
+  const manifest = box.read("package.json")
+  expect((await installIn(box, { "dry-run": true, add: ["extra"] })).added).toHaveLength(6)
+  expect(readdirSync(box.root)).toEqual(["package.json"])
+  await installIn(box, { "package-lock-only": true })
+  expect(readdirSync(box.root)).toEqual(["package-lock.json", "package.json"])
+  expect(box.registry.takeRequests().filter((path) => path.endsWith(".tgz"))).toEqual([])
+  const lock = box.read("package-lock.json")
+  await installIn(box, { save: false, add: ["extra"] })
+  expect([box.versionOf(".", "extra"), box.read("package.json"), box.read("package-lock.json")]).toEqual([
+    "1.0.0",
+    manifest,
+    lock
+  ])
+  box.remove("package-lock.json")
+  await installIn(box, { "package-lock": false })
+  expect([box.exists("package-lock.json"), box.exists("node_modules/extra")]).toEqual([false, false])
+})
+
+test("offline and prefer-offline work from the cache that they are given", async ({ box }) => {
+  await everyKind(box)
+  const cache = box.path("../elsewhere")
+  await installIn(box, { cache })
+  box.registry.takeRequests()
+  for (const setting of ["offline", "prefer-offline"]) {
+    box.remove("node_modules", "package-lock.json")
+    await installIn(box, { cache, [setting]: true })
+    expect([installed(box), box.registry.takeRequests()]).toEqual(["both dev opt peer prod", []])
+  }
+  expect((await tryInstall(box, { cache, offline: true, add: ["extra"] })).error.code).toBe("ENOTCACHED")
+})
+
+test("every platform's package is locked, and os, cpu and libc choose which is installed", async ({ box }) => {
+  await box.registry.publish({
+    "mac@1.0.0": { os: ["darwin"], cpu: ["arm64"], dependencies: { helper: "1" } },
+    ...{ "gnu@1.0.0": { os: ["linux"], libc: ["glibc"] }, "musl@1.0.0": { os: ["linux"], libc: ["musl"] } },
+    ...{ "helper@1.0.0": {}, "aix@1.0.0": { os: ["aix"] }, "old@1.0.0": { engines: { node: "<1" } } }
+  })
+  box.write({ "package.json": { optionalDependencies: { mac: "1", gnu: "1", musl: "1" } } })
+  await installIn(box, { os: "linux", libc: "musl" })
+  expect([installed(box), Object.keys(box.locked()).length]).toEqual(["musl", 5])
+  box.remove("package-lock.json")
+  await installIn(box, { os: "darwin", cpu: "arm64" })
+  expect([installed(box), Object.keys(box.locked()).length]).toEqual(["helper mac", 5])
+  expect((await tryInstall(box, { add: ["aix"] })).error.code).toBe("EBADPLATFORM")
+  expect((await tryInstall(box, { add: ["old"], "engine-strict": true })).error.code).toBe("EBADENGINE")
+  expect((await installIn(box, { add: ["old"] })).messages.join()).toContain("wants Node <1")
+})
+
+test("bins are relative, runnable links, and the declared package wins a clash", async ({ box }) => {
+  const tool = (text) => ({ bin: { tool: "./cli.js" }, contents: { "cli.js": text } })
+  await box.registry.publish({
+    "aaa@1.0.0": tool("#!/bin/sh\necho aaa"),
+    "zzz@1.0.0": { ...tool("#!/bin/sh\r\necho zzz"), dependencies: { aaa: "1", gone: "1" } },
+    "gone@1.0.0": { bin: "missing.js" }
+  })
+  box.monorepo({ w: { dependencies: { aaa: "1" } } }, { dependencies: { zzz: "1" } })
+  await installIn(box)
+  const output = async (folder) =>
+    (await box.run([], { program: [box.path(`${folder}/node_modules/.bin/tool`)] })).stdout
+  expect([await output("."), await output("packages/w")]).toEqual(["zzz\n", "aaa\n"])
+  expect(readlinkSync(box.path("node_modules/.bin/tool"))).toBe("../zzz/cli.js")
+  expect(readdirSync(box.path("node_modules/.bin"))).toEqual(["tool"])
+  await installIn(box, { remove: ["zzz"] })
+  expect([await output("."), box.exists("packages/w/node_modules/.bin/tool")]).toEqual(["aaa\n", false])
+})
+
+test.for(["hoisted", "linked"])("under %s, a sibling's bin works once it is built", async (strategy, { box }) => {
+  box.monorepo({ cli: { bin: { tool: "dist/cli.js" } }, app: { dependencies: { cli: "1" } } })
+  await installIn(box, { "install-strategy": strategy })
+  box.write({ "packages/cli/dist/cli.js": "#!/bin/sh\necho built" })
+  const bin = box.path(`${strategy === "linked" ? "packages/app/" : ""}node_modules/.bin/tool`)
+  expect((await box.run([], { program: [bin] })).stdout).toBe("built\n")
+})
+
+test("a package that patch-package will edit is a copy of its own", async ({ box }) => {
+  await box.registry.publish({ "@s/a@1.0.0": {} })
+  box.write({ "package.json": { dependencies: { "@s/a": "1" } } })
+  const options = { "package-import-method": "hardlink" }
+  const file = box.path("node_modules/@s/a/index.js")
+  await installIn(box, options)
+  expect(statSync(file).nlink).toBe(2)
+  box.write({ "patches/@s+a+1.0.0.patch": "" })
+  await installIn(box, options)
+  const pristine = filesIn(box)
+  expect(statSync(file).nlink).toBe(1)
+  writeFileSync(file, "patched")
+  await installIn(box, { ...options, frozen: true, offline: true })
+  expect(filesIn(box)).toEqual(pristine)
+})
