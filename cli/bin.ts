@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // The bundle's entry. It stays small, since an install with nothing to do loads nothing else.
-import { answerByShortcut } from "./shortcut/answer.ts"
+import { answerByShortcut } from "./up-to-date/answer.ts"
 
 const [, entryPoint = "", ...argv] = process.argv
 

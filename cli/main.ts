@@ -2,7 +2,7 @@
 // The entry for running the sources. bin.ts is the bundle's.
 import process from "node:process"
 import { exitWith } from "./exit.ts"
-import { answerByShortcut } from "./shortcut/answer.ts"
+import { answerByShortcut } from "./up-to-date/answer.ts"
 
 const [, entryPoint = "", ...argv] = process.argv
 

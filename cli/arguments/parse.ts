@@ -3,7 +3,7 @@ import { own } from "../../src/model/records.ts"
 import { didYouMean } from "../../src/model/suggest.ts"
 import type { Definition } from "../../src/project/config/definition.ts"
 import { definitionOf, definitions } from "../../src/project/config/settings/index.ts"
-import { misuse } from "../misuse.ts"
+import { misuse } from "../usage-error.ts"
 import { idleOptions, idleSwitches, shorthands } from "./spellings.ts"
 
 export interface ParsedArguments {

@@ -6,9 +6,9 @@ import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { auditAsText } from "../render/audit.ts"
 import { renderInstall } from "../render/install.ts"
+import { misuse } from "../usage-error.ts"
 
 export const audit: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {

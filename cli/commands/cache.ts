@@ -3,8 +3,8 @@ import type { SystemError, UsageError } from "../../src/model/errors.ts"
 import { type CacheReport, cacheParts, cleanCache, pruneCache, verifyCache } from "../../src/pipelines/cache/cache.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import type { Handler, Invocation } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { size, table, tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 function upkeepFor({ args, site, settings }: Invocation): Effect.Effect<CacheReport, SystemError | UsageError> {
   const [action = "", ...named] = args

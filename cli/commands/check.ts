@@ -3,9 +3,9 @@ import { check as checkProject } from "../../src/pipelines/check/check.ts"
 import type { Finding } from "../../src/pipelines/check/finding.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import type { Paint } from "../render/terminal.ts"
 import { count, tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 function findingLine({ severity, file, line, message }: Finding, paint: Paint): string {
   const place = file === undefined ? "" : `${paint("bold", tame(line ? `${file}:${line}` : file))} `

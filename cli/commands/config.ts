@@ -6,9 +6,9 @@ import { definitionOf, definitions } from "../../src/project/config/settings/ind
 import { referToNpm } from "../arguments/npm-commands.ts"
 import { arityOf } from "../arguments/parse.ts"
 import type { Handler, Invocation } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { configJson, configListing, shownValue } from "../render/config.ts"
 import { tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 const usage = (message: string): UsageError => misuse(message, "Run ws-effect config --help for examples.")
 

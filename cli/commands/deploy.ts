@@ -3,8 +3,8 @@ import { deploy as deployProject } from "../../src/pipelines/deploy/deploy.ts"
 import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { count, tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 export const deploy: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {

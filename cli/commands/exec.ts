@@ -3,7 +3,7 @@ import { execCommand, planExec } from "../../src/pipelines/run/exec.ts"
 import { sourceOf } from "../../src/project/config/config.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
+import { misuse } from "../usage-error.ts"
 import { presentTasks } from "./tasks.ts"
 
 export const exec: Handler = (invocation) => {

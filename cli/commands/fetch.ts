@@ -5,8 +5,8 @@ import { fetchPackages } from "../../src/pipelines/install/fetch.ts"
 import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import { loadProject, openProject, type ProjectSite } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { count, duration } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 /** A lockfile with no package.json beside it is the one that is meant, whatever project lies above. */
 function projectFor(site: ProjectSite): ReturnType<typeof loadProject> {

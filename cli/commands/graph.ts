@@ -6,8 +6,8 @@ import type { WorkspaceGraph } from "../../src/pipelines/graph/workspace-graph.t
 import type { Settings } from "../../src/project/config/settings/index.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 const notations: Readonly<Record<Settings["format"], (graph: WorkspaceGraph) => string>> = {
   json: ({ order }) => JSON.stringify({ workspaces: order.map(({ location }) => location || ".") }, null, 2),

@@ -5,13 +5,13 @@ import * as Inspect from "../../src/pipelines/inspect/inspect.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import { Host } from "../../src/system/host/host.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { explanationAsText } from "../render/explanation.ts"
 import { renderFailure } from "../render/failure.ts"
 import { fundingAsTree } from "../render/funding.ts"
 import { listingAsJson, listingAsPaths, listingAsTree } from "../render/listing.ts"
 import { deepJson, drawsUnicode } from "../render/outline.ts"
 import { tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 export const ls: Handler = ({ command, args, site, settings, terminal }) =>
   Effect.gen(function* () {

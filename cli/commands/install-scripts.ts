@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import type { SurveyServices } from "../../src/install/actual/survey.ts"
+import type { SurveyServices } from "../../src/install/actual/selected-tree.ts"
 import { byPackage } from "../../src/install/rebuild/approvals.ts"
 import { describeOrigin, keyOf } from "../../src/install/rebuild/policy.ts"
 import { LockfilesLive } from "../../src/lockfile/lockfiles.ts"
@@ -9,8 +9,8 @@ import { pendingScripts, pruneScriptRules, ruleOnScripts } from "../../src/pipel
 import { openProject, type Project } from "../../src/project/workspaces/project.ts"
 import type { Reporter } from "../../src/system/host/reporter.ts"
 import type { Handler, Invocation } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { count, tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 /** What to print: `allowScripts` under `--json`, and else the lines. */
 interface Answer {

@@ -4,9 +4,9 @@ import { withoutSpec } from "../../src/model/spec.ts"
 import { type InstallRequest, runInstall } from "../../src/pipelines/install/install.ts"
 import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { renderInstall } from "../render/install.ts"
-import { leaveShortcut } from "../shortcut/leave.ts"
+import { leaveShortcut } from "../up-to-date/save.ts"
+import { misuse } from "../usage-error.ts"
 import { workOn } from "./work-on.ts"
 
 /** A handler for a command that is an install with some request. */

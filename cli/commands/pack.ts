@@ -8,8 +8,8 @@ import { ScriptRunnerLive } from "../../src/run/scripts/script-runner.ts"
 import { unlessAbsent } from "../../src/system/files/absent.ts"
 import { npmLine } from "../arguments/npm-commands.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { logTarball } from "../render/tarball.ts"
+import { misuse } from "../usage-error.ts"
 
 export const pack: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {

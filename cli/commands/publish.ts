@@ -16,11 +16,11 @@ import {
 import { openProject } from "../../src/project/workspaces/project.ts"
 import { ScriptRunnerLive } from "../../src/run/scripts/script-runner.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { renderFailure } from "../render/failure.ts"
 import { logTarball } from "../render/tarball.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 const askOtp: Effect.Effect<string | undefined> = Effect.async((resume) => {
   const prompt = createInterface({ input: process.stdin, terminal: false })

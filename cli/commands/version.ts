@@ -7,8 +7,8 @@ import { version as versionProject } from "../../src/pipelines/release/version.t
 import { selectionOf } from "../../src/project/selection/selection.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 const listVersions: Handler = ({ site, settings, terminal }) =>
   Effect.gen(function* () {

@@ -2,8 +2,8 @@ import * as Effect from "effect/Effect"
 import { workspacesInfo } from "../../src/pipelines/inspect/workspaces-info.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../misuse.ts"
 import { table, tame } from "../render/text.ts"
+import { misuse } from "../usage-error.ts"
 
 export const workspaces: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {

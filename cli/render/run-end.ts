@@ -1,6 +1,6 @@
 import type { ErrorFacts } from "../../src/model/error-facts.ts"
 import type { Settings } from "../../src/project/config/settings/index.ts"
-import type { Account } from "../../src/run/tasks/ledger.ts"
+import type { Account } from "../../src/run/tasks/task-recorder.ts"
 import { renderFailure } from "./failure.ts"
 import { summaryLines, tally } from "./task-summary.ts"
 import type { Terminal } from "./terminal.ts"

@@ -1,5 +1,5 @@
 import type { TaskResult, TaskStatus } from "../../src/model/task-events.ts"
-import type { TaskForecast } from "../../src/run/cache/forecast.ts"
+import type { TaskForecast } from "../../src/run/cache/dry-run.ts"
 import type { Style, Terminal } from "./terminal.ts"
 import { count, duration, table, tame } from "./text.ts"
 

@@ -11,7 +11,7 @@ import { labelOfTask } from "../../src/run/tasks/task.ts"
 import { stampOf } from "../../src/system/files/stamp.ts"
 import type { Environment, HostFacts } from "../../src/system/host/host.ts"
 import { writePrivateFile } from "../private-cache.ts"
-import { invocation } from "../shortcut/invocation.ts"
+import { invocation } from "../up-to-date/invocation.ts"
 import { type NotedTask, noteFile, type RunNote } from "./note.ts"
 
 /** Whether the plan follows from stamped files alone, and takes no more than `repeatRun` can do. */

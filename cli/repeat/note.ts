@@ -12,7 +12,7 @@ import type { Step } from "../../src/run/tasks/task.ts"
 import { areCurrent } from "../../src/system/files/stamp.ts"
 import type { Environment } from "../../src/system/host/host.ts"
 import { privateFolder, readPrivateFile } from "../private-cache.ts"
-import { invocation } from "../shortcut/invocation.ts"
+import { invocation } from "../up-to-date/invocation.ts"
 
 export interface NotedTask {
   readonly label: TaskLabel

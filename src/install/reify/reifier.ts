@@ -16,13 +16,13 @@ import type { Reporter } from "../../system/host/reporter.ts"
 import { type Diff, isShared } from "../actual/diff.ts"
 import { type Bin, binsOf } from "../layout/bins.ts"
 import type { Layout } from "../layout/layout.ts"
-import { type ArrivalRules, arrivalsOf } from "./arrivals.ts"
 import { linkBins } from "./bins.ts"
 import { type Changes, trackChanges } from "./changes.ts"
 import { importMethods, importPackages } from "./import-packages.ts"
 import { linkFolder } from "./links.ts"
+import { type ArrivalRules, arrivalsOf } from "./packages-to-import.ts"
 import { hiddenLockfileOf, recordInstalled, recordUntouched } from "./record.ts"
-import { fillSharedCells } from "./shared-cells.ts"
+import { fillSharedCells } from "./shared-virtual-store.ts"
 
 interface ReifyRequest extends ArrivalRules {
   readonly config: Config

@@ -15,8 +15,8 @@ import { Http, type HttpError } from "../http/http.ts"
 import type { HttpResponse } from "../http/response.ts"
 import { Workers } from "../workers/workers.ts"
 import { packumentUrl, registryFor } from "./addresses.ts"
-import { openDigest, type Provenance } from "./digest.ts"
 import type { Packument } from "./packument.ts"
+import { openDigest, type Provenance } from "./trimmed-packument.ts"
 
 export interface PackumentRequest {
   readonly name: string

@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs"
-import { digestPackument } from "../registry/digest.ts"
+import { digestPackument } from "../registry/trimmed-packument.ts"
 import { findEntry } from "../store/check.ts"
 import { importPackage } from "../store/import.ts"
 import { unpackIntoStore } from "../store/unpack.ts"

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers"
 import { Worker } from "node:worker_threads"
 import { memoryOf } from "../../system/files/bytes.ts"
-import { ChoreList } from "./chore-list.ts"
+import { ChoreList } from "./batch.ts"
 import { receiveError } from "./job-error.ts"
 import type { JobName } from "./jobs.ts"
 import { type ChoreOrder, type JobOrder, performJob, type Reply } from "./orders.ts"

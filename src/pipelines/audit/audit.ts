@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { type Survey, type SurveyServices, survey, surveyOf } from "../../install/actual/survey.ts"
+import { type Survey, type SurveyServices, survey, surveyOf } from "../../install/actual/selected-tree.ts"
 import { isOmitted } from "../../install/layout/usable.ts"
 import type { Failure } from "../../model/errors.ts"
 import { appendTo } from "../../model/records.ts"

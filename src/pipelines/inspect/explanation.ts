@@ -1,4 +1,10 @@
-import { isOverriddenEdge, isWorkspace, overriddenLocations, type Survey, specOf } from "../../install/actual/survey.ts"
+import {
+  isOverriddenEdge,
+  isWorkspace,
+  overriddenLocations,
+  type Survey,
+  specOf
+} from "../../install/actual/selected-tree.ts"
 import type { Location } from "../../model/location.ts"
 import { appendTo } from "../../model/records.ts"
 import { type EdgeType, type IncomingEdge, incomingEdges, type TreeNode } from "../../model/tree.ts"

@@ -1,4 +1,4 @@
-import type { Survey } from "../../install/actual/survey.ts"
+import type { Survey } from "../../install/actual/selected-tree.ts"
 import type { Manifest } from "../../model/manifest.ts"
 import { isObject } from "../../model/records.ts"
 import { follow, type TreeEdge, type TreeNode } from "../../model/tree.ts"

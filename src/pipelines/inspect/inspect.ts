@@ -1,7 +1,7 @@
 // What `ls`, `explain` and `fund` say. None of them uses the network.
 import * as Effect from "effect/Effect"
 import { matchersFor, nodesMatching, nothingMatches } from "../../install/actual/matching.ts"
-import { type SurveyServices, survey } from "../../install/actual/survey.ts"
+import { type SurveyServices, survey } from "../../install/actual/selected-tree.ts"
 import { type Failure, UsageError } from "../../model/errors.ts"
 import { compareVersions } from "../../model/versions.ts"
 import { omittedKinds } from "../../project/config/omitted.ts"

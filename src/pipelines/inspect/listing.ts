@@ -1,7 +1,7 @@
 // The tree that `ls` shows. It is walked breadth first, so each package is spelled out at its shallowest place.
 import { posix } from "node:path"
 import type { Matcher } from "../../install/actual/matching.ts"
-import { isWorkspace, overriddenLocations, pathOf, type Survey, specOf } from "../../install/actual/survey.ts"
+import { isWorkspace, overriddenLocations, pathOf, type Survey, specOf } from "../../install/actual/selected-tree.ts"
 import { isOmitted } from "../../install/layout/usable.ts"
 import { childOf, filePathOf, type Location, splitInstalled } from "../../model/location.ts"
 import type { Manifest } from "../../model/manifest.ts"

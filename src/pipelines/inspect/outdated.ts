@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import { type Matcher, matchersFor } from "../../install/actual/matching.ts"
-import { pathOf, type Survey, type SurveyServices, survey } from "../../install/actual/survey.ts"
+import { pathOf, type Survey, type SurveyServices, survey } from "../../install/actual/selected-tree.ts"
 import type { Failure } from "../../model/errors.ts"
 import { type Location, nameOfFolder } from "../../model/location.ts"
 import { type DependencyField, type DependencyType, fieldOfType, labelOf } from "../../model/manifest.ts"

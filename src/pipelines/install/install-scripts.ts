@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { lockedTree } from "../../install/actual/installed.ts"
 import { matchersFor, nodesMatching, nothingMatches } from "../../install/actual/matching.ts"
-import { type Survey, type SurveyServices, survey } from "../../install/actual/survey.ts"
+import { type Survey, type SurveyServices, survey } from "../../install/actual/selected-tree.ts"
 import { approve, deny, type PackageChanges, type ScriptRules } from "../../install/rebuild/approvals.ts"
 import { covers, describeOrigin, type Origin, originOf, scriptRules } from "../../install/rebuild/policy.ts"
 import { type Review, reviewScripts } from "../../install/rebuild/review.ts"

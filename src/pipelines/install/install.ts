@@ -24,7 +24,7 @@ import { loadProject, type Project, type ProjectServices, readProject } from "..
 import { areCurrent } from "../../system/files/stamp.ts"
 import { writeRevocably } from "../../system/files/transaction.ts"
 import { Host } from "../../system/host/host.ts"
-import { type InstallRun, type MaterializeServices, materialize, type UnreviewedPackage } from "./materialize.ts"
+import { type InstallRun, type MaterializeServices, materialize, type UnreviewedPackage } from "./apply.ts"
 import { layGroundwork, type PlanRequest, type PlanServices, type Resolution, resolveProject } from "./plan.ts"
 
 export interface InstallRequest extends PlanRequest {

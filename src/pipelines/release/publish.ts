@@ -14,11 +14,11 @@ import { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import { type Destination, destinationFor } from "./destination.ts"
 import { currentCommit } from "./git.ts"
-import { warnOfLooseEnds } from "./loose-ends.ts"
 import { packagesAt, releaseOrder, rereadPackage, runEvents, type ScriptOptions } from "./packages.ts"
 import { type PackError, packerFor } from "./packer.ts"
 import { checkPortable, checkSiblings, type PreflightError, preflight, privateError } from "./preflight.ts"
 import { idOf, readTarball, summaryOf, type Tarball, type TarballSummary } from "./tarball.ts"
+import { warnOfLooseEnds } from "./unpublishable-dependencies.ts"
 import { uploaderFor } from "./upload.ts"
 
 export interface PublishOptions extends ScriptOptions {

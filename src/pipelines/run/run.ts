@@ -3,7 +3,7 @@ import { attempt, ManifestError, ScriptError, type SystemError, WorkspaceError }
 import { didYouMean } from "../../model/suggest.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
-import { forecast, notInPipeline, type TaskForecast } from "../../run/cache/forecast.ts"
+import { forecast, notInPipeline, type TaskForecast } from "../../run/cache/dry-run.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import { type ExecuteOptions, executeTasks, type RunReport } from "../../run/tasks/execute.ts"
 import { failingMissing, missingAmong, workspaceNames } from "../../run/tasks/missing.ts"

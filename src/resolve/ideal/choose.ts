@@ -11,7 +11,7 @@ import type { HttpError } from "../../packages/http/http.ts"
 import type { Packument } from "../../packages/registry/packument.ts"
 import { pickRules, pickVersion } from "../../packages/registry/pick.ts"
 import { Registry } from "../../packages/registry/registry.ts"
-import { type Release, releaseOf } from "../../packages/registry/release.ts"
+import { type Release, releaseOf } from "../../packages/registry/version-manifest.ts"
 import type { Config } from "../../project/config/config.ts"
 import { Host } from "../../system/host/host.ts"
 

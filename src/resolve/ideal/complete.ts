@@ -7,7 +7,7 @@ import { warning } from "../../model/events.ts"
 import { splitInstalled } from "../../model/location.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import { Registry } from "../../packages/registry/registry.ts"
-import { exactRelease } from "../../packages/registry/release.ts"
+import { exactRelease } from "../../packages/registry/version-manifest.ts"
 import type { Config } from "../../project/config/config.ts"
 import { Reporter } from "../../system/host/reporter.ts"
 

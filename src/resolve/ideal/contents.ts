@@ -11,7 +11,7 @@ import { isRegistrySpec, type RegistrySpec, type Spec, tryParseSpec } from "../.
 import { accepts, compareVersions } from "../../model/versions.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
-import type { Release } from "../../packages/registry/release.ts"
+import type { Release } from "../../packages/registry/version-manifest.ts"
 import { Manifests } from "../../project/manifest/manifests.ts"
 import { realPathOf } from "../../system/files/folders.ts"
 import type { Host } from "../../system/host/host.ts"

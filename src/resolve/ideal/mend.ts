@@ -6,7 +6,7 @@ import type { LockEntry, Lockfile } from "../../lockfile/lockfile.ts"
 import { type Location, splitInstalled } from "../../model/location.ts"
 import { manifestFields } from "../../model/manifest.ts"
 import { Registry } from "../../packages/registry/registry.ts"
-import { exactRelease } from "../../packages/registry/release.ts"
+import { exactRelease } from "../../packages/registry/version-manifest.ts"
 import type { Config } from "../../project/config/config.ts"
 
 const published = (config: Config, location: Location, entry: LockEntry): Effect.Effect<LockEntry, never, Registry> =>

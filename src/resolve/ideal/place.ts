@@ -2,6 +2,7 @@
 import { ResolveError } from "../../model/errors.ts"
 import { limits } from "../../model/limits.ts"
 import { isPeerEdge } from "../../model/tree.ts"
+import { deepestLevel, type Judgement, judge, type Proposal, refusesToHold } from "./can-place.ts"
 import type { SpecContext } from "./context.ts"
 import { isOurConcern } from "./dependents.ts"
 import { attach, attachFolder, depthOf, type Edge, isNestedRoot, type Node } from "./draft.ts"
@@ -13,7 +14,6 @@ import { concede, type Placing } from "./placing.ts"
 import { isHiddenPeer } from "./repairs.ts"
 import { spreadScopes } from "./scopes.ts"
 import { fits, isSame, isValid } from "./validity.ts"
-import { deepestLevel, type Judgement, judge, type Proposal, refusesToHold } from "./verdict.ts"
 
 type Attempt = readonly [Proposal, Judgement]
 

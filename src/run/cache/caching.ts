@@ -11,7 +11,7 @@ import type { TaskDefinition } from "../tasks/pipeline.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { isIdle, type Task } from "../tasks/task.ts"
 import { type CacheSession, examine, type KeyedTask, openSession, restore, save } from "./cache-session.ts"
-import { notInPipeline, type Verdict } from "./forecast.ts"
+import { notInPipeline, type Verdict } from "./dry-run.ts"
 import { logRecorder, replayLog } from "./task-log.ts"
 
 const off = (reason: string): Verdict => ({ cache: "off", reasons: [reason] })

@@ -9,9 +9,9 @@ import { serialOrder } from "../schedule/ready-queue.ts"
 import { type FailurePolicy, schedule } from "../schedule/scheduler.ts"
 import { runScript } from "../scripts/lifecycle.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
-import { type Account, type Ending, openLedger } from "./ledger.ts"
 import type { TaskPlan } from "./plan.ts"
 import { commandLineOf, labelOfTask, type Task } from "./task.ts"
+import { type Account, type Ending, openLedger } from "./task-recorder.ts"
 
 type TaskError = ScriptError | SystemError
 

@@ -4,8 +4,8 @@ import type { ScriptError } from "../../model/errors.ts"
 import type { Settings } from "../../project/config/settings/index.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import type { RunReport } from "./execute.ts"
-import { failedResult } from "./ledger.ts"
 import { isIdle, labelOfTask, type Task } from "./task.ts"
+import { failedResult } from "./task-recorder.ts"
 
 export const missingAmong = (asked: readonly Task[], settings: Pick<Settings, "if-present">): Task[] =>
   settings["if-present"] ? [] : asked.filter(isIdle)

@@ -10,8 +10,8 @@ import { asBuffer } from "../../system/files/bytes.ts"
 import { writeCacheFile } from "../../system/files/cache-file.ts"
 import { inflate } from "../../system/files/gzip.ts"
 import { JobError } from "../workers/job-error.ts"
+import { Sieve, shapeOf } from "./json-field-filter.ts"
 import type { Packument } from "./packument.ts"
-import { Sieve, shapeOf } from "./sift.ts"
 
 /** What the HTTP answer said about itself. */
 export interface Provenance {

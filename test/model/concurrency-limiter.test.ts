@@ -1,6 +1,6 @@
 import { Deferred, Effect, Fiber } from "effect"
 import { expect, test } from "vitest"
-import { takingTurns } from "../../src/model/turns.ts"
+import { takingTurns } from "../../src/model/concurrency-limiter.ts"
 
 test("admits two at a time in order, and passes on the turn of one that fails or is interrupted", async () => {
   const inTurn = takingTurns(2)

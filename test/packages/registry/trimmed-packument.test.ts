@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib"
 import fc from "fast-check"
 import { expect } from "vitest"
-import { digestPackument, openDigest } from "../../../src/packages/registry/digest.ts"
+import { digestPackument, openDigest } from "../../../src/packages/registry/trimmed-packument.ts"
 import { test } from "../../support/test.ts"
 
 const provenance = { etag: "x", lastModified: undefined, maxAge: 0, abbreviated: false }

@@ -7,8 +7,8 @@ import { writeCacheFile } from "../../src/system/files/cache-file.ts"
 import { stampOf } from "../../src/system/files/stamp.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { tame } from "../render/text.ts"
+import type { Shortcut } from "./check.ts"
 import { invocation } from "./invocation.ts"
-import type { Shortcut } from "./shortcut.ts"
 
 /** Warnings about the work itself, which a repeat with no work would not give. */
 const passing = new Set(["WDEPRECATED", "WSTALE", "WOPTIONAL", "WCONFLICT", "WOLDLOCKFILE", "ERESOLVE"])

@@ -1,5 +1,5 @@
 import { writeSync } from "node:fs"
-import { findShortcut } from "./shortcut.ts"
+import { findShortcut } from "./check.ts"
 
 /** Answers an install that has nothing to do, and says whether it did. */
 export function answerByShortcut(argv: readonly string[]): boolean {
