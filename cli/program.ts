@@ -18,7 +18,7 @@ import { findCommand } from "./catalog/index.ts"
 import { eventRenderer } from "./render/events.ts"
 import { renderFailure } from "./render/failure.ts"
 import { openTerminal, type Terminal, tolerateClosedOutput } from "./render/terminal.ts"
-import { tame } from "./render/text.ts"
+import { sanitize } from "./render/text.ts"
 import { listenForSignals } from "./signals.ts"
 
 /** Interrupts `work` on the first signal, which lets it roll back and stop its scripts. */
@@ -35,7 +35,7 @@ function exitCodeFor(cause: Cause.Cause<unknown>, terminal: Terminal, json: bool
   const thrown = Cause.squash(cause)
   const failure = isFailure(thrown) ? thrown : asSystemError(thrown)
   if (!failure) {
-    terminal.log("error", `ws-effect has a bug. Please report it with this trace:\n${tame(Cause.pretty(cause))}`)
+    terminal.log("error", `ws-effect has a bug. Please report it with this trace:\n${sanitize(Cause.pretty(cause))}`)
     return 1
   }
   renderFailure(terminal, failure, json)

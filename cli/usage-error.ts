@@ -1,4 +1,5 @@
 import { UsageError } from "../src/model/errors.ts"
 
 /** A command line that its command cannot take. */
-export const misuse = (message: string, hint?: string): UsageError => new UsageError({ code: "EUSAGE", message, hint })
+export const usageError = (message: string, hint?: string): UsageError =>
+  new UsageError({ code: "EUSAGE", message, hint })

@@ -3,7 +3,7 @@ import { own } from "../../src/model/records.ts"
 import { didYouMean } from "../../src/model/suggest.ts"
 import type { Definition } from "../../src/project/config/definition.ts"
 import { definitionOf, definitions } from "../../src/project/config/settings/index.ts"
-import { misuse } from "../usage-error.ts"
+import { usageError } from "../usage-error.ts"
 import { idleOptions, idleSwitches, shorthands } from "./spellings.ts"
 
 export interface ParsedArguments {
@@ -85,10 +85,10 @@ const selectors: ReadonlySet<string> = new Set(["workspace", "filter", "group"])
 /** Refuses two things that npm lets pass, and that would then act on the wrong place. */
 function checkValue(flag: string, name: string, value: string): void {
   // An unset variable in `publish -w "$NAME"` would select the root.
-  if (value === "" && selectors.has(name)) throw misuse(`The flag ${flag} needs a value`)
+  if (value === "" && selectors.has(name)) throw usageError(`The flag ${flag} needs a value`)
   // The cache would go to a folder named "false".
   if (name === "cache" && flag.endsWith("no-cache")) {
-    throw misuse("The cache cannot be turned off", "--force reruns cached tasks, and --cache names another folder.")
+    throw usageError("The cache cannot be turned off", "--force reruns cached tasks, and --cache names another folder.")
   }
 }
 
@@ -99,7 +99,7 @@ function takeValue(flag: string, name: string, pending: string[]): string {
     return isValue ? (pending.shift() ?? "") : "true"
   }
   if (next === undefined || next.startsWith("--")) {
-    throw misuse(`The flag ${flag} needs a value`)
+    throw usageError(`The flag ${flag} needs a value`)
   }
   return pending.shift() ?? ""
 }

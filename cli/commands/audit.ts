@@ -8,14 +8,14 @@ import { referToNpm } from "../arguments/npm-commands.ts"
 import type { Handler } from "../command.ts"
 import { auditAsText } from "../render/audit.ts"
 import { renderInstall } from "../render/install.ts"
-import { misuse } from "../usage-error.ts"
+import { usageError } from "../usage-error.ts"
 
 export const audit: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     const fixes = args[0] === "fix"
     if (args[0] === "signatures") return yield* referToNpm("audit signatures", ["audit", ...args])
     if (fixes && settings.force) return yield* referToNpm("audit fix --force", ["audit", "fix", "--force"])
-    if (args.length > Number(fixes)) return yield* misuse("audit takes only fix")
+    if (args.length > Number(fixes)) return yield* usageError("audit takes only fix")
     const project = yield* openProject(site)
     const before = yield* auditProject(project)
     const fixable = Object.values(before.vulnerabilities).filter(({ fixAvailable }) => fixAvailable === true)

@@ -3,23 +3,23 @@ import type { SystemError, UsageError } from "../../src/model/errors.ts"
 import { type CacheReport, cacheParts, cleanCache, pruneCache, verifyCache } from "../../src/pipelines/cache/cache.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import type { Handler, Invocation } from "../command.ts"
-import { size, table, tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { sanitize, size, table } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 
 function upkeepFor({ args, site, settings }: Invocation): Effect.Effect<CacheReport, SystemError | UsageError> {
   const [action = "", ...named] = args
   if (["add", "ls", "npx"].includes(action)) return referToNpm(`cache ${action}`, ["cache", ...args])
   if (["clean", "clear", "rm"].includes(action)) {
     const parts = cacheParts.filter((part) => named.includes(part))
-    if (parts.length < new Set(named).size) return misuse(`The parts of the cache are ${cacheParts.join(", ")}`)
+    if (parts.length < new Set(named).size) return usageError(`The parts of the cache are ${cacheParts.join(", ")}`)
     if (parts.length > 0) return cleanCache(site.config, parts)
     if (settings.force || settings["dry-run"]) return cleanCache(site.config)
     const hint = "To repair it, run ws-effect cache verify; to free space, ws-effect cache prune."
-    return misuse("Emptying the whole cache takes --force, since every package must then be downloaded again", hint)
+    return usageError("Emptying the whole cache takes --force, since every package must then be downloaded again", hint)
   }
   if (named.length === 0 && (action === "verify" || action === "check")) return verifyCache(site.config)
   if (named.length === 0 && action === "prune") return pruneCache(site.config, site.root)
-  return misuse("cache takes verify, prune or clean", "See ws-effect cache --help.")
+  return usageError("cache takes verify, prune or clean", "See ws-effect cache --help.")
 }
 
 export const cache: Handler = (invocation) =>
@@ -32,7 +32,9 @@ export const cache: Handler = (invocation) =>
     )
     if (settings.json) terminal.printJson({ folder, ...report })
     else if (terminal.shows("error")) {
-      terminal.print([tame(folder), ...table([head.map((title) => terminal.paint("bold", title)), ...rows])].join("\n"))
+      terminal.print(
+        [sanitize(folder), ...table([head.map((title) => terminal.paint("bold", title)), ...rows])].join("\n")
+      )
     }
     if (report.cells?.removed && !settings["dry-run"]) {
       terminal.log(

@@ -4,18 +4,18 @@ import type { Finding } from "../../src/pipelines/check/finding.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
 import type { Paint } from "../render/terminal.ts"
-import { count, tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { count, sanitize } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 
 function findingLine({ severity, file, line, message }: Finding, paint: Paint): string {
-  const place = file === undefined ? "" : `${paint("bold", tame(line ? `${file}:${line}` : file))} `
-  return `${severity === "error" ? paint("red", "error") : paint("yellow", "warn ")} ${place}${tame(message)}`
+  const place = file === undefined ? "" : `${paint("bold", sanitize(line ? `${file}:${line}` : file))} `
+  return `${severity === "error" ? paint("red", "error") : paint("yellow", "warn ")} ${place}${sanitize(message)}`
 }
 
 export const check: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length > 0) {
-      return yield* misuse("check takes no operands", "Select with -w.")
+      return yield* usageError("check takes no operands", "Select with -w.")
     }
     const result = yield* checkProject(yield* openProject(site))
     const { ok, checked, findings } = result

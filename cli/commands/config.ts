@@ -7,10 +7,10 @@ import { referToNpm } from "../arguments/npm-commands.ts"
 import { arityOf } from "../arguments/parse.ts"
 import type { Handler, Invocation } from "../command.ts"
 import { configJson, configListing, shownValue } from "../render/config.ts"
-import { tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { sanitize } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 
-const usage = (message: string): UsageError => misuse(message, "Run ws-effect config --help for examples.")
+const usage = (message: string): UsageError => usageError(message, "Run ws-effect config --help for examples.")
 
 function checkKey(key: string): void {
   if (/^(?:_auth|_authToken|_password|username)$/.test(key)) {
@@ -42,9 +42,9 @@ function assignments(args: readonly string[]): ConfigChanges {
 function show({ site: { config }, settings, terminal }: Invocation, keys: readonly string[]): number {
   if (keys.length === 0) {
     if (settings.json) terminal.printJson(configJson(config))
-    else terminal.print(tame(configListing(config)))
+    else terminal.print(sanitize(configListing(config)))
   }
-  for (const key of keys) terminal.print(tame(`${keys.length > 1 ? `${key}=` : ""}${shownValue(config, key)}`))
+  for (const key of keys) terminal.print(sanitize(`${keys.length > 1 ? `${key}=` : ""}${shownValue(config, key)}`))
   return 0
 }
 

@@ -3,7 +3,7 @@ import { execCommand, planExec } from "../../src/pipelines/run/exec.ts"
 import { sourceOf } from "../../src/project/config/config.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { misuse } from "../usage-error.ts"
+import { usageError } from "../usage-error.ts"
 import { presentTasks } from "./tasks.ts"
 
 export const exec: Handler = (invocation) => {
@@ -14,7 +14,7 @@ export const exec: Handler = (invocation) => {
   const command = call ?? bin
   if (!command || (call !== undefined && bin !== undefined)) {
     const hint = "As in: ws-effect exec -- eslint --fix ., or ws-effect exec -c 'eslint . | less'."
-    return misuse("exec needs either a bin or --call", hint)
+    return usageError("exec needs either a bin or --call", hint)
   }
   const request = { command, args, shell: call !== undefined }
   return Effect.flatMap(openProject(site), (project) =>

@@ -6,7 +6,7 @@ import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import { loadProject, openProject, type ProjectSite } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
 import { count, duration } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { usageError } from "../usage-error.ts"
 
 /** A lockfile with no package.json beside it is the one that is meant, whatever project lies above. */
 function projectFor(site: ProjectSite): ReturnType<typeof loadProject> {
@@ -19,7 +19,7 @@ export const fetch: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length > 0) {
       const hint = "It fetches what the lockfile lists. Narrow that with -w or --omit."
-      return yield* misuse("fetch takes no packages", hint)
+      return yield* usageError("fetch takes no packages", hint)
     }
     const result = yield* fetchPackages(yield* projectFor(site))
     const amount = count(result.packages.length, "package")

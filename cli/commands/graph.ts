@@ -6,12 +6,12 @@ import type { WorkspaceGraph } from "../../src/pipelines/graph/workspace-graph.t
 import type { Settings } from "../../src/project/config/settings/index.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { sanitize } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 
 const notations: Readonly<Record<Settings["format"], (graph: WorkspaceGraph) => string>> = {
   json: ({ order }) => JSON.stringify({ workspaces: order.map(({ location }) => location || ".") }, null, 2),
-  text: (graph) => tame(asText(graph)),
+  text: (graph) => sanitize(asText(graph)),
   dot: asDot,
   mermaid: asMermaid,
   svg: asSvg
@@ -21,7 +21,7 @@ export const graph: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length > 0) {
       const hint = "Select workspaces with -w or --filter, and a notation with --format."
-      return yield* misuse(`graph takes no operands, but got "${args[0]}"`, hint)
+      return yield* usageError(`graph takes no operands, but got "${args[0]}"`, hint)
     }
     const project = yield* openProject(site)
     const found = yield* graphOf(project)

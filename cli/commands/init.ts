@@ -4,7 +4,7 @@ import { init as initProject } from "../../src/pipelines/init/init.ts"
 import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import { npmLine } from "../arguments/npm-commands.ts"
 import type { Handler } from "../command.ts"
-import { tame } from "../render/text.ts"
+import { sanitize } from "../render/text.ts"
 
 export const init: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
@@ -19,7 +19,7 @@ export const init: Handler = ({ args, site, settings, terminal }) =>
     else if (terminal.shows("error")) {
       const verb = settings["dry-run"] ? "Would write" : "Wrote"
       for (const { path, json } of files) {
-        terminal.print(tame(`${verb} to ${path}:\n\n${JSON.stringify(json, null, 2)}\n`))
+        terminal.print(sanitize(`${verb} to ${path}:\n\n${JSON.stringify(json, null, 2)}\n`))
       }
     }
     return 0

@@ -10,8 +10,8 @@ import { renderFailure } from "../render/failure.ts"
 import { fundingAsTree } from "../render/funding.ts"
 import { listingAsJson, listingAsPaths, listingAsTree } from "../render/listing.ts"
 import { deepJson, drawsUnicode } from "../render/outline.ts"
-import { tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { sanitize } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 
 export const ls: Handler = ({ command, args, site, settings, terminal }) =>
   Effect.gen(function* () {
@@ -21,7 +21,7 @@ export const ls: Handler = ({ command, args, site, settings, terminal }) =>
     const isBroken = listing.problems.some((problem) => !problem.startsWith("extraneous:"))
     const code = "ELSPROBLEMS"
     const message = listing.problems.join("\n")
-    const error = isBroken ? { code, summary: tame(message), detail: "" } : undefined
+    const error = isBroken ? { code, summary: sanitize(message), detail: "" } : undefined
     if (settings.json) terminal.print(listingAsJson(listing, long, error))
     else if (settings.parseable) terminal.print(listingAsPaths(listing, long, args.length > 0))
     else terminal.print(listingAsTree(listing, terminal.paint, long, drawsUnicode(settings, (yield* Host).env)))
@@ -34,7 +34,7 @@ export const explain: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length === 0) {
       const hint = "For example: ws-effect explain react"
-      return yield* misuse("explain needs a package", hint)
+      return yield* usageError("explain needs a package", hint)
     }
     const found = yield* Inspect.explain(yield* openProject(site), args)
     terminal.print(
@@ -66,6 +66,6 @@ export const fund: Handler = ({ args: [spec], site, settings, terminal }) =>
       url
     }))
     if (settings.json) terminal.printJson(shown.length > 1 ? shown : shown[0])
-    else for (const { title, url } of shown) terminal.print(tame(`${title}: ${url}`))
+    else for (const { title, url } of shown) terminal.print(sanitize(`${title}: ${url}`))
     return 0
   }).pipe(Effect.provide(LockfilesLive))

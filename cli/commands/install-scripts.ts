@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import type { SurveyServices } from "../../src/install/actual/selected-tree.ts"
+import type { SelectedTreeServices } from "../../src/install/actual/selected-tree.ts"
 import { byPackage } from "../../src/install/rebuild/approvals.ts"
 import { describeOrigin, keyOf } from "../../src/install/rebuild/policy.ts"
 import { LockfilesLive } from "../../src/lockfile/lockfiles.ts"
@@ -9,8 +9,8 @@ import { pendingScripts, pruneScriptRules, ruleOnScripts } from "../../src/pipel
 import { openProject, type Project } from "../../src/project/workspaces/project.ts"
 import type { Reporter } from "../../src/system/host/reporter.ts"
 import type { Handler, Invocation } from "../command.ts"
-import { count, tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { count, sanitize } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 
 /** What to print: `allowScripts` under `--json`, and else the lines. */
 interface Answer {
@@ -18,7 +18,7 @@ interface Answer {
   readonly lines: readonly string[]
 }
 
-type Answering = Effect.Effect<Answer, Failure, SurveyServices | Reporter>
+type Answering = Effect.Effect<Answer, Failure, SelectedTreeServices | Reporter>
 
 const list = (project: Project): Answering =>
   Effect.map(pendingScripts(project), (reviews): Answer => {
@@ -64,7 +64,7 @@ const prune = (project: Project): Answering =>
     }
   })
 
-const usage = (message: string): UsageError => misuse(message, "See ws-effect install-scripts --help.")
+const usage = (message: string): UsageError => usageError(message, "See ws-effect install-scripts --help.")
 
 function answer(project: Project, { command, args, settings }: Invocation): Answering {
   const [typed, ...specs] = command === "install-scripts" ? args : [command.replace("-scripts", ""), ...args]
@@ -82,6 +82,6 @@ export const installScripts: Handler = (invocation) =>
   Effect.gen(function* () {
     const { site, settings, terminal } = invocation
     const { allowScripts, lines } = yield* answer(yield* openProject(site), invocation)
-    terminal.print(settings.json ? redact(JSON.stringify({ allowScripts }, null, 2)) : tame(lines.join("\n")))
+    terminal.print(settings.json ? redact(JSON.stringify({ allowScripts }, null, 2)) : sanitize(lines.join("\n")))
     return 0
   }).pipe(Effect.provide(LockfilesLive))

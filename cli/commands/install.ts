@@ -5,8 +5,8 @@ import { type InstallRequest, runInstall } from "../../src/pipelines/install/ins
 import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import type { Handler } from "../command.ts"
 import { renderInstall } from "../render/install.ts"
-import { leaveShortcut } from "../up-to-date/save.ts"
-import { misuse } from "../usage-error.ts"
+import { saveUpToDateRecord } from "../up-to-date/save.ts"
+import { usageError } from "../usage-error.ts"
 import { workOn } from "./work-on.ts"
 
 /** A handler for a command that is an install with some request. */
@@ -17,7 +17,7 @@ export const installing =
       const request = requestFor(args)
       if (request instanceof UsageError) return yield* request
       const outcome = yield* runInstall(yield* workOn(site), request, (settled) => {
-        if (command === "install" && args.length === 0) leaveShortcut(settled, warnings, terminal)
+        if (command === "install" && args.length === 0) saveUpToDateRecord(settled, warnings, terminal)
       })
       renderInstall(terminal, settings, outcome)
       return 0
@@ -26,11 +26,11 @@ export const installing =
 export const install: Handler = installing((add) => ({ add }))
 
 export const ci: Handler = installing((args) =>
-  args.length === 0 ? { frozen: true } : misuse("ci takes no packages", "To add one, use ws-effect install.")
+  args.length === 0 ? { frozen: true } : usageError("ci takes no packages", "To add one, use ws-effect install.")
 )
 
 export const uninstall: Handler = installing((names) =>
   names.length > 0
     ? { remove: names.map(withoutSpec) }
-    : misuse("uninstall needs the name of a package", "For example: ws-effect uninstall lodash -w web")
+    : usageError("uninstall needs the name of a package", "For example: ws-effect uninstall lodash -w web")
 )

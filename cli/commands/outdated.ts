@@ -5,7 +5,7 @@ import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
 import type { Paint } from "../render/terminal.ts"
-import { table, tame } from "../render/text.ts"
+import { sanitize, table } from "../render/text.ts"
 
 /** By name: an object, or a list of them where several ask for it. */
 function asJson(found: readonly OutdatedDependency[], long: boolean): JsonObject {
@@ -22,17 +22,17 @@ function asLine(
   long: boolean
 ): string {
   const versions = [`${name}@${wanted}`, current ? `${name}@${current}` : "MISSING", `${name}@${latest}`]
-  return tame([path, ...versions, dependent.name, ...(long ? [type, homepage, dependent.location] : [])].join(":"))
+  return sanitize([path, ...versions, dependent.name, ...(long ? [type, homepage, dependent.location] : [])].join(":"))
 }
 
 function asTable(found: readonly OutdatedDependency[], long: boolean, paint: Paint): string[] {
   const head = ["Package", "Current", "Wanted", "Latest", "Location", "Depended by", "Package Type", "Homepage"]
   const rows = found.map(({ name, current, wanted, latest, dependent, location, type, homepage }) => [
-    paint(current === wanted ? "yellow" : "red", tame(name)),
-    tame(current ?? "MISSING"),
-    paint("cyan", tame(wanted)),
-    paint("blue", tame(latest)),
-    ...[location ?? "-", dependent.label, type, homepage ?? ""].map(tame)
+    paint(current === wanted ? "yellow" : "red", sanitize(name)),
+    sanitize(current ?? "MISSING"),
+    paint("cyan", sanitize(wanted)),
+    paint("blue", sanitize(latest)),
+    ...[location ?? "-", dependent.label, type, homepage ?? ""].map(sanitize)
   ])
   return table([head.map((title) => paint("bold", title)), ...rows].map((row) => (long ? row : row.slice(0, -2))))
 }

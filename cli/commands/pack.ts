@@ -9,7 +9,7 @@ import { unlessAbsent } from "../../src/system/files/absent.ts"
 import { npmLine } from "../arguments/npm-commands.ts"
 import type { Handler } from "../command.ts"
 import { logTarball } from "../render/tarball.ts"
-import { misuse } from "../usage-error.ts"
+import { usageError } from "../usage-error.ts"
 
 export const pack: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
@@ -18,7 +18,7 @@ export const pack: Handler = ({ args, site, settings, terminal }) =>
     const other = yield* attempt(() => args.find((path) => !isFolder(path)))
     if (other !== undefined) {
       const hint = `Select a workspace with -w. To download a package's tarball, run: ${npmLine(["pack", other])}`
-      return yield* misuse(`"${other}" is not a folder`, hint)
+      return yield* usageError(`"${other}" is not a folder`, hint)
     }
     // Scripts write to stderr, so that `$(ws-effect pack)` is the file's name and nothing else.
     const packed = yield* packProject(yield* openProject(site), { folders: args, output: "stderr" })

@@ -19,8 +19,8 @@ import type { Handler } from "../command.ts"
 import { renderFailure } from "../render/failure.ts"
 import { logTarball } from "../render/tarball.ts"
 import type { Terminal } from "../render/terminal.ts"
-import { tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { sanitize } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 
 const askOtp: Effect.Effect<string | undefined> = Effect.async((resume) => {
   const prompt = createInterface({ input: process.stdin, terminal: false })
@@ -34,11 +34,11 @@ const askOtp: Effect.Effect<string | undefined> = Effect.async((resume) => {
 })
 
 function logOutcome(terminal: Terminal, publication: Publication): void {
-  const label = tame([publication.name, publication.version].filter(Boolean).join("@"))
+  const label = sanitize([publication.name, publication.version].filter(Boolean).join("@"))
   if (publication.status === "private") terminal.log("notice", `Skipped ${label}: it is private`)
   else if (publication.status === "already-published") terminal.log("notice", `Skipped ${label}: already published`)
   else if (publication.status === "held-back") {
-    terminal.log("error", `Held back ${label}, since ${tame(publication.after)} failed`)
+    terminal.log("error", `Held back ${label}, since ${sanitize(publication.after)} failed`)
   } else if ("error" in publication && publication.error) renderFailure(terminal, publication.error, false)
 }
 
@@ -51,13 +51,13 @@ function jsonOf(publications: readonly Publication[], byName: boolean): object {
   const error = firstError(publications)
   return {
     ...(byName ? Object.fromEntries(tarballs.map((tarball) => [tarball.name, tarball])) : tarballs[0]),
-    ...(error && { error: { code: error.code, summary: tame(error.message), detail: tame(error.hint ?? "") } })
+    ...(error && { error: { code: error.code, summary: sanitize(error.message), detail: sanitize(error.hint ?? "") } })
   }
 }
 
 export const publish: Handler = ({ args, site, settings, terminal }) =>
   Effect.gen(function* () {
-    if (args.length > 1) return yield* misuse("publish takes one folder or tarball")
+    if (args.length > 1) return yield* usageError("publish takes one folder or tarball")
     const [path] = args
     const project = yield* openProject(site)
     const options: PublishOptions = {

@@ -7,17 +7,17 @@ import type { TaskPlan } from "../../src/run/tasks/plan.ts"
 import { Host } from "../../src/system/host/host.ts"
 import type { Handler } from "../command.ts"
 import type { Terminal } from "../render/terminal.ts"
-import { tame } from "../render/text.ts"
+import { sanitize } from "../render/text.ts"
 import { leaveNote } from "../repeat/leave.ts"
 import { presentTasks } from "./tasks.ts"
 import { workOn } from "./work-on.ts"
 
 function scriptLines({ paint }: Terminal, { name, manifest }: Workspace): string[] {
   const scripts = Object.entries(manifest.scripts ?? {})
-  if (scripts.length === 0) return [`${paint("bold", tame(name))} has no scripts`]
+  if (scripts.length === 0) return [`${paint("bold", sanitize(name))} has no scripts`]
   const describe = ([script, command]: [string, string]): string =>
-    `  ${paint("cyan", tame(script))}\n    ${tame(command).replaceAll("\n", "\n    ")}`
-  return [`Scripts in ${paint("bold", tame(name))}:`, ...scripts.map(describe)]
+    `  ${paint("cyan", sanitize(script))}\n    ${sanitize(command).replaceAll("\n", "\n    ")}`
+  return [`Scripts in ${paint("bold", sanitize(name))}:`, ...scripts.map(describe)]
 }
 
 const listScripts: Handler = ({ site, settings, terminal }) =>

@@ -3,7 +3,7 @@ import type { Failure } from "../../src/model/errors.ts"
 import type { ProgressEvent } from "../../src/model/events.ts"
 import { isTaskEvent, type TaskResult } from "../../src/model/task-events.ts"
 import { sourceOf } from "../../src/project/config/config.ts"
-import type { TaskForecast } from "../../src/run/cache/dry-run.ts"
+import type { DryRunTask } from "../../src/run/cache/dry-run.ts"
 import { type ScriptRunner, ScriptRunnerLive } from "../../src/run/scripts/script-runner.ts"
 import type { ExecuteOptions, RunReport } from "../../src/run/tasks/execute.ts"
 import type { Host } from "../../src/system/host/host.ts"
@@ -11,11 +11,11 @@ import { Reporter } from "../../src/system/host/reporter.ts"
 import type { Invocation } from "../command.ts"
 import { renderRunEnd } from "../render/run-end.ts"
 import { taskOutputRenderer } from "../render/task-output.ts"
-import { forecastLines } from "../render/task-summary.ts"
+import { dryRunLines } from "../render/task-summary.ts"
 
 /** What `run` and `exec` each bring. */
 interface Tasks {
-  readonly plan: Effect.Effect<readonly TaskForecast[], Failure, Host | Reporter>
+  readonly plan: Effect.Effect<readonly DryRunTask[], Failure, Host | Reporter>
   readonly run: (
     options: Pick<ExecuteOptions, "terminal" | "env">
   ) => Effect.Effect<RunReport, Failure, Host | Reporter | ScriptRunner>
@@ -29,7 +29,7 @@ export const presentTasks = (invocation: Invocation, tasks: Tasks): Effect.Effec
     if (settings["dry-run"] && sourceOf(site.config.sources, "dry-run")?.level === "cli") {
       const planned = yield* tasks.plan
       if (settings.json) terminal.printJson({ tasks: planned })
-      else terminal.print(forecastLines(terminal, planned).join("\n"))
+      else terminal.print(dryRunLines(terminal, planned).join("\n"))
       return 0
     }
     const outer = yield* Reporter

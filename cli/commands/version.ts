@@ -7,8 +7,8 @@ import { version as versionProject } from "../../src/pipelines/release/version.t
 import { selectionOf } from "../../src/project/selection/selection.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
-import { tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { sanitize } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 
 const listVersions: Handler = ({ site, settings, terminal }) =>
   Effect.gen(function* () {
@@ -27,7 +27,7 @@ export const version: Handler = (invocation) =>
     const [wanted] = args
     if (wanted === undefined) return yield* listVersions(invocation)
     if (args.length > 1) {
-      return yield* misuse("version takes one version", "Select with -w.")
+      return yield* usageError("version takes one version", "Select with -w.")
     }
     const result = yield* versionProject(yield* openProject(site), wanted, { output: "stderr" }).pipe(
       Effect.provide(InstallLive)
@@ -35,7 +35,7 @@ export const version: Handler = (invocation) =>
     if (settings.json) terminal.printJson(result)
     else {
       for (const { name, location, to } of result.bumps) {
-        if (location !== "" || result.bumps.length > 1) terminal.print(tame(name))
+        if (location !== "" || result.bumps.length > 1) terminal.print(sanitize(name))
         terminal.print(settings["tag-version-prefix"] + to)
       }
     }

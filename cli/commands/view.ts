@@ -7,7 +7,7 @@ import { openProject, requireManifest } from "../../src/project/workspaces/proje
 import type { Handler } from "../command.ts"
 import { renderFailure } from "../render/failure.ts"
 import { fieldsAsJson, fieldsAsText, releaseSummary } from "../render/release.ts"
-import { tame } from "../render/text.ts"
+import { sanitize } from "../render/text.ts"
 
 export const view: Handler = ({ args: [typed = ".", ...fields], site, settings, terminal }) =>
   Effect.gen(function* () {
@@ -48,12 +48,12 @@ export const view: Handler = ({ args: [typed = ".", ...fields], site, settings, 
     for (const { name, viewed, failure } of outcomes) {
       if (failure) renderFailure(terminal, failure, false)
       if (!viewed || settings.json) continue
-      if (fields.length > 0) terminal.print(`${tame(name)}:`)
+      if (fields.length > 0) terminal.print(`${sanitize(name)}:`)
       show(viewed)
     }
     const found = outcomes.flatMap(({ name, viewed }) => (viewed ? [[name, fieldsAsJson(viewed, fields)]] : []))
     const failed = outcomes.flatMap(({ name, failure }) =>
-      failure ? [[name, { code: failure.code, summary: tame(failure.message), detail: failure.hint ?? "" }]] : []
+      failure ? [[name, { code: failure.code, summary: sanitize(failure.message), detail: failure.hint ?? "" }]] : []
     )
     if (settings.json) {
       terminal.printJson({

@@ -8,8 +8,8 @@ import { Host } from "../../src/system/host/host.ts"
 import { npmAliases, npmLine, referToNpm } from "../arguments/npm-commands.ts"
 import type { ParsedArguments } from "../arguments/parse.ts"
 import type { Terminal } from "../render/terminal.ts"
-import { tame } from "../render/text.ts"
-import { misuse } from "../usage-error.ts"
+import { sanitize } from "../render/text.ts"
+import { usageError } from "../usage-error.ts"
 import { complete, scriptNames } from "./complete.ts"
 import { completionScripts } from "./shells.ts"
 import { findTopic, topics } from "./topics.ts"
@@ -67,12 +67,13 @@ const showCompletion = (question: Question, [shell, ...typed]: readonly string[]
   Effect.gen(function* () {
     const { print } = question.terminal
     if (shell === "complete") {
-      for (const candidate of complete(typed, yield* projectIfAny(question))) print(tame(candidate.join("\t")).trim())
+      for (const candidate of complete(typed, yield* projectIfAny(question)))
+        print(sanitize(candidate.join("\t")).trim())
       return 0
     }
     const script = own(completionScripts, shell ?? basename((yield* Host).env.SHELL ?? "bash"))
     if (script === undefined) {
-      return yield* misuse("Name the shell to complete in: bash, zsh or fish")
+      return yield* usageError("Name the shell to complete in: bash, zsh or fish")
     }
     print(script)
     return 0

@@ -3,7 +3,7 @@ import type { AuditReport, Fix, Vulnerability } from "../../src/pipelines/audit/
 import { severities } from "../../src/project/config/settings/inspect.ts"
 import { drawIndented } from "./outline.ts"
 import type { Paint } from "./terminal.ts"
-import { tame } from "./text.ts"
+import { sanitize } from "./text.ts"
 
 const colours = { info: "dim", low: "bold", moderate: "yellow", high: "red", critical: "magenta" } as const
 
@@ -11,7 +11,7 @@ function fixLine(fix: Fix, paint: Paint): string {
   if (fix === false) return paint("red", "No fix available")
   if (fix === true) return `${paint("green", "fix available")} via \`ws-effect audit fix\``
   const cost = fix.isSemVerMajor ? "a breaking change" : "outside the declared range"
-  return `${paint("yellow", "fix available")} by moving to ${tame(`${fix.name}@${fix.version}`)}, which is ${cost}`
+  return `${paint("yellow", "fix available")} by moving to ${sanitize(`${fix.name}@${fix.version}`)}, which is ${cost}`
 }
 
 function summary({ metadata: { vulnerabilities: counts } }: AuditReport, paint: Paint): string {
@@ -28,13 +28,15 @@ export function auditAsText(report: AuditReport, paint: Paint): string {
     const { name, range, severity, via, nodes, fixAvailable } = vulnerability
     const isCause = hasAdvisory(vulnerability)
     return [
-      `${paint("bold", tame(name))}  ${tame(range)}`,
+      `${paint("bold", sanitize(name))}  ${sanitize(range)}`,
       ...(isCause ? [`Severity: ${paint(colours[severity], severity)}`] : []),
       ...via.map((cause) =>
-        tame(typeof cause === "string" ? `Depends on vulnerable versions of ${cause}` : `${cause.title} - ${cause.url}`)
+        sanitize(
+          typeof cause === "string" ? `Depends on vulnerable versions of ${cause}` : `${cause.title} - ${cause.url}`
+        )
       ),
       ...(isCause ? [fixLine(fixAvailable, paint)] : []),
-      ...nodes.map((location) => paint("dim", tame(location)))
+      ...nodes.map((location) => paint("dim", sanitize(location)))
     ].join("\n")
   }
   const childrenOf = ({ effects }: Vulnerability): Vulnerability[] => {

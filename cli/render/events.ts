@@ -1,6 +1,6 @@
 import type { InstallStage, ProgressEvent } from "../../src/model/events.ts"
 import type { Terminal } from "./terminal.ts"
-import { count, tame } from "./text.ts"
+import { count, sanitize } from "./text.ts"
 
 const verbs: Readonly<Record<InstallStage, string>> = {
   resolve: "resolving",
@@ -38,10 +38,10 @@ export function eventRenderer(terminal: Terminal): (event: ProgressEvent) => voi
   return (event) => {
     if (event._tag === "Progress") progress(event.stage, event.done, event.total)
     else if (event._tag === "Warning") {
-      terminal.log("warn", `${terminal.paint("yellow", "warn")} ${tame(event.message)}`)
-    } else if (event._tag === "Notice") terminal.log("notice", tame(event.message))
+      terminal.log("warn", `${terminal.paint("yellow", "warn")} ${sanitize(event.message)}`)
+    } else if (event._tag === "Notice") terminal.log("notice", sanitize(event.message))
     else if (event._tag === "Debug" && terminal.shows("http")) {
-      terminal.log("http", terminal.paint("dim", tame(event.message)))
+      terminal.log("http", terminal.paint("dim", sanitize(event.message)))
     }
   }
 }

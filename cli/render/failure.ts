@@ -1,6 +1,6 @@
 import type { ErrorFacts } from "../../src/model/error-facts.ts"
 import type { Terminal } from "./terminal.ts"
-import { tame } from "./text.ts"
+import { sanitize } from "./text.ts"
 
 export function renderFailure(terminal: Terminal, failure: ErrorFacts, json: boolean): void {
   const { code, message, file, url, chain = [], hint } = failure
@@ -9,11 +9,11 @@ export function renderFailure(terminal: Terminal, failure: ErrorFacts, json: boo
     ["url", url],
     ["needed by", chain.join(" > ")],
     ["hint", hint]
-  ].flatMap(([label, value]) => (value ? [{ label: `${label}:`, value: tame(value) }] : []))
+  ].flatMap(([label, value]) => (value ? [{ label: `${label}:`, value: sanitize(value) }] : []))
   const { paint } = terminal
-  terminal.log("error", `${paint("red", `error ${code}`)} ${tame(message).replaceAll("\n", "\n  ")}`)
+  terminal.log("error", `${paint("red", `error ${code}`)} ${sanitize(message).replaceAll("\n", "\n  ")}`)
   for (const { label, value } of facts) terminal.log("error", `  ${paint("dim", label)} ${value}`)
   if (!json) return
   const detail = facts.map(({ label, value }) => `${label} ${value}`).join("\n")
-  terminal.printJson({ error: { code, summary: tame(message), detail } })
+  terminal.printJson({ error: { code, summary: sanitize(message), detail } })
 }

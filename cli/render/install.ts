@@ -1,7 +1,7 @@
 import type { InstallResult } from "../../src/pipelines/install/install.ts"
 import type { Settings } from "../../src/project/config/settings/index.ts"
 import type { Terminal } from "./terminal.ts"
-import { count, duration, tame } from "./text.ts"
+import { count, duration, sanitize } from "./text.ts"
 
 export function renderInstall(terminal: Terminal, settings: Settings, result: InstallResult): void {
   const { added, removed, changed, unreviewed } = result
@@ -14,7 +14,7 @@ export function renderInstall(terminal: Terminal, settings: Settings, result: In
   if (!terminal.shows("error")) return
   if (settings["dry-run"]) {
     const line = (verb: string, ...words: (string | undefined)[]): void =>
-      terminal.print(`${verb} ${tame(words.filter(Boolean).join(" "))}`)
+      terminal.print(`${verb} ${sanitize(words.filter(Boolean).join(" "))}`)
     for (const { name, version } of added) line(terminal.paint("green", "add"), name, version)
     for (const { from, to } of changed) {
       line(terminal.paint("cyan", "change"), from.name, from.version, "=>", to.version)

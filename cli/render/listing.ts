@@ -4,33 +4,33 @@ import { isGitSource } from "../../src/model/source.ts"
 import type { Installed, ListedPackage, Listing } from "../../src/pipelines/inspect/listing.ts"
 import { deepJson, drawTree, type Outline } from "./outline.ts"
 import type { Paint } from "./terminal.ts"
-import { tame } from "./text.ts"
+import { sanitize } from "./text.ts"
 
 function labelOf(listed: ListedPackage, paint: Paint, long: boolean): string {
   const { id, installed, unmet, isRepeat, isMatch, invalid } = listed
   if (!installed) {
     const mark = unmet?.isOptional ? paint("yellow", "UNMET OPTIONAL DEPENDENCY") : paint("red", "UNMET DEPENDENCY")
-    return `${mark} ${tame(id)}`
+    return `${mark} ${sanitize(id)}`
   }
   const { manifest, resolved, target } = installed
-  const name = installed.isWorkspace ? paint("blue", tame(id)) : tame(id)
+  const name = installed.isWorkspace ? paint("blue", sanitize(id)) : sanitize(id)
   const words = [
-    isMatch ? paint("yellow", tame(id)) : name,
+    isMatch ? paint("yellow", sanitize(id)) : name,
     isRepeat && paint("dim", "deduped"),
-    invalid && paint("red", `invalid: ${tame(invalid)}`),
+    invalid && paint("red", `invalid: ${sanitize(invalid)}`),
     !isRepeat && installed.isExtraneous && paint("red", "extraneous"),
     !isRepeat && installed.isOverridden && paint("dim", "overridden"),
-    !isRepeat && isGitSource(installed) && `(${tame(resolved ?? "")})`,
-    target && `-> ./${tame(target.location)}`
+    !isRepeat && isGitSource(installed) && `(${sanitize(resolved ?? "")})`,
+    target && `-> ./${sanitize(target.location)}`
   ]
-  return words.filter(Boolean).join(" ") + (long ? `\n${tame(String(manifest.description ?? ""))}` : "")
+  return words.filter(Boolean).join(" ") + (long ? `\n${sanitize(String(manifest.description ?? ""))}` : "")
 }
 
 /** A folder without a package.json is known only by its path. */
 const isNamed = ({ installed }: ListedPackage): boolean => !isEmpty(installed?.manifest ?? {})
 
 export function listingAsTree({ root }: Listing, paint: Paint, long: boolean, unicode: boolean): string {
-  const heading = tame([isNamed(root) && root.id, root.installed?.path].filter(Boolean).join(long ? "\n" : " "))
+  const heading = sanitize([isNamed(root) && root.id, root.installed?.path].filter(Boolean).join(long ? "\n" : " "))
   const empty = { ...root, dependencies: [] }
   const fixedLabels = new Map([
     [root, heading],
@@ -51,7 +51,7 @@ export function listingAsPaths({ packages }: Listing, long: boolean, isFiltered:
     const details = [id, target?.path, isExtraneous && "EXTRANEOUS", invalid && "INVALID", isOverridden && "OVERRIDDEN"]
     return [path, ...(long ? details : [])].filter(Boolean).join(":")
   })
-  return tame(lines.join("\n"))
+  return sanitize(lines.join("\n"))
 }
 
 function longFields({ manifest, path }: Installed, name: string): JsonObject {

@@ -4,9 +4,9 @@ import { isObject, type JsonObject, objectAt } from "../../src/model/records.ts"
 import { valuesOf, withPeopleAsText } from "../../src/pipelines/inspect/fields.ts"
 import type { ViewedPackage } from "../../src/pipelines/inspect/view.ts"
 import type { Paint } from "./terminal.ts"
-import { size, tame } from "./text.ts"
+import { sanitize, size } from "./text.ts"
 
-const textOf = (value: unknown, inner = ""): string => tame(String((isObject(value) ? value[inner] : value) ?? ""))
+const textOf = (value: unknown, inner = ""): string => sanitize(String((isObject(value) ? value[inner] : value) ?? ""))
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : [])
 
@@ -17,11 +17,11 @@ export function releaseSummary(name: string, release: JsonObject, paint: Paint):
   const { version = "", bin = {}, dependencies = {} } = normalizeManifest(release)
   const [dist, time] = [objectAt(release, "dist"), objectAt(release, "time")]
   const pairs = (entries: [string, unknown][]): string[] =>
-    entries.map(([key, value]) => `${paint("blue", tame(key))}: ${textOf(value)}`)
+    entries.map(([key, value]) => `${paint("blue", sanitize(key))}: ${textOf(value)}`)
   const section = (title: string, lines: readonly string[]): string =>
     lines.length > 0 ? [title, ...lines].join("\n") : ""
   const inline = (title: string, items: unknown[]): string =>
-    items.length > 0 ? `${title}: ${tame(items.join(", "))}` : ""
+    items.length > 0 ? `${title}: ${sanitize(items.join(", "))}` : ""
   const needs = pairs(Object.entries(dependencies))
   const newness = ([tag, tagged]: [string, unknown]): number =>
     tag === "latest" ? Number.MAX_VALUE : Date.parse(textOf(time[String(tagged)])) || 0
@@ -36,7 +36,7 @@ export function releaseSummary(name: string, release: JsonObject, paint: Paint):
   const date = textOf(time[version]).slice(0, 10)
   const publisher = textOf(withPeopleAsText(release._npmUser), "name")
   const headline = [
-    paint("cyan", tame(`${name}@${version}`)),
+    paint("cyan", sanitize(`${name}@${version}`)),
     paint("green", textOf(release.license, "type") || "Proprietary"),
     `deps: ${needs.length || "none"}`,
     `versions: ${listOf(release.versions).length}`
@@ -92,5 +92,5 @@ export function fieldsAsText(viewed: ViewedPackage, fields: readonly string[]): 
       )
     })
   )
-  return tame(lines.join("\n")).trim()
+  return sanitize(lines.join("\n")).trim()
 }

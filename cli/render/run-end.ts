@@ -1,12 +1,12 @@
 import type { ErrorFacts } from "../../src/model/error-facts.ts"
 import type { Settings } from "../../src/project/config/settings/index.ts"
-import type { Account } from "../../src/run/tasks/task-recorder.ts"
+import type { RunSummary } from "../../src/run/tasks/task-recorder.ts"
 import { renderFailure } from "./failure.ts"
 import { summaryLines, tally } from "./task-summary.ts"
 import type { Terminal } from "./terminal.ts"
 
 /** A run that was interrupted has no exit code, and its failures are not shown again. */
-type RunEnd = Pick<Account<ErrorFacts>, "tasks" | "duration"> & Partial<Account<ErrorFacts>>
+type RunEnd = Pick<RunSummary<ErrorFacts>, "tasks" | "duration"> & Partial<RunSummary<ErrorFacts>>
 
 const mostFailuresShown = 5
 

@@ -5,7 +5,7 @@ import type { StreamName } from "../../src/system/process/script-process.ts"
 import { lineBuffer } from "./lines.ts"
 import { describeEnding } from "./task-summary.ts"
 import type { Style, Terminal } from "./terminal.ts"
-import { tame } from "./text.ts"
+import { sanitize } from "./text.ts"
 
 /** How one task's output reaches the terminal. */
 interface TaskView {
@@ -26,7 +26,7 @@ const widestPrefix = 32
 function loneView({ terminal, write }: Screen, { workspace }: TaskLabel): TaskView {
   return {
     announce: (event, command) =>
-      terminal.log("notice", terminal.paint("dim", tame(`> ${workspace} ${event}\n> ${command}`))),
+      terminal.log("notice", terminal.paint("dim", sanitize(`> ${workspace} ${event}\n> ${command}`))),
     write: (stream, chunk) => write(stream, [chunk]),
     end: () => {}
   }
@@ -46,7 +46,8 @@ function prefixedView({ terminal, write }: Screen, label: string): TaskView {
   return {
     announce: (_, command) => {
       flush()
-      for (const line of tame(`$ ${command}`).split("\n")) terminal.log("notice", label + terminal.paint("dim", line))
+      for (const line of sanitize(`$ ${command}`).split("\n"))
+        terminal.log("notice", label + terminal.paint("dim", line))
     },
     write: (stream, chunk) => show(stream, buffers[stream].push(chunk)),
     end: flush
@@ -62,7 +63,7 @@ function groupedView({ terminal, write }: Screen, label: string): TaskView {
   return {
     announce: (_, command) => {
       flush()
-      block.push(remark(terminal.paint("dim", tame(`$ ${command}`))))
+      block.push(remark(terminal.paint("dim", sanitize(`$ ${command}`))))
     },
     write: (stream, chunk) => block.push(buffers[stream].push(chunk)),
     end: (result) => {
@@ -87,13 +88,13 @@ export function taskOutputRenderer(
   const views = new Map<string, TaskView>()
   const plan = (tasks: readonly TaskLabel[]): void => {
     const isOneScript = tasks.every(({ script }) => script === tasks[0]?.script)
-    const nameOf = ({ id, workspace }: TaskLabel): string => tame(isOneScript ? workspace : id)
+    const nameOf = ({ id, workspace }: TaskLabel): string => sanitize(isOneScript ? workspace : id)
     const width = Math.min(widestPrefix, Math.max(...tasks.map((task) => nameOf(task).length)))
     for (const [at, task] of tasks.entries()) {
       const paint = (text: string): string => terminal.paint(colours[at % colours.length] ?? "cyan", text)
       const several = (): TaskView =>
         output === "grouped"
-          ? groupedView(screen, paint(`── ${tame(task.id)}`))
+          ? groupedView(screen, paint(`── ${sanitize(task.id)}`))
           : prefixedView(screen, `${paint(`${nameOf(task).padEnd(width)} |`)} `)
       views.set(task.id, tasks.length === 1 ? loneView(screen, task) : several())
     }

@@ -1,7 +1,7 @@
 import type { TaskResult, TaskStatus } from "../../src/model/task-events.ts"
-import type { TaskForecast } from "../../src/run/cache/dry-run.ts"
+import type { DryRunTask } from "../../src/run/cache/dry-run.ts"
 import type { Style, Terminal } from "./terminal.ts"
-import { count, duration, table, tame } from "./text.ts"
+import { count, duration, sanitize, table } from "./text.ts"
 
 /** In the order of the summary, which ends with what needs attention. */
 const statusStyles: Readonly<Record<TaskStatus, Style>> = {
@@ -25,9 +25,9 @@ export const tally = (tasks: readonly TaskResult[]): Record<string, number> =>
 export function summaryLines({ paint }: Terminal, tasks: readonly TaskResult[], elapsed: number): string[] {
   const rowOf = ({ id, status, duration: took, exitCode, reason = "" }: TaskResult): string[] => [
     paint(statusStyles[status], status),
-    tame(id),
+    sanitize(id),
     status === "skipped" ? "" : paint("dim", duration(took)),
-    exitCode ? `exit code ${exitCode}` : tame(reason)
+    exitCode ? `exit code ${exitCode}` : sanitize(reason)
   ]
   const groups = statuses
     .map((status) => [status, withStatus(tasks, status)] as const)
@@ -39,13 +39,13 @@ export function summaryLines({ paint }: Terminal, tasks: readonly TaskResult[], 
   ]
 }
 
-export function forecastLines({ paint }: Terminal, tasks: readonly TaskForecast[]): string[] {
+export function dryRunLines({ paint }: Terminal, tasks: readonly DryRunTask[]): string[] {
   const verdicts = { hit: paint("cyan", "cache hit"), miss: paint("yellow", "cache miss"), off: "no cache" }
-  const detail = (label: string, text: string): string => `  ${paint("dim", label.padEnd(5))} ${tame(text)}`
+  const detail = (label: string, text: string): string => `  ${paint("dim", label.padEnd(5))} ${sanitize(text)}`
   const hits = tasks.filter(({ cache }) => cache === "hit").length
   return [
     ...tasks.flatMap(({ id, cache, reasons, dependencies, steps }) => [
-      `${paint("bold", tame(id))}  ${verdicts[cache]}${reasons.length > 0 ? `: ${tame(reasons.join("; "))}` : ""}`,
+      `${paint("bold", sanitize(id))}  ${verdicts[cache]}${reasons.length > 0 ? `: ${sanitize(reasons.join("; "))}` : ""}`,
       ...(dependencies.length > 0 ? [detail("after", dependencies.join(", "))] : []),
       ...(cache === "hit" ? [] : steps.map(({ command, args }) => detail("runs", [command, ...args].join(" "))))
     ]),

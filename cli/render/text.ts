@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from "node:util"
 import { redact } from "../../src/model/redact.ts"
 
 /** Text from packages and servers, made fit for a terminal: no credentials, no escape sequences. */
-export const tame = (text: string): string => redact(text).replace(/[^\P{Cc}\n\t]/gu, "")
+export const sanitize = (text: string): string => redact(text).replace(/[^\P{Cc}\n\t]/gu, "")
 
 export const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? "" : "s"}`
 

@@ -7,7 +7,7 @@ import { type Dag, readyQueue, serialOrder } from "../../src/run/schedule/ready-
 import { badExit, cannotStart } from "../../src/run/scripts/failures.ts"
 import { openScriptPool, type ScriptCall, type ScriptPool } from "../../src/run/scripts/script-pool.ts"
 import { commandLineOf } from "../../src/run/tasks/task.ts"
-import { type Ending, type Ledger, openLedger } from "../../src/run/tasks/task-recorder.ts"
+import { type Ending, openTaskRecorder, type TaskRecorder } from "../../src/run/tasks/task-recorder.ts"
 import { currentHost, type HostFacts } from "../../src/system/host/facts.ts"
 import type { OutputListener } from "../../src/system/process/script-process.ts"
 import { type ProcessTree, stopTrees } from "../../src/system/process/stop-tree.ts"
@@ -23,7 +23,7 @@ interface Run {
   readonly host: HostFacts
   readonly pool: ScriptPool
   readonly signals: Signals
-  readonly ledger: Ledger<ScriptFacts>
+  readonly recorder: TaskRecorder<ScriptFacts>
   readonly emit: (event: TaskEvent) => void
   /** Whether it has one task only, which then gets the terminal. */
   readonly isLone: boolean
@@ -41,7 +41,7 @@ async function runScript(run: Run, call: ScriptCall): Promise<Ending<ScriptFacts
       await Promise.allSettled([stop(run, script.tree ? [script.tree] : []), script.ended])
       return "stopped"
     }
-    pool.noteEnd(script)
+    pool.recordEnd(script)
     return result.exitCode === 0 ? "passed" : { error: badExit(call, result) }
   } catch (cause) {
     return { error: cannotStart(call, note.setup, host, cause) }
@@ -63,12 +63,12 @@ async function runSteps(run: Run, { label: { id }, path, manifest, steps }: Note
 
 /** Gives the tasks that were left out, each with the one whose failure caused that. */
 function runTasks(run: Run, dag: Dag<NotedTask>): Promise<Map<NotedTask, NotedTask>> {
-  const { note, signals, ledger } = run
+  const { note, signals, recorder } = run
   const ready = readyQueue(dag)
   const abandoned = new Map<NotedTask, NotedTask>()
   let running = 0
   const perform = async (task: NotedTask): Promise<void> => {
-    const end = ledger.begin(task.label)
+    const end = recorder.begin(task.label)
     const ending = await runSteps(run, task)
     end(ending)
     if (ending === "passed" || note.settings.bail === false) ready.finish(task)
@@ -102,22 +102,22 @@ export async function repeatRun(note: RunNote, entryPoint: string): Promise<numb
   const terminal = openTerminal(settings)
   const emit = taskOutputRenderer(terminal, settings)
   const host = { ...currentHost(), entryPoint }
-  const [pool, signals, ledger] = [openScriptPool(host), listenForSignals(), openLedger<ScriptFacts>(emit)]
-  const run: Run = { note, host, pool, signals, ledger, emit, isLone: planned.length === 1 }
+  const [pool, signals, recorder] = [openScriptPool(host), listenForSignals(), openTaskRecorder<ScriptFacts>(emit)]
+  const run: Run = { note, host, pool, signals, recorder, emit, isLone: planned.length === 1 }
 
   note.warnings.forEach(eventRenderer(terminal))
   emit({ _tag: "TasksPlanned", tasks: planned })
   const abandoned = await runTasks(run, dag)
   const leftovers = pool.close()
   if (signals.signal()) {
-    for (const task of planned) ledger.skip(task, "interrupted")
+    for (const task of planned) recorder.skip(task, "interrupted")
     await stop(run, leftovers)
-    const { tasks: ended, duration } = ledger.account()
+    const { tasks: ended, duration } = recorder.summary()
     renderRunEnd(terminal, settings, { tasks: ended, duration })
     return signals.stopped
   }
-  for (const [task, failed] of abandoned) ledger.skip(task.label, `${failed.label.id} failed`)
-  const account = ledger.account()
-  renderRunEnd(terminal, settings, account)
-  return account.exitCode
+  for (const [task, failed] of abandoned) recorder.skip(task.label, `${failed.label.id} failed`)
+  const summary = recorder.summary()
+  renderRunEnd(terminal, settings, summary)
+  return summary.exitCode
 }

@@ -1,11 +1,11 @@
 // An install with nothing to do is answered from one file and some stats, before Effect is loaded.
 import { existsSync, readFileSync } from "node:fs"
 import { dirname, join } from "node:path"
-import { shortcutFile } from "../../src/model/places.ts"
+import { upToDateFile } from "../../src/model/places.ts"
 import { areCurrent } from "../../src/system/files/stamp.ts"
 import { invocation } from "./invocation.ts"
 
-export interface Shortcut {
+export interface UpToDateRecord {
   readonly format: 1
   /** The `invocation` that it answers. */
   readonly invocation: string
@@ -19,18 +19,18 @@ export interface Shortcut {
   readonly summarizes: boolean
 }
 
-function nearestShortcut(folder: string): Shortcut | undefined {
+function nearestRecord(folder: string): UpToDateRecord | undefined {
   try {
-    return JSON.parse(readFileSync(join(folder, shortcutFile), "utf8")) as Shortcut
+    return JSON.parse(readFileSync(join(folder, upToDateFile), "utf8")) as UpToDateRecord
   } catch {
-    return dirname(folder) === folder ? undefined : nearestShortcut(dirname(folder))
+    return dirname(folder) === folder ? undefined : nearestRecord(dirname(folder))
   }
 }
 
 /** The last install's answer, if the same command on the same files would give it again. */
-export function findShortcut(): Shortcut | undefined {
+export function findUpToDateRecord(): UpToDateRecord | undefined {
   try {
-    const found = nearestShortcut(process.cwd())
+    const found = nearestRecord(process.cwd())
     return found?.format === 1 &&
       found.invocation === invocation(found.variables) &&
       areCurrent(found.stamps) &&

@@ -1,13 +1,13 @@
 import * as Effect from "effect/Effect"
 
 /** Runs an effect once its turn has come. */
-export type Turns = <A, E, R>(work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+export type ConcurrencyLimiter = <A, E, R>(work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 
 /**
  * Lets `limit` effects run at once, first come first served. Effect's own semaphore wakes every waiter at each
  * release, which with a thousand waiting downloads takes longer than all the rest of an install.
  */
-export function takingTurns(limit: number): Turns {
+export function concurrencyLimiter(limit: number): ConcurrencyLimiter {
   const waiting = new Map<object, () => void>()
   const running = new Set<object>()
   const admit = (): void => {

@@ -1,15 +1,15 @@
 import { Deferred, Effect, Fiber } from "effect"
 import { expect, test } from "vitest"
-import { takingTurns } from "../../src/model/concurrency-limiter.ts"
+import { concurrencyLimiter } from "../../src/model/concurrency-limiter.ts"
 
 test("admits two at a time in order, and passes on the turn of one that fails or is interrupted", async () => {
-  const inTurn = takingTurns(2)
+  const limited = concurrencyLimiter(2)
   const started = []
   await Effect.runPromise(
     Effect.gen(function* () {
       const failure = yield* Deferred.make()
       const job = (name) =>
-        inTurn(
+        limited(
           Effect.andThen(
             Effect.sync(() => started.push(name)),
             name === "b" ? failure : Effect.never

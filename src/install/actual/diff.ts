@@ -29,7 +29,7 @@ export const isShared = ({ shared }: Layout, location: Location): boolean =>
 
 export function diffLayout(layout: Layout, disk: DiskTree, { clean, isUnfit }: DiffRules): Diff {
   const { tree, wanted, spared } = layout
-  const cells = new Set([...wanted, ...spared].map((location) => splitInstalled(location)?.parent))
+  const storeEntries = new Set([...wanted, ...spared].map((location) => splitInstalled(location)?.parent))
   const kept = new Map<Location, DiskEntry>()
   const gone = new Set<Location>()
   const removed: Location[] = []
@@ -39,7 +39,7 @@ export function diffLayout(layout: Layout, disk: DiskTree, { clean, isUnfit }: D
     if (clean || entry.kind === "obstacle") return false
     if (entry.kind === "other") return !posix.basename(location).startsWith(trashPrefix)
     if (entry.kind === "bin") return true
-    if (entry.kind === "cell") return cells.has(location)
+    if (entry.kind === "cell") return storeEntries.has(location)
     const node = tree.get(location)
     if (!node || !wanted.has(location)) {
       return spared.has(location) && (entry.kind === "link") === (node?.kind === "link")

@@ -9,7 +9,7 @@ import { isOutside, type Location, locationOf, modulesOf, parentOf } from "../..
 import { hiddenLockfile, stateFolder } from "../../model/places.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
 import { entriesOf } from "../../system/files/absent.ts"
-import { cellsFolder } from "../layout/linked.ts"
+import { virtualStoreFolder } from "../layout/linked.ts"
 
 export type DiskEntry =
   /** `installed` is undefined where nothing vouches for what the folder holds. */
@@ -70,7 +70,7 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
       const { name } = entry
       const location = `${folder}/${name}`
       const isFolder = entry.isDirectory()
-      const holdsOthers = !isScope && (name === ".bin" || name.startsWith("@") || location === cellsFolder)
+      const holdsOthers = !isScope && (name === ".bin" || name.startsWith("@") || location === virtualStoreFolder)
       if (location === stateFolder) continue
       if (holdsOthers && !isFolder) found.set(location, { kind: "obstacle" })
       else if (holdsOthers && name.startsWith("@")) visit(location, true)

@@ -12,12 +12,12 @@ import type { Manifests } from "../../project/manifest/manifests.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import { specContext } from "../../resolve/ideal/context.ts"
 import { treeOfEntries } from "../../resolve/ideal/open.ts"
-import { isDoorway, withCells } from "./isolated.ts"
+import { isVirtualStoreLink, withVirtualStore } from "./isolated.ts"
 import { type FoundEntry, readModules } from "./read-modules.ts"
 
 /** The strategy may have been a flag of the last install, so the disk is asked as well as the settings. */
 function isIsolated({ root, workspaces, config }: Project, found: ReadonlyMap<Location, FoundEntry>): boolean {
-  if ([...found.values()].some(isDoorway)) return true
+  if ([...found.values()].some(isVirtualStoreLink)) return true
   if (!existsSync(join(root.path, stateFile)) || existsSync(join(root.path, hiddenLockfile))) return false
   const declared = new Set(declaredDependencies(root.manifest).map(({ name }) => name))
   const isListed = workspaces.some(({ name }) => !declared.has(name) && found.has(childOf("", name)))
@@ -37,12 +37,12 @@ export const installedTree = (project: Project): Effect.Effect<Tree, Failure, Ma
     // A source folder joins the tree when an entry links to it, and a workspace belongs there even without a link.
     const entries: Record<Location, LockEntry> = {}
     for (const { location } of project.workspaces) entries[location] = { link: true, resolved: location }
-    for (const [location, entry] of found) if (!isDoorway(entry)) entries[location] = entry
+    for (const [location, entry] of found) if (!isVirtualStoreLink(entry)) entries[location] = entry
     const outer = yield* treeOfEntries(project, entries)
     if (!isIsolated(project, found)) return outer
     const { overrides, directory } = yield* attempt(() => specContext(project, true), ManifestError)
     const ignoresPeers = project.config.settings["legacy-peer-deps"]
-    return withCells(outer, { found, overrides, ignoresPeers, workspaces: directory.byName })
+    return withVirtualStore(outer, { found, overrides, ignoresPeers, workspaces: directory.byName })
   })
 
 /** What the lockfile says; undefined where there is none. */

@@ -1,4 +1,4 @@
-// In an isolated layout a dependency is a doorway: a link to a package in a cell. A lockfile cannot say that,
+// In an isolated layout a dependency is a link into the virtual store. A lockfile cannot say that,
 // so these packages are joined to the tree here, by Node's own rule for finding a name.
 import { posix } from "node:path"
 import { childOf, type Location, parentOf, splitInstalled } from "../../model/location.ts"
@@ -19,7 +19,7 @@ import { withFlags } from "../../resolve/ideal/flags.ts"
 import { type Rule, ruleFor } from "../../resolve/ideal/overrides.ts"
 import type { FoundEntry } from "./read-modules.ts"
 
-export const isDoorway = ({ link, resolved = "" }: FoundEntry): boolean =>
+export const isVirtualStoreLink = ({ link, resolved = "" }: FoundEntry): boolean =>
   link === true && splitInstalled(resolved) !== undefined
 
 interface Isolation {
@@ -34,7 +34,7 @@ function fits({ name, spec }: Pick<TreeEdge, "name" | "spec">, node: TreeNode): 
   const wanted = tryParseSpec(name, spec, "/")
   if (wanted?.kind === "range") return accepts(wanted.selector, node.manifest.version)
   if (wanted?.kind === "folder") return node.kind !== "package"
-  // The shared cells have no record of where their packages came from.
+  // The shared virtual store has no record of where its packages came from.
   if (node.resolved === undefined) return wanted !== undefined
   return wanted?.kind === "url" ? wanted.url === node.resolved : (wanted?.kind === "git") === isGitSource(node)
 }
@@ -68,8 +68,8 @@ function nodeOf(location: Location, entry: FoundEntry, ignoresPeers: boolean): T
   }
 }
 
-/** Adds the doorways and the cells' packages to a tree of all else that was found. */
-export function withCells(outer: Tree, { found, workspaces, overrides, ignoresPeers }: Isolation): Tree {
+/** Adds the virtual store's packages, and the links into it, to a tree of all else that was found. */
+export function withVirtualStore(outer: Tree, { found, workspaces, overrides, ignoresPeers }: Isolation): Tree {
   const tree = new Map(outer)
   for (const [at, entry] of found) if (!outer.has(at)) tree.set(at, nodeOf(at, entry, ignoresPeers))
 
@@ -97,8 +97,8 @@ export function withCells(outer: Tree, { found, workspaces, overrides, ignoresPe
   return withFlags(tree)
 }
 
-/** The tree with its edges going straight to the packages. A doorway stays only if nothing asks for it. */
-export function withoutDoorways(tree: Tree): Tree {
+/** The tree with its edges going straight to the packages. A link stays only if nothing asks for it. */
+export function withoutVirtualStoreLinks(tree: Tree): Tree {
   const behind = (location: Location | undefined): Location | undefined => {
     const real = follow(tree, location)
     return real?.kind === "package" ? real.location : location

@@ -5,7 +5,7 @@ import { isOutside, type Location, locationOf, splitInstalled } from "../../mode
 import { isSource, type Tree, type TreeNode } from "../../model/tree.ts"
 import { unlessAbsent } from "../../system/files/absent.ts"
 import type { Layout } from "../layout/layout.ts"
-import { cellsFolder } from "../layout/linked.ts"
+import { virtualStoreFolder } from "../layout/linked.ts"
 import { isShared } from "./diff.ts"
 
 const realPath = (path: string): string =>
@@ -32,7 +32,7 @@ export function confined(layout: Layout, owners: readonly Location[], lockfile: 
     if (holder?.kind === "link") {
       throw new LockfileError({ code: "ELOCKFILE", message: `"${location}" lies behind a link`, file: lockfile })
     }
-    if (!holder) return parent.startsWith(`${cellsFolder}/`) || isShared(layout, parent)
+    if (!holder) return parent.startsWith(`${virtualStoreFolder}/`) || isShared(layout, parent)
     return isSource(holder) ? ours.has(parent) : isOurs(parent)
   }
   return { ...layout, wanted: new Set([...layout.wanted].filter(isOurs)) }

@@ -24,7 +24,7 @@ import { notice } from "../../model/events.ts"
 import { stateFolder } from "../../model/places.ts"
 import { codeOf, entriesOf, unlessAbsent } from "../../system/files/absent.ts"
 import { hashedName, readCacheFile, touch } from "../../system/files/cache-file.ts"
-import { draftSuffix } from "../../system/files/write.ts"
+import { temporarySuffix } from "../../system/files/write.ts"
 import { type Environment, Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 
@@ -81,8 +81,8 @@ function tryClaim(folder: string, claim: string, inherited: readonly string[]): 
     .filter((name) => name.startsWith("claim-") && name !== claim && !inherited.includes(name))
   const rivals = others.filter((other) => isAlive(folder, other))
   const dead = others.filter((other) => !rivals.includes(other))
-  // Drafts are what a killed install left, and a link would lead our writes elsewhere.
-  const litter = entries.filter((entry) => entry.name.endsWith(draftSuffix) || entry.isSymbolicLink())
+  // Temporary files are what a killed install left, and a link would lead our writes elsewhere.
+  const litter = entries.filter((entry) => entry.name.endsWith(temporarySuffix) || entry.isSymbolicLink())
   for (const name of [...dead, ...(rivals.length > 0 ? [claim] : litter.map((entry) => entry.name))]) {
     rmSync(join(folder, name), { force: true })
   }

@@ -13,10 +13,10 @@ import { selectionOf } from "../../project/selection/selection.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Host } from "../../system/host/host.ts"
 import { installedTree, lockedTree, missingLockfile } from "./installed.ts"
-import { withoutDoorways } from "./isolated.ts"
+import { withoutVirtualStoreLinks } from "./isolated.ts"
 
 /** A project's packages as the selection sees them. */
-export interface Survey {
+export interface SelectedTree {
   readonly project: Project
   readonly tree: Tree
   readonly root: TreeNode
@@ -26,9 +26,9 @@ export interface Survey {
   readonly covers: (node: TreeNode) => boolean
 }
 
-export type SurveyServices = Host | Manifests | Lockfiles
+export type SelectedTreeServices = Host | Manifests | Lockfiles
 
-export function surveyOf(project: Project, tree: Tree, { explicit, packages }: Selection): Survey {
+export function selectedTreeOf(project: Project, tree: Tree, { explicit, packages }: Selection): SelectedTree {
   const root = tree.get("") as TreeNode
   const own = root.edges.map((edge) => ({ from: root, edge }))
   if (!explicit) return { project, tree, root, entrances: own, covers: () => true }
@@ -50,31 +50,31 @@ export function surveyOf(project: Project, tree: Tree, { explicit, packages }: S
   return { project, tree, root, entrances: [...listings, ...needs], covers: ({ location }) => covered.has(location) }
 }
 
-/** Surveys node_modules, or the lockfile. */
-export const survey = (
+/** Reads node_modules, or the lockfile, for the selection. */
+export const readSelectedTree = (
   project: Project,
   fromLockfile: boolean = project.config.settings["package-lock-only"]
-): Effect.Effect<Survey, Failure, SurveyServices> =>
+): Effect.Effect<SelectedTree, Failure, SelectedTreeServices> =>
   Effect.gen(function* () {
     const selection = yield* selectionOf(project)
-    const tree = fromLockfile ? yield* lockedTree(project) : withoutDoorways(yield* installedTree(project))
-    return tree ? surveyOf(project, tree, selection) : yield* missingLockfile(project)
+    const tree = fromLockfile ? yield* lockedTree(project) : withoutVirtualStoreLinks(yield* installedTree(project))
+    return tree ? selectedTreeOf(project, tree, selection) : yield* missingLockfile(project)
   })
 
-export const pathOf = ({ project }: Pick<Survey, "project">, location: Location): string =>
+export const pathOf = ({ project }: Pick<SelectedTree, "project">, location: Location): string =>
   resolve(project.root.path, location)
 
 export const isWorkspace = (tree: Tree, node: TreeNode): boolean => follow(tree, node.location)?.kind === "workspace"
 
 /** What an edge asks for in npm's words, in which a listed workspace has an absolute path. */
-export const specOf = ({ project }: Survey, { type, spec }: TreeEdge): string =>
+export const specOf = ({ project }: SelectedTree, { type, spec }: TreeEdge): string =>
   type === "workspace" ? `file:${join(project.root.path, filePathOf(spec) ?? "")}` : spec
 
 export const isOverriddenEdge = ({ spec, declared }: TreeEdge): boolean =>
   spec !== declared && !declared.startsWith("catalog:")
 
 /** The packages whose very version an override names. */
-export function overriddenLocations({ tree, root }: Survey): Set<Location> {
+export function overriddenLocations({ tree, root }: SelectedTree): Set<Location> {
   const pins = new Set<string>()
   const rules: [string, unknown][] = [["", root.manifest.overrides]]
   for (const [key, value] of rules) {

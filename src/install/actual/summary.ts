@@ -1,6 +1,6 @@
 import { type Location, pathAt, splitInstalled } from "../../model/location.ts"
 import type { Layout } from "../layout/layout.ts"
-import { cellsFolder } from "../layout/linked.ts"
+import { virtualStoreFolder } from "../layout/linked.ts"
 import { type Diff, isShared } from "./diff.ts"
 import type { DiskTree } from "./disk.ts"
 
@@ -18,10 +18,12 @@ export interface ChangeSummary {
 }
 
 export function summarize(root: string, layout: Layout, disk: DiskTree, diff: Diff, clean: boolean): ChangeSummary {
-  // A link to a cell only shows a package that is counted there.
-  const isDoorway = (target: Location | undefined): boolean => target?.startsWith(cellsFolder) ?? false
+  // A link to a virtual store entry only shows a package that is counted there.
+  const isVirtualStoreLink = (target: Location | undefined): boolean => target?.startsWith(virtualStoreFolder) ?? false
   const counts = (location: Location, target: Location | undefined): boolean =>
-    !isShared(layout, location) && !isDoorway(target) && !(target !== undefined && location.startsWith(cellsFolder))
+    !isShared(layout, location) &&
+    !isVirtualStoreLink(target) &&
+    !(target !== undefined && location.startsWith(virtualStoreFolder))
   const gone = new Map<Location, PackageAtPath>()
   for (const [location, entry] of clean ? [] : disk) {
     const name = splitInstalled(location)?.name

@@ -13,7 +13,7 @@ function* outwardFrom(start: Location): Generator<Location> {
 }
 
 /** The layout with what unselected packages on disk need in place of the copies that the diff removes. */
-export function withBystanders(layout: Layout, disk: DiskTree, { removed }: Diff): Layout {
+export function withUnselectedDependents(layout: Layout, disk: DiskTree, { removed }: Diff): Layout {
   const { tree, wanted, spared } = layout
   if (spared.size === 0 || removed.length === 0) return layout
   const going = new Set(removed)

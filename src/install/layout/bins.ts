@@ -3,7 +3,7 @@ import { isOutside, type Location, modulesOf, parentOf, splitInstalled } from ".
 import { hasInstallScript } from "../../model/manifest.ts"
 import { compareText } from "../../model/order.ts"
 import { follow, isSource, type Tree, type TreeNode } from "../../model/tree.ts"
-import { cellsFolder } from "./linked.ts"
+import { virtualStoreFolder } from "./linked.ts"
 
 export interface Bin {
   /** The file to run, by way of the package's place in node_modules. */
@@ -49,8 +49,9 @@ export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): 
       .filter((node) => node.kind === "package" && hasInstallScript(node.manifest))
       .map(({ location }) => splitInstalled(location)?.parent)
   )
-  // In an isolated cell only the package's own install scripts look for commands.
-  const hasUse = (owner: Location): boolean => (owner.startsWith(cellsFolder) ? building.has(owner) : tree.has(owner))
+  // In a virtual store entry only the package's own install scripts look for commands.
+  const hasUse = (owner: Location): boolean =>
+    owner.startsWith(virtualStoreFolder) ? building.has(owner) : tree.has(owner)
   for (const node of nodes.filter(({ manifest }) => manifest.bin).sort((a, b) => compareText(a.location, b.location))) {
     const owner = splitInstalled(node.location)?.parent
     if (owner === undefined || !hasUse(owner) || (isOutside(owner) && tree.get(owner)?.kind !== "workspace")) continue

@@ -15,7 +15,7 @@ export interface Layout {
   readonly wanted: ReadonlySet<Location>
   /** What only unselected workspaces need. It is neither installed nor removed. */
   readonly spared: ReadonlySet<Location>
-  /** The folder of the shared cells, where some packages are in it. */
+  /** The folder of the shared virtual store, where some packages are in it. */
   readonly shared: Location | undefined
 }
 

@@ -1,4 +1,4 @@
-// The isolated layout. Each package has a cell, a node_modules folder with the package itself and a link for
+// The isolated layout. Each package has a virtual store entry: a node_modules with the package itself and a link for
 // each dependency that it declares. Node resolves from a file's real path, so it sees those and no others.
 
 import { components } from "../../model/components.ts"
@@ -8,23 +8,23 @@ import { isSource, type Tree, type TreeEdge, type TreeNode } from "../../model/t
 import { fingerprints } from "./fingerprints.ts"
 import { addMoved, linkNode, type Unit, unitsOf } from "./needs.ts"
 
-export const cellsFolder = "node_modules/.store"
+export const virtualStoreFolder = "node_modules/.store"
 
 export interface Sharing {
-  /** The machine's shared cells, from the project's root. */
+  /** The machine's shared virtual store, from the project's root. */
   readonly folder: Location
   /** Whether a package's files will be changed after unpacking. */
   readonly isChanged: (node: TreeNode) => boolean
 }
 
 interface Address {
-  readonly cell: Location
-  /** The package's own folder in its cell. A source folder is both. */
+  readonly storeEntry: Location
+  /** The package's own folder in its virtual store entry. A source folder is both. */
   readonly place: Location
 }
 
-/** With `sharing`, a package goes to the shared cells unless it, or anything it reaches, belongs to this project. */
-function assignCells(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | undefined): Map<TreeNode, Address> {
+/** With `sharing`, a package goes to the shared virtual store unless it, or anything it reaches, is this project's. */
+function assignEntries(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | undefined): Map<TreeNode, Address> {
   const needsOf = (node: TreeNode): Unit["needs"] => (isSource(node) ? [] : (units.get(node)?.needs ?? []))
   const groups = components(units.keys(), (node) => needsOf(node).map(([, to]) => to))
   const hashes = fingerprints(
@@ -45,14 +45,14 @@ function assignCells(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | unde
       !node.integrity ||
       sharing.isChanged(node) ||
       needsOf(node).some(([, to]) => local.has(to))
-    const folder = sharing && !group.some(isOwn) ? sharing.folder : cellsFolder
+    const folder = sharing && !group.some(isOwn) ? sharing.folder : virtualStoreFolder
     for (const node of group) {
-      if (folder === cellsFolder) local.add(node)
+      if (folder === virtualStoreFolder) local.add(node)
       // The name comes from the package's own manifest, so it is trusted only as far as it is a plain one.
       const name = /^(?:@[\w.-]+\/)?\w[\w.-]*$/.test(node.manifest.name ?? "") ? (node.manifest.name ?? "") : node.name
       const label = `${name.replace("/", "+")}@${node.manifest.version ?? "0"}`.replace(/[^\w@+.-]/g, "_").slice(0, 80)
-      const cell = isSource(node) ? node.location : `${folder}/${label}-${hashes.get(node)}`
-      addresses.set(node, { cell, place: isSource(node) ? cell : childOf(cell, name) })
+      const storeEntry = isSource(node) ? node.location : `${folder}/${label}-${hashes.get(node)}`
+      addresses.set(node, { storeEntry, place: isSource(node) ? storeEntry : childOf(storeEntry, name) })
     }
   }
   return addresses
@@ -60,18 +60,18 @@ function assignCells(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | unde
 
 export function linkedLayout(tree: Tree, sharing: Sharing | undefined): Tree {
   const units = unitsOf(tree)
-  const addresses = assignCells(units, sharing)
+  const addresses = assignEntries(units, sharing)
   const laidOut = new Map<Location, TreeNode>()
   for (const [node, unit] of units) {
-    const { cell = "", place = "" } = addresses.get(node) ?? {}
+    const { storeEntry = "", place = "" } = addresses.get(node) ?? {}
     const declared = isSource(node) ? new Set(declaredDependencies(node.manifest).map(({ name }) => name)) : undefined
     const edges = unit.needs.flatMap(([edge, to]): TreeEdge[] => {
       const target = addresses.get(to)?.place ?? ""
-      if ((target === place && childOf(cell, edge.name) === place) || declared?.has(edge.name) === false) {
+      if ((target === place && childOf(storeEntry, edge.name) === place) || declared?.has(edge.name) === false) {
         return [{ ...edge, to: target }]
       }
       // Another version of its own name cannot sit beside it, so that link goes inside it.
-      const location = childOf(childOf(cell, edge.name) === place ? place : cell, edge.name)
+      const location = childOf(childOf(storeEntry, edge.name) === place ? place : storeEntry, edge.name)
       laidOut.set(location, linkNode(location, edge.name, to, target))
       if (edge.type !== "workspace") return [{ ...edge, to: location }]
       return [

@@ -15,7 +15,7 @@ export type Origin =
   /** A git commit, a URL, or `file:` and a path from the root. */
   | { readonly kind: "address"; readonly address: string }
 
-export type Ruling = "allowed" | "denied" | "unreviewed"
+export type ScriptPolicy = "allowed" | "denied" | "unreviewed"
 
 const registryPath = /\/((?:@[^/]+\/)?([^/]+))\/-\/(?:@[^/]+\/)?\2-(\d[^/]*)\.tgz$/
 
@@ -72,7 +72,7 @@ export function scriptRules({ root, config }: Pick<Project, "root" | "config">):
   )
 }
 
-export function rulingOn(project: Pick<Project, "root" | "config">, origin: Origin): Ruling {
+export function scriptPolicyFor(project: Pick<Project, "root" | "config">, origin: Origin): ScriptPolicy {
   if (project.config.settings["dangerously-allow-all-scripts"]) return "allowed"
   const answers = Object.entries(scriptRules(project)).filter(([key]) => covers(key, origin, project.root.path))
   if (answers.length === 0) return "unreviewed"

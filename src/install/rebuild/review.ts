@@ -10,7 +10,7 @@ import { incomingEdges, type Tree, type TreeNode } from "../../model/tree.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
-import { describeOrigin, type Origin, originOf, type Ruling, rulingOn } from "./policy.ts"
+import { describeOrigin, type Origin, originOf, type ScriptPolicy, scriptPolicyFor } from "./policy.ts"
 
 export const packageEvents = ["preinstall", "install", "postinstall"]
 export const folderEvents = ["preinstall", "prepare", "install", "postinstall"]
@@ -34,7 +34,7 @@ export const scriptsFor = ({ scripts }: Manifest, events: readonly string[]): St
 export interface Review {
   readonly node: TreeNode
   readonly origin: Origin
-  readonly ruling: Ruling
+  readonly ruling: ScriptPolicy
   /** As it is on disk, since the lockfile has no scripts. */
   readonly manifest: Manifest
   readonly scripts: StringMap
@@ -55,7 +55,7 @@ export function reviewScripts(project: Project, tree: Tree, candidates: readonly
       node,
       ways.flatMap(({ location }) => incoming.get(location) ?? [])
     )
-    return [{ node, origin, ruling: rulingOn(project, origin), manifest, scripts }]
+    return [{ node, origin, ruling: scriptPolicyFor(project, origin), manifest, scripts }]
   })
 }
 

@@ -6,7 +6,7 @@ import type { TreeNode } from "../../model/tree.ts"
 import type { StoredPackage } from "../../packages/store/entry.ts"
 import type { PackageImport } from "../../packages/store/import.ts"
 
-export interface ArrivalRules {
+export interface ImportRules {
   readonly root: string
   /** The files of each package that is added. */
   readonly stored: ReadonlyMap<Location, StoredPackage>
@@ -16,14 +16,14 @@ export interface ArrivalRules {
 }
 
 /** A package that is new in node_modules: how its files get there, and what goes on record about it. */
-interface Arrival {
+interface PackageToImport {
   readonly location: Location
   readonly files: PackageImport
   readonly record: InstalledPackage
 }
 
 /** For each tarball with a node_modules of its own, the folders in it that other packages will take. */
-function takenFolders(added: readonly TreeNode[], stored: ArrivalRules["stored"]): Map<Location, string[]> {
+function takenFolders(added: readonly TreeNode[], stored: ImportRules["stored"]): Map<Location, string[]> {
   const taken = new Map<Location, string[]>()
   for (const { location } of added) {
     for (let place = splitInstalled(location); place; place = splitInstalled(place.parent)) {
@@ -33,7 +33,7 @@ function takenFolders(added: readonly TreeNode[], stored: ArrivalRules["stored"]
   return taken
 }
 
-export function arrivalsOf(added: readonly TreeNode[], rules: ArrivalRules, canShare: boolean): Arrival[] {
+export function packagesToImport(added: readonly TreeNode[], rules: ImportRules, canShare: boolean): PackageToImport[] {
   const taken = takenFolders(added, rules.stored)
   return added.flatMap((node) => {
     const { location } = node

@@ -7,7 +7,7 @@ import { entriesOfTree } from "../../lockfile/entries.ts"
 import { type InstalledPackage, stateText } from "../../lockfile/state.ts"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
-import { hiddenLockfile, shortcutFile, stateFile, stateFolder } from "../../model/places.ts"
+import { hiddenLockfile, stateFile, stateFolder, upToDateFile } from "../../model/places.ts"
 import type { Tree } from "../../model/tree.ts"
 import { writeRevocably } from "../../system/files/transaction.ts"
 import type { Changes } from "./changes.ts"
@@ -28,7 +28,7 @@ export const recordUntouched = (
   changes: Changes
 ): Effect.Effect<void, SystemError, Scope.Scope> =>
   attempt(() => {
-    rmSync(join(root, shortcutFile), { force: true })
+    rmSync(join(root, upToDateFile), { force: true })
     // Retired first, they come back last: a kill during a rollback finds no record of what is not back yet.
     for (const record of [hiddenLockfile, stateFile]) if (existsSync(join(root, record))) changes.retire(record)
   }).pipe(Effect.andThen(writeState(root, untouched, true)))

@@ -20,11 +20,11 @@ import { linkBins } from "./bins.ts"
 import { type Changes, trackChanges } from "./changes.ts"
 import { importMethods, importPackages } from "./import-packages.ts"
 import { linkFolder } from "./links.ts"
-import { type ArrivalRules, arrivalsOf } from "./packages-to-import.ts"
+import { type ImportRules, packagesToImport } from "./packages-to-import.ts"
 import { hiddenLockfileOf, recordInstalled, recordUntouched } from "./record.ts"
-import { fillSharedCells } from "./shared-virtual-store.ts"
+import { fillSharedVirtualStore } from "./shared-virtual-store.ts"
 
-interface ReifyRequest extends ArrivalRules {
+interface ReifyRequest extends ImportRules {
   readonly config: Config
   readonly layout: Layout
   readonly diff: Diff
@@ -67,12 +67,12 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
   const isLinked = settings["install-strategy"] === "linked"
   const forShared = diff.added.filter(({ location }) => isShared(layout, location))
   const added = diff.added.filter(({ location }) => !isShared(layout, location))
-  if (forShared.length > 0) yield* fillSharedCells(root, config, layout, forShared, stored)
+  if (forShared.length > 0) yield* fillSharedVirtualStore(root, config, layout, forShared, stored)
   if (added.length + diff.removed.length > 0 || isLinked) yield* recordUntouched(root, installed, changes)
 
   yield* attempt(() => makeWay(root, diff.removed, added, changes))
-  const arrivals = arrivalsOf(added, request, importMethods(settings, yield* Host).includes("hardlink"))
-  for (const { location, record } of arrivals) installed.set(location, record)
+  const toImport = packagesToImport(added, request, importMethods(settings, yield* Host).includes("hardlink"))
+  for (const { location, record } of toImport) installed.set(location, record)
 
   const present = new Set([...diff.kept.keys(), ...added.map(({ location }) => location)])
   const isPresent = (location: Location): boolean => {
@@ -94,7 +94,7 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
     bins: settings["bin-links"] ? binsOf(layout.tree, isPresent) : new Map<Location, Bin>(),
     forNpm: recordForNpm()
   }))
-  const imports = arrivals.map(({ files }) => files)
+  const imports = toImport.map(({ files }) => files)
   const { bins, forNpm } = yield* Effect.zipRight(importPackages(settings, imports), meanwhile, { concurrent: true })
   yield* attempt(() => {
     for (const { location, target } of added) {

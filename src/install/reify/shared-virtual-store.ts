@@ -1,5 +1,5 @@
-// The shared virtual store: cells of the linked layout that live in the cache folder and serve every project.
-// A cell's name covers all that it reaches, and it appears by one rename, so one that exists is complete.
+// The shared virtual store: entries of the linked layout that live in the cache folder and serve every project.
+// An entry's name covers all that it reaches, and it appears by one rename, so one that exists is complete.
 import { randomUUID } from "node:crypto"
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs"
 import { dirname, join } from "node:path"
@@ -7,7 +7,7 @@ import * as Effect from "effect/Effect"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
 import type { TreeNode } from "../../model/tree.ts"
-import { draftPrefix, type StoredPackage } from "../../packages/store/entry.ts"
+import { type StoredPackage, temporaryPrefix } from "../../packages/store/entry.ts"
 import type { Workers } from "../../packages/workers/workers.ts"
 import type { Config } from "../../project/config/config.ts"
 import { entriesOf } from "../../system/files/absent.ts"
@@ -18,46 +18,49 @@ import type { Layout } from "../layout/layout.ts"
 import { importPackages } from "./import-packages.ts"
 import { linkFolder } from "./links.ts"
 
-export const sharedCellsFolder = ({ cacheFolder }: Config): string => join(cacheFolder, "cells-v1")
+export const sharedVirtualStoreFolder = ({ cacheFolder }: Config): string => join(cacheFolder, "cells-v1")
 
 const insideShared = ({ shared = "" }: Layout, location: Location): string => location.slice(shared.length + 1)
-const cellOf = (layout: Layout, location: Location): string => insideShared(layout, location).split("/")[0] ?? ""
+const entryNameOf = (layout: Layout, location: Location): string => insideShared(layout, location).split("/")[0] ?? ""
 
-/** The packages and links of the shared cells that do not exist yet. */
-export function missingFromSharedCells(config: Config, layout: Layout): TreeNode[] {
+/** The packages and links of the shared virtual store that do not exist yet. */
+export function missingFromSharedVirtualStore(config: Config, layout: Layout): TreeNode[] {
   if (layout.shared === undefined) return []
-  const present = new Set(entriesOf(sharedCellsFolder(config)).map(({ name }) => name))
+  const present = new Set(entriesOf(sharedVirtualStoreFolder(config)).map(({ name }) => name))
   return [...layout.tree.values()].filter(
     ({ location, bundled }) =>
-      !bundled && layout.wanted.has(location) && isShared(layout, location) && !present.has(cellOf(layout, location))
+      !bundled &&
+      layout.wanted.has(location) &&
+      isShared(layout, location) &&
+      !present.has(entryNameOf(layout, location))
   )
 }
 
-export const fillSharedCells = (
+export const fillSharedVirtualStore = (
   root: string,
   config: Config,
   layout: Layout,
   nodes: readonly TreeNode[],
   stored: ReadonlyMap<Location, StoredPackage>
 ): Effect.Effect<void, SystemError, Workers | Host | Reporter> => {
-  const folder = sharedCellsFolder(config)
-  const draft = join(folder, draftPrefix + randomUUID())
-  const drafted = (location: Location): string => join(draft, insideShared(layout, location))
+  const folder = sharedVirtualStoreFolder(config)
+  const temporary = join(folder, temporaryPrefix + randomUUID())
+  const temporaryPathOf = (location: Location): string => join(temporary, insideShared(layout, location))
   const imports = nodes.flatMap(({ location }) => {
     const from = stored.get(location)
     if (!from) return []
     const { entry, fileCount, linkable } = from
-    return [{ entry, fileCount, destination: drafted(location), isPrivate: !linkable, without: [] }]
+    return [{ entry, fileCount, destination: temporaryPathOf(location), isPrivate: !linkable, without: [] }]
   })
   const publish = (): void => {
     for (const { location, target } of nodes) {
       if (target === undefined) continue
-      mkdirSync(dirname(drafted(location)), { recursive: true })
-      linkFolder(drafted(location), join(root, target), join(root, location))
+      mkdirSync(dirname(temporaryPathOf(location)), { recursive: true })
+      linkFolder(temporaryPathOf(location), join(root, target), join(root, location))
     }
-    for (const { name } of entriesOf(draft)) {
+    for (const { name } of entriesOf(temporary)) {
       try {
-        renameSync(join(draft, name), join(folder, name))
+        renameSync(join(temporary, name), join(folder, name))
       } catch (cause) {
         if (!existsSync(join(folder, name))) throw cause
       }
@@ -65,6 +68,6 @@ export const fillSharedCells = (
   }
   return importPackages(config.settings, imports).pipe(
     Effect.andThen(attempt(publish)),
-    Effect.ensuring(Effect.ignore(attempt(() => rmSync(draft, { recursive: true, force: true }))))
+    Effect.ensuring(Effect.ignore(attempt(() => rmSync(temporary, { recursive: true, force: true }))))
   )
 }

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as FiberSet from "effect/FiberSet"
 import type * as Scope from "effect/Scope"
-import { takingTurns } from "../../model/concurrency-limiter.ts"
+import { concurrencyLimiter } from "../../model/concurrency-limiter.ts"
 import { ArchiveError, type Failure } from "../../model/errors.ts"
 import { locationOf } from "../../model/location.ts"
 import { hasInstallScript, type Manifest } from "../../model/manifest.ts"
@@ -11,7 +11,7 @@ import { remember } from "../../model/records.ts"
 import { redact } from "../../model/redact.ts"
 import { isGitSource, type PackageSource } from "../../model/source.ts"
 import type { RegistrySpec, Spec } from "../../model/spec.ts"
-import type { Release } from "../registry/version-manifest.ts"
+import type { VersionManifest } from "../registry/version-manifest.ts"
 import { filesOf, type StoredPackage } from "../store/entry.ts"
 import { foreignManifest } from "../store/manifests.ts"
 import { type FetchContext, type Fetched, Fetcher } from "./fetcher.ts"
@@ -29,7 +29,7 @@ export interface Downloads {
   readonly anticipate: (source: PackageSource, manifest: Manifest) => void
   readonly manifestOf: (source: PackageSource) => Effect.Effect<Manifest, Failure>
   /** What a URL, tarball or repository holds now. */
-  readonly inspect: (name: string, spec: Exclude<Spec, RegistrySpec>) => Effect.Effect<Release, Failure>
+  readonly inspect: (name: string, spec: Exclude<Spec, RegistrySpec>) => Effect.Effect<VersionManifest, Failure>
 }
 
 /** Tarballs wait in memory between the network and the store, so only this many are under way. */
@@ -60,7 +60,7 @@ export const makeDownloads = (
   Effect.gen(function* () {
     const fetcher = yield* Fetcher
     const fork = yield* FiberSet.makeRuntime<never, unknown, never>()
-    const limited = takingTurns(maxUnderWay)
+    const limited = concurrencyLimiter(maxUnderWay)
     const started = new Map<string, Effect.Effect<Fetched, Failure>>()
     const keyOf = ({ name, version, resolved, integrity }: PackageSource): string =>
       isGitSource({ resolved }) ? `${resolved}` : `${name} ${version} ${integrity ?? resolved}`
@@ -78,27 +78,27 @@ export const makeDownloads = (
         )
       )
 
-    const noteStored = (sources: readonly PackageSource[]): Effect.Effect<void, Failure> =>
+    const findStored = (sources: readonly PackageSource[]): Effect.Effect<void, Failure> =>
       Effect.map(fetcher.find(context, sources), (found) => {
         for (const [at, source] of sources.entries()) {
           const stored = found[at]
           if (stored) remember(started, keyOf(source), () => Effect.succeed(stored))
         }
       })
-    let surveyed: Effect.Effect<unknown> = Effect.void
+    let storeChecked: Effect.Effect<unknown> = Effect.void
 
     return {
       fetch,
       survey: (sources) =>
         Effect.suspend(() => {
-          const checking = fork(Effect.ignore(noteStored(sources)))
-          surveyed = Fiber.await(checking)
+          const checking = fork(Effect.ignore(findStored(sources)))
+          storeChecked = Fiber.await(checking)
           // The jobs have been handed out by the time that the event loop has come round.
           return Effect.async<void>((resume) => void setImmediate(resume, Effect.void))
         }),
       fetchAll: Effect.fnUntraced(function* (sources: readonly PackageSource[]) {
-        yield* surveyed
-        yield* noteStored(sources.filter((source) => !started.has(keyOf(source))))
+        yield* storeChecked
+        yield* findStored(sources.filter((source) => !started.has(keyOf(source))))
         return sources.map((source) => start(source, () => download(source)))
       }),
       anticipate: (source, manifest) => {
@@ -113,16 +113,16 @@ export const makeDownloads = (
           ? fetch(source)
           : start({ ...source, name: "" }, () => download(source))
         const manifest = yield* storedManifest(fetched, address)
-        const release = {
+        const published = {
           manifest,
           resolved: fetched.resolved ?? address,
           integrity: spec.kind === "git" ? undefined : fetched.hash
         }
         started.set(
-          keyOf({ ...release, name: manifest.name ?? name, version: manifest.version }),
+          keyOf({ ...published, name: manifest.name ?? name, version: manifest.version }),
           Effect.succeed(fetched)
         )
-        return release
+        return published
       })
     }
   })

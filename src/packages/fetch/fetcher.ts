@@ -15,7 +15,7 @@ import { Http } from "../http/http.ts"
 import type { HttpResponse } from "../http/response.ts"
 import { downloadUrl, registryFor, usualTarballUrl } from "../registry/addresses.ts"
 import { Registry } from "../registry/registry.ts"
-import { exactRelease } from "../registry/version-manifest.ts"
+import { exactVersionManifest } from "../registry/version-manifest.ts"
 import type { StoredPackage } from "../store/entry.ts"
 import { foreignManifest } from "../store/manifests.ts"
 import { Store } from "../store/store.ts"
@@ -116,11 +116,11 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
 
     const byMetadata = Effect.fnUntraced(function* (config: Config, source: PackageSource) {
       const { name, version = "" } = source
-      const release = yield* exactRelease(registry, config, { name, brief: true }, version)
-      const integrity = source.integrity ?? release.integrity
+      const published = yield* exactVersionManifest(registry, config, { name, brief: true }, version)
+      const integrity = source.integrity ?? published.integrity
       const [kept] = integrity && !source.integrity ? yield* store.find(config, [integrity]) : []
       return (
-        kept ?? (yield* fromUrl(config, { ...source, integrity }, downloadUrl(config, name, release.resolved ?? "")))
+        kept ?? (yield* fromUrl(config, { ...source, integrity }, downloadUrl(config, name, published.resolved ?? "")))
       )
     })
 

@@ -2,7 +2,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
-import { type Turns, takingTurns } from "../../model/concurrency-limiter.ts"
+import { type ConcurrencyLimiter, concurrencyLimiter } from "../../model/concurrency-limiter.ts"
 import { attempt, ConfigError, FetchError, type SystemError } from "../../model/errors.ts"
 import { debug } from "../../model/events.ts"
 import { productVersion } from "../../model/product.ts"
@@ -70,7 +70,7 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
     const host = yield* Host
     const { emit } = yield* Reporter
     const userAgent = `ws-effect/${productVersion} node/${host.nodeVersion} ${host.os} ${host.cpu}`
-    const pools = new Map<string, { readonly transport: Promise<Transport>; readonly inTurn: Turns }>()
+    const pools = new Map<string, { readonly transport: Promise<Transport>; readonly limited: ConcurrencyLimiter }>()
     yield* Effect.addFinalizer(() =>
       Effect.promise(() => Promise.allSettled([...pools.values()].map(async (pool) => (await pool.transport).close())))
     )
@@ -90,7 +90,7 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
       ].join()
       const pool = remember(pools, key, () => ({
         transport: openTransport(url.protocol === "https:", proxy, settings, credentials),
-        inTurn: takingTurns(Math.max(1, maxsockets))
+        limited: concurrencyLimiter(Math.max(1, maxsockets))
       }))
       const { method = "GET", body, maxBytes } = request
       const headers = {
@@ -106,7 +106,7 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
         Effect.flatMap((transport) =>
           exchange(transport, { url, method, headers, body, maxBytes, patience: settings["fetch-timeout"] })
         ),
-        pool.inTurn
+        pool.limited
       )
     }
 

@@ -12,7 +12,7 @@ const encodeName = (name: string, slash: string): string =>
 
 export const packumentUrl = (registry: string, name: string): string => registry + encodeName(name, "%2f")
 
-/** Where nearly every registry keeps a release. */
+/** Where nearly every registry keeps a version. */
 export const usualTarballUrl = (registry: string, name: string, version: string): string =>
   `${registry}${encodeName(name, "/")}/-/${encodeURIComponent(`${name.split("/").at(-1)}-${version}.tgz`)}`
 

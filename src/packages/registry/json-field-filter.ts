@@ -29,7 +29,7 @@ function endOfString(bytes: Buffer, opening: number): number {
 }
 
 /** Reads a document front to back. What it keeps is moved to the front of the same bytes, over what it has read. */
-export class Sieve {
+export class JsonFieldFilter {
   readonly #bytes: Buffer
   #at = 0
   #keyStart = 0

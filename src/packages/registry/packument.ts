@@ -5,7 +5,7 @@ import { type JsonObject, objectAt, own } from "../../model/records.ts"
 export interface Packument {
   readonly tags: StringMap
   readonly versions: readonly string[]
-  /** The release's manifest with its `dist`, as the registry gave it. */
+  /** The version's manifest with its `dist`, as the registry gave it. */
   readonly release: (version: string) => JsonObject | undefined
   readonly publishedAt: (version: string) => string | undefined
   /** Abbreviated documents lack `license` and `libc`, which the lockfile records. */

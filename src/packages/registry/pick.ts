@@ -34,9 +34,9 @@ export function pickVersion(packument: Packument, spec: RegistrySpec, rules: Pic
     cutoff === undefined || !(Date.parse(packument.publishedAt(version) ?? "") > cutoff)
   /** 0 is best: fitting the engines counts for more than not being deprecated. */
   const demerits = (version: string): number => {
-    const release = packument.release(version)
-    if (!release) return Infinity
-    return (fitsEngines(release, rules.nodeVersion) ? 0 : 2) + (release.deprecated ? 1 : 0)
+    const manifest = packument.release(version)
+    if (!manifest) return Infinity
+    return (fitsEngines(manifest, rules.nodeVersion) ? 0 : 2) + (manifest.deprecated ? 1 : 0)
   }
 
   const range = spec.selector

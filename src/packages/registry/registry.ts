@@ -16,7 +16,7 @@ import type { HttpResponse } from "../http/response.ts"
 import { Workers } from "../workers/workers.ts"
 import { packumentUrl, registryFor } from "./addresses.ts"
 import type { Packument } from "./packument.ts"
-import { openDigest, type Provenance } from "./trimmed-packument.ts"
+import { type CacheValidators, openTrimmedPackument } from "./trimmed-packument.ts"
 
 export interface PackumentRequest {
   readonly name: string
@@ -35,7 +35,7 @@ const abbreviatedType = "application/vnd.npm.install-v1+json"
 
 export const packumentFolder = ({ cacheFolder }: Config): string => join(cacheFolder, "packuments-v1")
 
-function provenanceOf({ headers }: HttpResponse): Provenance {
+function validatorsOf({ headers }: HttpResponse): CacheValidators {
   const control = headers["cache-control"] ?? ""
   const lifetime = /no-cache|no-store/.test(control) ? 0 : Number(/\bmax-age=(\d+)/.exec(control)?.[1] ?? 0)
   return {
@@ -59,7 +59,7 @@ export const RegistryLive: Layer.Layer<Registry, never, Http | Workers | Reporte
         bestEffort(() => statSync(file, { throwIfNoEntry: false })?.mtimeMs)
       const keptFile = brief && freshness === "any" && writtenAt(cacheFile) === undefined ? fullFile : cacheFile
       const keptAt = writtenAt(keptFile)
-      const kept = keptAt === undefined ? undefined : openDigest(bestEffort(() => readFileSync(keptFile)))
+      const kept = keptAt === undefined ? undefined : openTrimmedPackument(bestEffort(() => readFileSync(keptFile)))
       if (kept) {
         const isFresh = !settings["prefer-online"] && Date.now() - (keptAt ?? 0) < kept.maxAge * 1000
         const willDo = freshness === "any" || (freshness === undefined && (isFresh || settings["prefer-offline"]))
@@ -89,14 +89,14 @@ export const RegistryLive: Layer.Layer<Registry, never, Http | Workers | Reporte
 
       const { body } = response
       const gzipped = response.headers["content-encoding"] === "gzip"
-      const digest = yield* workers
-        .run("digest", { body, gzipped, cacheFile, provenance: provenanceOf(response) }, body)
+      const trimmed = yield* workers
+        .run("trim", { body, gzipped, cacheFile, validators: validatorsOf(response) }, body)
         .pipe(
           Effect.catchTag("JobError", ({ code, message }) =>
             code === "EBADRESPONSE" ? notJson(response) : new FetchError({ code, message, url: response.url })
           )
         )
-      const packument = openDigest(digest)
+      const packument = openTrimmedPackument(trimmed)
       return packument ? { ...packument, cached: false } : yield* notJson(response)
     })
   }))

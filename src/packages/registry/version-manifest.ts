@@ -11,7 +11,7 @@ import type { Packument } from "./packument.ts"
 import type { PackumentRequest, Registry } from "./registry.ts"
 
 /** One version of a package, and where its files come from. */
-export interface Release {
+export interface VersionManifest {
   readonly manifest: Manifest
   readonly resolved: string | undefined
   readonly integrity: string | undefined
@@ -25,7 +25,11 @@ const isPublished = Schema.is(
   })
 )
 
-export function releaseOf(packument: Packument, name: string, version: string): Either.Either<Release, FetchError> {
+export function versionManifestOf(
+  packument: Packument,
+  name: string,
+  version: string
+): Either.Either<VersionManifest, FetchError> {
   const published = packument.release(version)
   if (!isPublished(published)) {
     const message = `The registry's entry for ${name}@${version} lacks a version or a tarball URL`
@@ -41,7 +45,7 @@ export function releaseOf(packument: Packument, name: string, version: string): 
   }
   const { tarball, integrity, shasum } = published.dist
   return Either.right({
-    // The name is the one that was asked for: a release cannot claim another's, and with it that one's trust.
+    // The name is the one that was asked for: a version cannot claim another's, and with it that one's trust.
     manifest: normalizeManifest({ ...published, name }),
     resolved: tarball,
     integrity: integrity || (shasum ? `sha1-${Buffer.from(shasum, "hex").toString("base64")}` : undefined)
@@ -49,17 +53,17 @@ export function releaseOf(packument: Packument, name: string, version: string): 
 }
 
 /** A version that is known to exist. Releases never change, so a cached packument of any age that has it will do. */
-export const exactRelease = (
+export const exactVersionManifest = (
   registry: Registry["Type"],
   config: Config,
   request: PackumentRequest,
   version: string
-): Effect.Effect<Release, HttpError> =>
+): Effect.Effect<VersionManifest, HttpError> =>
   Effect.gen(function* () {
     let packument = yield* registry.packument(config, { ...request, freshness: "any" })
     if (packument.cached && !packument.release(version)) {
       packument = yield* registry.packument(config, { ...request, freshness: "current" })
     }
-    if (packument.release(version)) return yield* releaseOf(packument, request.name, version)
+    if (packument.release(version)) return yield* versionManifestOf(packument, request.name, version)
     return yield* new FetchError({ code: "ETARGET", message: `The registry has no ${request.name}@${version}` })
   })

@@ -37,7 +37,7 @@ export interface StoredPackage {
 }
 
 /** Starts the name of a folder that is still being filled, or is about to be deleted. */
-export const draftPrefix = "draft-"
+export const temporaryPrefix = "draft-"
 
 export const filesOf = (entry: string): string => `${entry}${sep}files`
 export const indexFileOf = (entry: string): string => `${entry}${sep}index.json`

@@ -1,4 +1,4 @@
-// Verifies a tarball and unpacks it into a draft folder, which one rename makes visible. Runs in workers.
+// Verifies a tarball and unpacks it into a temporary folder, which one rename makes visible. Runs in workers.
 import { randomUUID } from "node:crypto"
 import {
   closeSync,
@@ -24,14 +24,14 @@ import { type FileSink, readArchive } from "./archive.ts"
 import { checkEntry } from "./check.ts"
 import {
   describeEntry,
-  draftPrefix,
   type EntryIndex,
   filesOf,
   type IndexedFile,
   indexFileOf,
   isContained,
   modeOf,
-  type StoredPackage
+  type StoredPackage,
+  temporaryPrefix
 } from "./entry.ts"
 import { algorithmOf, folderNameOf, hashOf, strongestHashes } from "./integrity.ts"
 
@@ -140,22 +140,22 @@ function factsOf(base: string, files: readonly IndexedFile[]): Pick<EntryIndex, 
 }
 
 /** Another process may have got there first, or left an entry that has been damaged since. */
-function publish(draft: string, entry: string, index: EntryIndex): StoredPackage {
+function publish(temporary: string, entry: string, index: EntryIndex): StoredPackage {
   const displaced: string[] = []
   try {
     for (let tries = 1; ; tries++) {
       try {
-        renameSync(draft, entry)
+        renameSync(temporary, entry)
         return describeEntry(entry, index, true)
       } catch (cause) {
         if (tries > 3 || !["ENOTEMPTY", "EEXIST", "EPERM", "ENOTDIR"].includes(codeOf(cause) ?? "")) throw cause
       }
       const rival = checkEntry(entry, index.hash, false)
       if (rival) {
-        displaced.push(draft)
+        displaced.push(temporary)
         return rival
       }
-      const aside = `${draft}-damaged-${tries}`
+      const aside = `${temporary}-damaged-${tries}`
       unlessAbsent(() => renameSync(entry, aside))
       displaced.push(aside)
     }
@@ -167,16 +167,16 @@ function publish(draft: string, entry: string, index: EntryIndex): StoredPackage
 
 export async function unpackIntoStore(job: UnpackJob): Promise<StoredPackage> {
   const hash = verifiedHash(job)
-  const draft = join(job.store, draftPrefix + randomUUID())
-  const base = `${filesOf(draft)}/`
+  const temporary = join(job.store, temporaryPrefix + randomUUID())
+  const base = `${filesOf(temporary)}/`
   try {
     mkdirSync(base, { recursive: true })
     const content = await writeFiles(job.tarball, base)
     const index: EntryIndex = { hash, ...factsOf(base, content.files), ...content }
-    writeFileSync(indexFileOf(draft), JSON.stringify(index))
-    return publish(draft, join(job.store, folderNameOf(hash)), index)
+    writeFileSync(indexFileOf(temporary), JSON.stringify(index))
+    return publish(temporary, join(job.store, folderNameOf(hash)), index)
   } catch (cause) {
-    bestEffort(() => rmSync(draft, { recursive: true, force: true }))
+    bestEffort(() => rmSync(temporary, { recursive: true, force: true }))
     throw cause
   }
 }

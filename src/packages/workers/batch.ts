@@ -1,13 +1,13 @@
 import { setImmediate } from "node:timers"
 import { receiveError } from "./job-error.ts"
-import { type ChoreOrder, type ItemOutcome, performChores } from "./orders.ts"
+import { type BatchOrder, type ItemOutcome, performBatch } from "./orders.ts"
 
 /** How long the main thread works at a list before it lets its other business in. */
 const sliceMilliseconds = 10
 
 /** The main thread's part in a list: it takes items like any other thread, and collects what all have done. */
-export class ChoreList {
-  readonly order: ChoreOrder
+export class Batch {
+  readonly order: BatchOrder
   /** Settles only once no thread is at work on the list, also after a failure. */
   readonly finished: Promise<unknown[]>
   readonly #outputs: unknown[]
@@ -15,7 +15,7 @@ export class ChoreList {
   #failure: Error | undefined
   #finish: () => void = () => {}
 
-  constructor(order: Omit<ChoreOrder, "next">, onProgress: ((taken: number) => void) | undefined) {
+  constructor(order: Omit<BatchOrder, "next">, onProgress: ((taken: number) => void) | undefined) {
     const { length } = order.items
     this.order = { ...order, next: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)) }
     this.#outputs = Array.from({ length })
@@ -24,7 +24,7 @@ export class ChoreList {
       this.#finish = () => (this.#failure ? reject(this.#failure) : resolve(this.#outputs))
     })
     const work = (): void => {
-      this.collect(performChores(this.order, sliceMilliseconds))
+      this.collect(performBatch(this.order, sliceMilliseconds))
       const taken = Math.min(Atomics.load(this.order.next, 0), length)
       onProgress?.(taken)
       if (taken < length) setImmediate(work)

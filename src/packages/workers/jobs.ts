@@ -1,24 +1,24 @@
 import { rmSync } from "node:fs"
-import { digestPackument } from "../registry/trimmed-packument.ts"
+import { trimPackument } from "../registry/trimmed-packument.ts"
 import { findEntry } from "../store/check.ts"
 import { importPackage } from "../store/import.ts"
 import { unpackIntoStore } from "../store/unpack.ts"
 
 /** The work that is heavy on the processor. Each takes and gives plain data. */
-export const jobs = { digest: digestPackument, unpack: unpackIntoStore }
+export const jobs = { trim: trimPackument, unpack: unpackIntoStore }
 
 export type JobName = keyof typeof jobs
 export type JobInput<Name extends JobName> = Parameters<(typeof jobs)[Name]>[0]
 export type JobOutput<Name extends JobName> = Awaited<ReturnType<(typeof jobs)[Name]>>
 
 /** The work that is heavy on file calls, and comes in lists. Each takes one item, and what all items have in common. */
-export const chores = {
+export const batchJobs = {
   check: findEntry,
   import: importPackage,
   remove: (path: string, _common: undefined): void => rmSync(path, { recursive: true, force: true })
 }
 
-export type ChoreName = keyof typeof chores
-export type ChoreItem<Name extends ChoreName> = Parameters<(typeof chores)[Name]>[0]
-export type ChoreCommon<Name extends ChoreName> = Parameters<(typeof chores)[Name]>[1]
-export type ChoreOutput<Name extends ChoreName> = ReturnType<(typeof chores)[Name]>
+export type BatchJobName = keyof typeof batchJobs
+export type BatchItem<Name extends BatchJobName> = Parameters<(typeof batchJobs)[Name]>[0]
+export type BatchCommon<Name extends BatchJobName> = Parameters<(typeof batchJobs)[Name]>[1]
+export type BatchOutput<Name extends BatchJobName> = ReturnType<(typeof batchJobs)[Name]>

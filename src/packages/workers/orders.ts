@@ -1,6 +1,6 @@
 // What the main thread and the others say to each other, and how either carries an order out.
 import { type SentError, sendError } from "./job-error.ts"
-import { type ChoreName, chores, type JobName, jobs } from "./jobs.ts"
+import { type BatchJobName, batchJobs, type JobName, jobs } from "./jobs.ts"
 
 export interface JobOrder {
   readonly id: number
@@ -9,9 +9,9 @@ export interface JobOrder {
 }
 
 /** Every thread gets the whole list. They take items by counting up `next`, which is in memory that they share. */
-export interface ChoreOrder {
+export interface BatchOrder {
   readonly id: number
-  readonly name: ChoreName
+  readonly name: BatchJobName
   readonly items: readonly unknown[]
   readonly common: unknown
   readonly next: Int32Array
@@ -30,14 +30,14 @@ export type Reply =
 export const performJob = async ({ name, input }: JobOrder): Promise<unknown> => jobs[name](input as never)
 
 /** Takes items until none is left, or the time is up. */
-export function performChores({ name, items, common, next }: ChoreOrder, milliseconds = Infinity): ItemOutcome[] {
+export function performBatch({ name, items, common, next }: BatchOrder, milliseconds = Infinity): ItemOutcome[] {
   const outcomes: ItemOutcome[] = []
   const until = Date.now() + milliseconds
   do {
     const at = Atomics.add(next, 0, 1)
     if (at >= items.length) break
     try {
-      outcomes.push({ at, output: chores[name](items[at] as never, common as never) })
+      outcomes.push({ at, output: batchJobs[name](items[at] as never, common as never) })
     } catch (cause) {
       outcomes.push({ at, error: sendError(cause) })
     }

@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers"
 import { Worker } from "node:worker_threads"
 import { memoryOf } from "../../system/files/bytes.ts"
-import { ChoreList } from "./batch.ts"
+import { Batch } from "./batch.ts"
 import { receiveError } from "./job-error.ts"
 import type { JobName } from "./jobs.ts"
-import { type ChoreOrder, type JobOrder, performJob, type Reply } from "./orders.ts"
+import { type BatchOrder, type JobOrder, performJob, type Reply } from "./orders.ts"
 
 interface Job extends JobOrder {
   readonly moved: Uint8Array | undefined
@@ -35,8 +35,8 @@ export class Pool {
   readonly #cores: number
   readonly #threads = new Set<Thread>()
   /** In the order in which they are served. Resolving waits on packuments. */
-  readonly #queues: Record<JobName, Job[]> = { digest: [], unpack: [] }
-  readonly #lists = new Map<number, ChoreList>()
+  readonly #queues: Record<JobName, Job[]> = { trim: [], unpack: [] }
+  readonly #lists = new Map<number, Batch>()
   readonly #submitted = { jobs: 0, items: 0 }
   #nextId = 0
   #spawned: number
@@ -56,9 +56,9 @@ export class Pool {
     })
   }
 
-  share(work: Omit<ChoreOrder, "id" | "next">, onProgress?: (taken: number) => void): Promise<unknown[]> {
+  share(work: Omit<BatchOrder, "id" | "next">, onProgress?: (taken: number) => void): Promise<unknown[]> {
     const id = this.#nextId++
-    const list = new ChoreList({ ...work, id }, onProgress)
+    const list = new Batch({ ...work, id }, onProgress)
     this.#lists.set(id, list)
     this.#submitted.items += work.items.length
     if (this.#submitted.items > beforeThreads.items) this.#grow(this.#cores - 1)
@@ -107,7 +107,7 @@ export class Pool {
   }
 
   #nextJob(): Job | undefined {
-    return this.#queues.digest.shift() ?? this.#queues.unpack.shift()
+    return this.#queues.trim.shift() ?? this.#queues.unpack.shift()
   }
 
   #dispatch(): void {

@@ -6,7 +6,7 @@ import { asSystemError, type SystemError } from "../../model/errors.ts"
 import { Host } from "../../system/host/host.ts"
 import { EarlyThread } from "./early-thread.ts"
 import { JobError } from "./job-error.ts"
-import type { ChoreCommon, ChoreItem, ChoreName, ChoreOutput, JobInput, JobName, JobOutput } from "./jobs.ts"
+import type { BatchCommon, BatchItem, BatchJobName, BatchOutput, JobInput, JobName, JobOutput } from "./jobs.ts"
 import { Pool } from "./pool.ts"
 
 export class Workers extends Context.Tag("ws-effect/Workers")<
@@ -19,12 +19,12 @@ export class Workers extends Context.Tag("ws-effect/Workers")<
       moved?: Uint8Array
     ) => Effect.Effect<JobOutput<Name>, JobError | SystemError>
     /** Has all threads work through a list. Every item is tried, and then the first failure is reported. */
-    readonly share: <Name extends ChoreName>(
+    readonly share: <Name extends BatchJobName>(
       name: Name,
-      items: readonly ChoreItem<Name>[],
-      common: ChoreCommon<Name>,
+      items: readonly BatchItem<Name>[],
+      common: BatchCommon<Name>,
       onProgress?: (taken: number) => void
-    ) => Effect.Effect<ChoreOutput<Name>[], SystemError>
+    ) => Effect.Effect<BatchOutput<Name>[], SystemError>
   }
 >() {}
 

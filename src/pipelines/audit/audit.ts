@@ -1,5 +1,10 @@
 import * as Effect from "effect/Effect"
-import { type Survey, type SurveyServices, survey, surveyOf } from "../../install/actual/selected-tree.ts"
+import {
+  readSelectedTree,
+  type SelectedTree,
+  type SelectedTreeServices,
+  selectedTreeOf
+} from "../../install/actual/selected-tree.ts"
 import { isOmitted } from "../../install/layout/usable.ts"
 import type { Failure } from "../../model/errors.ts"
 import { appendTo } from "../../model/records.ts"
@@ -15,15 +20,15 @@ import { fetchAdvisories } from "./advisories.ts"
 import { exposuresOf, realName } from "./exposure.ts"
 import { type AuditReport, auditReport } from "./report.ts"
 
-type AuditServices = SurveyServices | Http | Registry
+type AuditServices = SelectedTreeServices | Http | Registry
 
-const auditSurvey = ({
+const auditTree = ({
   project,
   tree,
   root,
   entrances,
   covers
-}: Survey): Effect.Effect<AuditReport, Failure, AuditServices> =>
+}: SelectedTree): Effect.Effect<AuditReport, Failure, AuditServices> =>
   Effect.gen(function* () {
     const { config } = project
     const omitted = omittedKinds(config.settings, (yield* Host).env)
@@ -51,6 +56,6 @@ const auditSurvey = ({
  */
 export const audit = (project: Project, tree?: Tree): Effect.Effect<AuditReport, Failure, AuditServices> =>
   Effect.gen(function* () {
-    if (tree) return yield* auditSurvey(surveyOf(project, tree, yield* selectionOf(project)))
-    return yield* auditSurvey(yield* survey(project, project.config.settings["package-lock"]))
+    if (tree) return yield* auditTree(selectedTreeOf(project, tree, yield* selectionOf(project)))
+    return yield* auditTree(yield* readSelectedTree(project, project.config.settings["package-lock"]))
   })

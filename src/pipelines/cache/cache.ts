@@ -2,13 +2,13 @@
 import { lstatSync, readFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import * as Effect from "effect/Effect"
-import { sharedCellsFolder } from "../../install/reify/shared-virtual-store.ts"
+import { sharedVirtualStoreFolder } from "../../install/reify/shared-virtual-store.ts"
 import { readState } from "../../lockfile/state.ts"
 import { bestEffort } from "../../model/best-effort.ts"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import { appendTo, isEmpty } from "../../model/records.ts"
 import { packumentFolder } from "../../packages/registry/registry.ts"
-import { openDigest } from "../../packages/registry/trimmed-packument.ts"
+import { openTrimmedPackument } from "../../packages/registry/trimmed-packument.ts"
 import { checkEntry } from "../../packages/store/check.ts"
 import { filesOf, readIndex } from "../../packages/store/entry.ts"
 import { folderNameOf } from "../../packages/store/integrity.ts"
@@ -18,7 +18,7 @@ import { cleanTaskCache, pruneTaskCache, verifyTaskCache } from "../../run/cache
 import { entriesOf } from "../../system/files/absent.ts"
 import { readCacheFile } from "../../system/files/cache-file.ts"
 import { type SweepReport, sweep } from "./sweep.ts"
-import { identityOf, isCopyOf, packageOfCell } from "./virtual-store-entries.ts"
+import { identityOf, isCopyOf, packageOfEntry } from "./virtual-store-entries.ts"
 
 export const cacheParts = ["store", "cells", "packuments", "addresses", "tasks"] as const
 type CachePart = (typeof cacheParts)[number]
@@ -32,7 +32,7 @@ interface Upkeep extends Readonly<Record<"store" | "cells" | "packuments", Keeps
   readonly tasks: typeof verifyTaskCache
 }
 
-/** The store goes first, since its verdicts decide on the cells and the addresses. */
+/** The store goes first, since its verdicts decide on the virtual store entries and the addresses. */
 const maintain = (
   config: Config,
   upkeep: Upkeep,
@@ -49,7 +49,7 @@ const maintain = (
     const keepsAddress: Keeps = (path) => stored.has(folderNameOf(readCacheFile(path) ?? ""))
     const sweeps = {
       store: sweep(storeFolder(config), keepsEntry, dryRun),
-      cells: sweep(sharedCellsFolder(config), upkeep.cells, dryRun),
+      cells: sweep(sharedVirtualStoreFolder(config), upkeep.cells, dryRun),
       packuments: sweep(packumentFolder(config), upkeep.packuments, dryRun),
       addresses: sweep(addressFolder(config), keepsAddress, dryRun),
       tasks: upkeep.tasks(config, { dryRun })
@@ -59,7 +59,7 @@ const maintain = (
     return report
   })
 
-/** Reads everything back and removes what is damaged. A shared cell stays only if a sound entry vouches for it. */
+/** Reads everything back and removes what is damaged. A virtual store entry stays only if the store vouches for it. */
 export const verifyCache = (config: Config): Effect.Effect<CacheReport, SystemError> =>
   Effect.suspend(() => {
     const sound = new Map<string, string[]>()
@@ -71,11 +71,11 @@ export const verifyCache = (config: Config): Effect.Effect<CacheReport, SystemEr
         return true
       },
       cells: (path) => {
-        const found = packageOfCell(path)
+        const found = packageOfEntry(path)
         return found !== undefined && (sound.get(found.identity) ?? []).some((entry) => isCopyOf(entry, found.folder))
       },
       packuments: (path) => {
-        const packument = openDigest(bestEffort(() => readFileSync(path)))
+        const packument = openTrimmedPackument(bestEffort(() => readFileSync(path)))
         return packument?.versions.every((version) => !isEmpty(packument.release(version) ?? {})) ?? false
       },
       tasks: verifyTaskCache
@@ -84,13 +84,14 @@ export const verifyCache = (config: Config): Effect.Effect<CacheReport, SystemEr
 
 /**
  * Removes the packages that no node_modules has hard links to, and metadata and task results unused for a month.
- * The project at `root` keeps its packages even where they are copies. Shared cells stay: any project may link to one.
+ * The project at `root` keeps its packages even where they are copies.
+ * The shared virtual store stays: any project may link into it.
  */
 export const pruneCache = (config: Config, root: string): Effect.Effect<CacheReport, SystemError> =>
   Effect.gen(function* () {
-    const cells = sharedCellsFolder(config)
+    const cells = sharedVirtualStoreFolder(config)
     const inUse = yield* attempt(() => {
-      const shared = entriesOf(cells).flatMap(({ name }) => packageOfCell(join(cells, name))?.identity ?? [])
+      const shared = entriesOf(cells).flatMap(({ name }) => packageOfEntry(join(cells, name))?.identity ?? [])
       return new Set([...shared, ...Array.from(readState(root).packages.values(), identityOf)])
     })
     const isUsed = (entry: string): boolean => {
@@ -101,7 +102,7 @@ export const pruneCache = (config: Config, root: string): Effect.Effect<CacheRep
     }
     return yield* maintain(config, {
       store: (entry) => bestEffort(() => isUsed(entry)) ?? false,
-      cells: (path) => packageOfCell(path) !== undefined,
+      cells: (path) => packageOfEntry(path) !== undefined,
       packuments: (_, checkedAt) => Date.now() - checkedAt < month,
       tasks: pruneTaskCache
     })
@@ -109,6 +110,6 @@ export const pruneCache = (config: Config, root: string): Effect.Effect<CacheRep
 
 const nothing: Keeps = () => false
 
-/** Empties some parts, or all. Only projects that link to shared cells notice, until their next install. */
+/** Empties some parts, or all. Only projects that link into the shared virtual store notice, until their next install. */
 export const cleanCache = (config: Config, parts?: readonly CachePart[]): Effect.Effect<CacheReport, SystemError> =>
   maintain(config, { store: nothing, cells: nothing, packuments: nothing, tasks: cleanTaskCache }, parts)

@@ -3,14 +3,14 @@ import { lstatSync, renameSync, rmSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { attempt, type SystemError } from "../../model/errors.ts"
-import { draftPrefix } from "../../packages/store/entry.ts"
+import { temporaryPrefix } from "../../packages/store/entry.ts"
 import type { TaskCacheReport } from "../../run/cache/maintenance.ts"
 import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
 
 export type SweepReport = TaskCacheReport
 
-/** A draft this old is no running process's. */
-const draftLifetime = 3_600_000
+/** A temporary file this old is no running process's. */
+const temporaryLifetime = 3_600_000
 
 function bytesIn(path: string): number {
   const stats = lstatSync(path, { throwIfNoEntry: false })
@@ -18,7 +18,7 @@ function bytesIn(path: string): number {
   return entriesOf(path).reduce((sum, { name }) => sum + bytesIn(join(path, name)), 0)
 }
 
-/** Removes the entries of a folder that fail a test, and the drafts that dead processes left there. */
+/** Removes the entries of a folder that fail a test, and the temporary files that dead processes left there. */
 export const sweep = (
   folder: string,
   keeps: (path: string, changedAt: number) => boolean,
@@ -29,14 +29,14 @@ export const sweep = (
     const judge = (name: string): void => {
       const path = join(folder, name)
       const changedAt = lstatSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0
-      const isDraft = (name.startsWith(draftPrefix) && !name.includes("@")) || name.endsWith(".tmp")
-      if (isDraft && Date.now() - changedAt < draftLifetime) return
-      const isKept = !isDraft && keeps(path, changedAt)
+      const isTemporary = (name.startsWith(temporaryPrefix) && !name.includes("@")) || name.endsWith(".tmp")
+      if (isTemporary && Date.now() - changedAt < temporaryLifetime) return
+      const isKept = !isTemporary && keeps(path, changedAt)
       report[isKept ? "kept" : "removed"]++
       report[isKept ? "keptBytes" : "freedBytes"] += bytesIn(path)
       if (isKept || dryRun) return
       // An entry that exists is taken to be complete, so it goes by one rename too.
-      const doomed = join(folder, draftPrefix + randomUUID())
+      const doomed = join(folder, temporaryPrefix + randomUUID())
       unlessAbsent(() => renameSync(path, doomed))
       rmSync(doomed, { recursive: true, force: true })
     }

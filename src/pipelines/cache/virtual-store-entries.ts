@@ -1,4 +1,4 @@
-// A shared cell does not say which store entry it was made from, so it is matched by name and version.
+// A shared virtual store entry does not say which store entry it was made from, so it is matched by name and version.
 import { Buffer } from "node:buffer"
 import { lstatSync, readFileSync } from "node:fs"
 import { join } from "node:path"
@@ -13,10 +13,10 @@ export const identityOf = (facts: {
   readonly version?: string | undefined
 }): string => `${facts.name}@${facts.version}`
 
-/** The one package in a cell that is not a link. */
-export function packageOfCell(cell: string): { readonly folder: string; readonly identity: string } | undefined {
-  const found = packagesIn(cell, "node_modules").find(({ isLink }) => !isLink)
-  const folder = found && join(cell, found.location)
+/** The one package in a virtual store entry that is not a link. */
+export function packageOfEntry(storeEntry: string): { readonly folder: string; readonly identity: string } | undefined {
+  const found = packagesIn(storeEntry, "node_modules").find(({ isLink }) => !isLink)
+  const folder = found && join(storeEntry, found.location)
   const manifest = folder === undefined ? undefined : foreignManifest(folder)
   return folder !== undefined && manifest ? { folder, identity: identityOf(manifest) } : undefined
 }

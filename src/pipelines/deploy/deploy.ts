@@ -25,7 +25,7 @@ import { type InstallServices, install } from "../install/install.ts"
 import { plan } from "../install/plan.ts"
 import { checkVacant, occupy } from "./files.ts"
 import { type DeployPlan, planDeployment } from "./plan.ts"
-import { shelfFor, writeSources } from "./write.ts"
+import { localModulesFolderFor, writeSources } from "./write.ts"
 
 interface DeployResult {
   readonly name: string
@@ -100,7 +100,10 @@ export const deploy = (project: Project, folder: string): Effect.Effect<DeployRe
     const top = tree.get(workspace.location)
     if (!top) return yield* unlocked(`${workspace.name} is not in the lockfile`)
 
-    const deployment = yield* attempt(() => planDeployment(tree, top, shelfFor(workspace.path)), ResolveError)
+    const deployment = yield* attempt(
+      () => planDeployment(tree, top, localModulesFolderFor(workspace.path)),
+      ResolveError
+    )
     if (!project.config.settings["dry-run"]) {
       yield* occupy(path)
       yield* writeSources(project, { tree, directory: directoryOf(whole), plan: deployment }, path)

@@ -1,5 +1,5 @@
 import { posix } from "node:path"
-import { originOf, rulingOn, scriptRules } from "../../install/rebuild/policy.ts"
+import { originOf, scriptPolicyFor, scriptRules } from "../../install/rebuild/policy.ts"
 import { declaredSpec, hasInstallScript } from "../../model/manifest.ts"
 import { isEmpty, isObject, type JsonObject } from "../../model/records.ts"
 import { withoutSpec } from "../../model/spec.ts"
@@ -68,12 +68,12 @@ function portableOverrides({ directory, plan }: Move, root: Workspace): unknown 
   return resolve("", root.manifest.overrides)
 }
 
-/** The root's rules, and the rulings that hung on a path or on being a workspace. */
+/** The root's rules, and the script policies that hung on a path or on being a workspace. */
 function portableScriptRules({ plan }: Move, project: Project): JsonObject | undefined {
   const moved = [...plan.copies].flatMap(([node, home]) => {
     if (home === "" || !hasInstallScript(node.manifest)) return []
-    const ruling = node.kind === "workspace" ? "allowed" : rulingOn(project, originOf(node, []))
-    return ruling === "unreviewed" ? [] : [[`file:${home}`, ruling === "allowed"]]
+    const policy = node.kind === "workspace" ? "allowed" : scriptPolicyFor(project, originOf(node, []))
+    return policy === "unreviewed" ? [] : [[`file:${home}`, policy === "allowed"]]
   })
   const rules = { ...scriptRules(project), ...Object.fromEntries(moved) }
   return isEmpty(rules) ? undefined : rules

@@ -52,18 +52,18 @@ function productionNeeds(tree: Tree, top: TreeNode): (node: TreeNode) => Need<Tr
 export const localTarballOf = (node: TreeNode): Location | undefined =>
   node.kind === "package" ? filePathOf(node.resolved) : undefined
 
-/** `shelf` is the folder that takes the siblings and local tarballs. Throws a ResolveError. */
-export function planDeployment(tree: Tree, top: TreeNode, shelf: Location): DeployPlan {
+/** `localModules` is the folder that takes the siblings and local tarballs. Throws a ResolveError. */
+export function planDeployment(tree: Tree, top: TreeNode, localModules: Location): DeployPlan {
   const copies = new Map<TreeNode, Location>([[top, ""]])
   const taken = new Set<Location>()
-  const shelve = (node: TreeNode, name: string, extension = ""): Location =>
+  const placeLocally = (node: TreeNode, name: string, extension = ""): Location =>
     remember(copies, node, () => {
-      let location = posix.join(shelf, name + extension)
-      for (let copy = 2; taken.has(location); copy++) location = posix.join(shelf, `${name}-${copy}${extension}`)
+      let location = posix.join(localModules, name + extension)
+      for (let copy = 2; taken.has(location); copy++) location = posix.join(localModules, `${name}-${copy}${extension}`)
       taken.add(location)
       return location
     })
-  const homeOf = (node: TreeNode): Location | undefined => (isSource(node) ? shelve(node, node.name) : undefined)
+  const homeOf = (node: TreeNode): Location | undefined => (isSource(node) ? placeLocally(node, node.name) : undefined)
   const holderOf = ({ location }: TreeNode): TreeNode | undefined => {
     const place = splitInstalled(location)
     return place && tree.get(place.parent)
@@ -77,7 +77,7 @@ export function planDeployment(tree: Tree, top: TreeNode, shelf: Location): Depl
     const home = homeOf(node)
     if (home !== undefined) return [location, { resolved: home, link: true }]
     const { name: ownName = node.name } = node.manifest
-    const resolved = localTarballOf(node) ? `file:${shelve(node, node.name, ".tgz")}` : node.resolved
+    const resolved = localTarballOf(node) ? `file:${placeLocally(node, node.name, ".tgz")}` : node.resolved
     const { integrity, bundled: inBundle } = node
     return [location, { ...node.locked, name: ownName === name ? undefined : ownName, resolved, integrity, inBundle }]
   })

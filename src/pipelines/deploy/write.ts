@@ -12,10 +12,10 @@ import { deployedManifest, type Move, rootFields } from "./manifests.ts"
 import { localTarballOf } from "./plan.ts"
 
 /** A name for the folder of siblings that the workspace does not use itself. */
-export function shelfFor(workspacePath: string): Location {
-  let shelf = "local_modules"
-  while (existsSync(join(workspacePath, shelf))) shelf = `_${shelf}`
-  return shelf
+export function localModulesFolderFor(workspacePath: string): Location {
+  let localModules = "local_modules"
+  while (existsSync(join(workspacePath, localModules))) localModules = `_${localModules}`
+  return localModules
 }
 
 /** Copies the workspace, and the folders and tarballs that it needs, to their places in `target`. */

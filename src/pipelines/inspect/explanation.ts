@@ -2,7 +2,7 @@ import {
   isOverriddenEdge,
   isWorkspace,
   overriddenLocations,
-  type Survey,
+  type SelectedTree,
   specOf
 } from "../../install/actual/selected-tree.ts"
 import type { Location } from "../../model/location.ts"
@@ -37,11 +37,11 @@ export type MarkedExplanation = Explanation & Readonly<Partial<Record<Mark, bool
 /** The paths through a graph can outnumber its packages without bound. Past this many, none is told twice. */
 const maxSteps = 20_000
 
-function dependentOf(survey: Survey, { from, edge }: IncomingEdge, explanation: Explanation): Dependent {
+function dependentOf(selectedTree: SelectedTree, { from, edge }: IncomingEdge, explanation: Explanation): Dependent {
   return {
     type: edge.type,
     name: edge.name,
-    spec: specOf(survey, edge),
+    spec: specOf(selectedTree, edge),
     ...(isOverriddenEdge(edge) && { rawSpec: edge.declared, overridden: true }),
     ...(from.manifest.bundleDependencies?.includes(edge.name) && { bundled: true }),
     ...(!edge.valid && { error: "INVALID" }),
@@ -50,8 +50,12 @@ function dependentOf(survey: Survey, { from, edge }: IncomingEdge, explanation: 
 }
 
 /** With `repeats`, a dependent is explained on every path that it is on, as npm does. */
-export function explanationsOf(survey: Survey, nodes: readonly TreeNode[], repeats: boolean): MarkedExplanation[] {
-  const { tree, project } = survey
+export function explanationsOf(
+  selectedTree: SelectedTree,
+  nodes: readonly TreeNode[],
+  repeats: boolean
+): MarkedExplanation[] {
+  const { tree, project } = selectedTree
   const incoming = incomingEdges(tree)
   const links = new Map<Location, TreeNode[]>()
   for (const node of tree.values()) if (node.target !== undefined) appendTo(links, node.target, node)
@@ -77,7 +81,7 @@ export function explanationsOf(survey: Survey, nodes: readonly TreeNode[], repea
         ways.sort((left, right) => Number(left.edge.type === "workspace") - Number(right.edge.type === "workspace"))
         const askers = ways.map((way) => [way, {}] as const)
         const linksIn = (links.get(location) ?? []).map((link): [TreeNode, Explanation] => [link, {}])
-        const dependents = askers.map(([way, from]) => dependentOf(survey, way, from))
+        const dependents = askers.map(([way, from]) => dependentOf(selectedTree, way, from))
         Object.assign(into, identity, { location, isWorkspace: isWorkspace(tree, node), dependents })
         if (linksIn.length > 0) Object.assign(into, { linksIn: linksIn.map(([, explanation]) => explanation) })
         for (const link of linksIn.reverse()) stack.push(link)
@@ -87,7 +91,7 @@ export function explanationsOf(survey: Survey, nodes: readonly TreeNode[], repea
     return top
   }
 
-  const overridden = overriddenLocations(survey)
+  const overridden = overriddenLocations(selectedTree)
   return nodes.map((node) => {
     const { extraneous, dev, optional, devOptional, peer } = node.flags
     const kinds = { dev, optional, devOptional: devOptional && !dev && !optional, peer, bundled: node.bundled }

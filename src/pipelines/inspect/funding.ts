@@ -1,4 +1,4 @@
-import type { Survey } from "../../install/actual/selected-tree.ts"
+import type { SelectedTree } from "../../install/actual/selected-tree.ts"
 import type { Manifest } from "../../model/manifest.ts"
 import { isObject } from "../../model/records.ts"
 import { follow, type TreeEdge, type TreeNode } from "../../model/tree.ts"
@@ -31,7 +31,7 @@ export function fundingOf({ funding }: Manifest): Funded["funding"] {
   return Array.isArray(funding) ? sources : sources[0]
 }
 
-export function fundingReport({ project, tree, root, entrances, covers }: Survey): FundingReport {
+export function fundingReport({ project, tree, root, entrances, covers }: SelectedTree): FundingReport {
   const top: Funded = { version: root.manifest.version, funding: fundingOf(root.manifest), dependencies: {} }
   const seen = new Set<string>()
   let length = 0

@@ -1,7 +1,7 @@
 // What `ls`, `explain` and `fund` say. None of them uses the network.
 import * as Effect from "effect/Effect"
 import { matchersFor, nodesMatching, nothingMatches } from "../../install/actual/matching.ts"
-import { type SurveyServices, survey } from "../../install/actual/selected-tree.ts"
+import { readSelectedTree, type SelectedTreeServices } from "../../install/actual/selected-tree.ts"
 import { type Failure, UsageError } from "../../model/errors.ts"
 import { compareVersions } from "../../model/versions.ts"
 import { omittedKinds } from "../../project/config/omitted.ts"
@@ -15,12 +15,12 @@ import { type Listing, listingOf } from "./listing.ts"
 export const list = (
   project: Project,
   specs: readonly string[] = []
-): Effect.Effect<Listing, Failure, SurveyServices> =>
+): Effect.Effect<Listing, Failure, SelectedTreeServices> =>
   Effect.gen(function* () {
     const { settings } = project.config
     const matchers = yield* matchersFor(project, specs)
     // Peers are listed even where installs ignore them.
-    return listingOf(yield* survey(withSettings(project, { "legacy-peer-deps": false })), {
+    return listingOf(yield* readSelectedTree(withSettings(project, { "legacy-peer-deps": false })), {
       depth: settings.depth ?? (settings.all || specs.length > 0 ? Infinity : 0),
       omitted: omittedKinds(settings, (yield* Host).env),
       linksOnly: settings.link,
@@ -31,24 +31,24 @@ export const list = (
 export const explain = (
   project: Project,
   specs: readonly string[]
-): Effect.Effect<MarkedExplanation[], Failure, SurveyServices> =>
+): Effect.Effect<MarkedExplanation[], Failure, SelectedTreeServices> =>
   Effect.gen(function* () {
-    const surveyed = yield* survey(project)
-    const nodes = nodesMatching(surveyed.tree, yield* matchersFor(project, specs)).filter(surveyed.covers)
-    if (nodes.length === 0) return yield* nothingMatches(surveyed.tree, specs)
-    return explanationsOf(surveyed, nodes, project.config.settings.json)
+    const selected = yield* readSelectedTree(project)
+    const nodes = nodesMatching(selected.tree, yield* matchersFor(project, specs)).filter(selected.covers)
+    if (nodes.length === 0) return yield* nothingMatches(selected.tree, specs)
+    return explanationsOf(selected, nodes, project.config.settings.json)
   })
 
-export const fund = (project: Project): Effect.Effect<FundingReport, Failure, SurveyServices> =>
-  Effect.map(survey(project), fundingReport)
+export const fund = (project: Project): Effect.Effect<FundingReport, Failure, SelectedTreeServices> =>
+  Effect.map(readSelectedTree(project), fundingReport)
 
 /** Where one installed package asks for funding. Of several versions, the newest speaks. */
 export const fundingSources = (
   project: Project,
   spec: string
-): Effect.Effect<readonly FundingSource[], Failure, SurveyServices> =>
+): Effect.Effect<readonly FundingSource[], Failure, SelectedTreeServices> =>
   Effect.gen(function* () {
-    const { tree, root, covers } = yield* survey(project)
+    const { tree, root, covers } = yield* readSelectedTree(project)
     const matchers = yield* matchersFor(project, [spec])
     const nodes = [...(matchers[0]?.(root) ? [root] : []), ...nodesMatching(tree, matchers).filter(covers)]
     const [newest] = nodes.sort((left, right) => compareVersions(right.manifest.version, left.manifest.version) ?? 0)

@@ -1,7 +1,13 @@
 // The tree that `ls` shows. It is walked breadth first, so each package is spelled out at its shallowest place.
 import { posix } from "node:path"
 import type { Matcher } from "../../install/actual/matching.ts"
-import { isWorkspace, overriddenLocations, pathOf, type Survey, specOf } from "../../install/actual/selected-tree.ts"
+import {
+  isWorkspace,
+  overriddenLocations,
+  pathOf,
+  type SelectedTree,
+  specOf
+} from "../../install/actual/selected-tree.ts"
 import { isOmitted } from "../../install/layout/usable.ts"
 import { childOf, filePathOf, type Location, splitInstalled } from "../../model/location.ts"
 import type { Manifest } from "../../model/manifest.ts"
@@ -80,23 +86,23 @@ const keyOf = ({ name, node }: Child): string => (node ? `${name} ${node.target 
 /** Each repeat of a package tells the objections to it again, so their length must have a bound. */
 const longestObjection = 1000
 
-const objectionOf = (survey: Survey, { from, edge }: IncomingEdge): string =>
-  `${JSON.stringify(specOf(survey, edge) || "*")} from ${from.location || "the root project"}`
+const objectionOf = (selectedTree: SelectedTree, { from, edge }: IncomingEdge): string =>
+  `${JSON.stringify(specOf(selectedTree, edge) || "*")} from ${from.location || "the root project"}`
 
-function walk(survey: Survey, { depth: deepest, omitted, linksOnly, matchers }: ListingRules): Visit[] {
-  const { tree, root } = survey
+function walk(selectedTree: SelectedTree, { depth: deepest, omitted, linksOnly, matchers }: ListingRules): Visit[] {
+  const { tree, root } = selectedTree
   const strays = new Map<Location, TreeNode[]>()
   for (const node of tree.values()) {
     const place = node.flags.extraneous ? splitInstalled(node.location) : undefined
     if (place) appendTo(strays, place.parent, node)
   }
   const childrenOf = (from: TreeNode, isTop: boolean): Child[] => {
-    const ways = from === root ? survey.entrances : from.edges.map((edge) => ({ from, edge }))
+    const ways = from === root ? selectedTree.entrances : from.edges.map((edge) => ({ from, edge }))
     const asked = ways.flatMap((way): Child[] => {
       const { name, to } = way.edge
       const node = to === undefined ? undefined : tree.get(to)
       if (isTop && (isOmitted(way.edge, omitted) || (linksOnly && (node?.kind ?? "package") === "package"))) return []
-      return [{ name, node, way, id: node ? idOf(name, node.manifest) : `${name}@${specOf(survey, way.edge)}` }]
+      return [{ name, node, way, id: node ? idOf(name, node.manifest) : `${name}@${specOf(selectedTree, way.edge)}` }]
     })
     const used = new Set(asked.map(({ node }) => node))
     const unasked = (strays.get(from.location) ?? []).filter((node) => !used.has(node))
@@ -104,7 +110,7 @@ function walk(survey: Survey, { depth: deepest, omitted, linksOnly, matchers }: 
     return sortedBy([...asked, ...rest], ({ id }) => id)
   }
 
-  const name = root.manifest.name ?? survey.project.root.name
+  const name = root.manifest.name ?? selectedTree.project.root.name
   const top = { name, id: idOf(name, root.manifest), node: root, way: undefined, parent: undefined, depth: 0 }
   const visits: Visit[] = [{ ...top, isRepeat: false, isMatch: false, invalid: undefined, shown: [] }]
   // Has every package met so far, with what its dependents have against it.
@@ -121,7 +127,7 @@ function walk(survey: Survey, { depth: deepest, omitted, linksOnly, matchers }: 
       const isRepeat = node !== undefined && objections.has(key)
       const told = objections.get(key) ?? ""
       const isObjection = node && way && !way.edge.valid && told.length < longestObjection
-      objections.set(key, isObjection ? [told, objectionOf(survey, way)].filter(Boolean).join(", ") : told)
+      objections.set(key, isObjection ? [told, objectionOf(selectedTree, way)].filter(Boolean).join(", ") : told)
       const invalid = objections.get(key) || undefined
       visits.push({ ...child, parent, depth: depth + 1, isRepeat, isMatch, invalid, shown: [] })
     }
@@ -129,36 +135,36 @@ function walk(survey: Survey, { depth: deepest, omitted, linksOnly, matchers }: 
   return visits
 }
 
-function describe(survey: Survey, node: TreeNode, { name, way }: Visit, isOverridden: boolean): Installed {
+function describe(selectedTree: SelectedTree, node: TreeNode, { name, way }: Visit, isOverridden: boolean): Installed {
   const { location, manifest, resolved, flags } = node
   // In an isolated layout a listed workspace has no link, but it reads best as if it had.
   const target = node.kind === "workspace" ? location : node.target
   const link = node.kind === "workspace" ? childOf(way?.from.location ?? "", name) : location
   const tarball = filePathOf(resolved)
-  const address = tarball === undefined ? resolved : `file:${pathOf(survey, tarball)}`
-  const from = (path: Location): string => pathOf(survey, path).replaceAll("\\", "/")
+  const address = tarball === undefined ? resolved : `file:${pathOf(selectedTree, tarball)}`
+  const from = (path: Location): string => pathOf(selectedTree, path).replaceAll("\\", "/")
   return {
     manifest,
     isOverridden,
-    path: pathOf(survey, location),
+    path: pathOf(selectedTree, location),
     isExtraneous: flags.extraneous,
     resolved: target === undefined ? address : `file:${posix.relative(from(posix.dirname(link)), from(target))}`,
-    target: target === undefined ? undefined : { location: target, path: pathOf(survey, target) },
-    isWorkspace: isWorkspace(survey.tree, node)
+    target: target === undefined ? undefined : { location: target, path: pathOf(selectedTree, target) },
+    isWorkspace: isWorkspace(selectedTree.tree, node)
   }
 }
 
-export function listingOf(survey: Survey, rules: ListingRules): Listing {
-  const overridden = overriddenLocations(survey)
+export function listingOf(selectedTree: SelectedTree, rules: ListingRules): Listing {
+  const overridden = overriddenLocations(selectedTree)
   const packages: ListedPackage[] = []
   // Backwards, a package comes after all that it depends on.
-  for (const visit of walk(survey, rules).reverse()) {
+  for (const visit of walk(selectedTree, rules).reverse()) {
     const { name, id, node, way, parent, isRepeat, isMatch, invalid, shown } = visit
     const isAsked = rules.matchers.length === 0 || isMatch
     if (parent && !isAsked && shown.length === 0) continue
-    const installed = node && describe(survey, node, visit, overridden.has(node.location))
+    const installed = node && describe(selectedTree, node, visit, overridden.has(node.location))
     const unmet =
-      node || !way ? undefined : { spec: specOf(survey, way.edge) || "*", isOptional: isOptionalEdge(way.edge) }
+      node || !way ? undefined : { spec: specOf(selectedTree, way.edge) || "*", isOptional: isOptionalEdge(way.edge) }
     const problems = [
       unmet?.isOptional === false && `missing: ${id}, required by ${parent?.id}`,
       invalid && `invalid: ${id} ${installed?.path}`,

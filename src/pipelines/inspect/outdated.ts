@@ -1,6 +1,11 @@
 import * as Effect from "effect/Effect"
 import { type Matcher, matchersFor } from "../../install/actual/matching.ts"
-import { pathOf, type Survey, type SurveyServices, survey } from "../../install/actual/selected-tree.ts"
+import {
+  pathOf,
+  readSelectedTree,
+  type SelectedTree,
+  type SelectedTreeServices
+} from "../../install/actual/selected-tree.ts"
 import type { Failure } from "../../model/errors.ts"
 import { type Location, nameOfFolder } from "../../model/location.ts"
 import { type DependencyField, type DependencyType, fieldOfType, labelOf } from "../../model/manifest.ts"
@@ -43,7 +48,7 @@ interface Candidate {
 }
 
 function candidatesOf(
-  { project, tree, covers }: Survey,
+  { project, tree, covers }: SelectedTree,
   specs: readonly string[],
   matchers: readonly Matcher[],
   omitted: ReadonlySet<Omittable>
@@ -85,13 +90,13 @@ const homepagesOf = (config: Config, names: readonly string[]): Effect.Effect<Ma
 export const outdated = (
   project: Project,
   specs: readonly string[] = []
-): Effect.Effect<OutdatedDependency[], Failure, SurveyServices | Registry | Http> =>
+): Effect.Effect<OutdatedDependency[], Failure, SelectedTreeServices | Registry | Http> =>
   Effect.gen(function* () {
     const { config } = project
     const { env, nodeVersion } = yield* Host
-    const surveyed = yield* survey(project)
+    const selected = yield* readSelectedTree(project)
     const matchers = yield* matchersFor(project, specs)
-    const candidates = candidatesOf(surveyed, specs, matchers, omittedKinds(config.settings, env))
+    const candidates = candidatesOf(selected, specs, matchers, omittedKinds(config.settings, env))
 
     const packuments = yield* currentPackuments(
       config,
@@ -118,10 +123,10 @@ export const outdated = (
         wanted,
         latest,
         location: node?.location,
-        path: node && pathOf(surveyed, node.location),
+        path: node && pathOf(selected, node.location),
         type: type === "peerOptional" ? fieldOfType.optional : fieldOfType[type],
         dependent: {
-          name: nameOfFolder(pathOf(surveyed, from.location)),
+          name: nameOfFolder(pathOf(selected, from.location)),
           label: from.kind === "workspace" ? labelOf(from.name, from.manifest) : from.name,
           location: from.location
         },

@@ -7,7 +7,7 @@ import { Disk, type DiskTree } from "../../install/actual/disk.ts"
 import { confined, ownersOf } from "../../install/actual/owners.ts"
 import { claimVariable, isCaller } from "../../install/actual/project-lock.ts"
 import { type ChangeSummary, type PackageAtPath, summarize } from "../../install/actual/summary.ts"
-import { withBystanders } from "../../install/actual/unselected-dependents.ts"
+import { withUnselectedDependents } from "../../install/actual/unselected-dependents.ts"
 import { type Watched, watchedPaths } from "../../install/actual/watched.ts"
 import { type Layout, layOut } from "../../install/layout/layout.ts"
 import { checkRequirements } from "../../install/layout/usable.ts"
@@ -22,7 +22,7 @@ import {
 } from "../../install/rebuild/review.ts"
 import { fetchNodes } from "../../install/reify/fetch-nodes.ts"
 import { Reifier } from "../../install/reify/reifier.ts"
-import { missingFromSharedCells, sharedCellsFolder } from "../../install/reify/shared-virtual-store.ts"
+import { missingFromSharedVirtualStore, sharedVirtualStoreFolder } from "../../install/reify/shared-virtual-store.ts"
 import { type Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { attempt, type Failure, LockfileError, ResolveError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
@@ -61,9 +61,9 @@ export interface UnreviewedPackage extends PackageAtPath {
   readonly scripts: StringMap
 }
 
-export type MaterializeServices = Host | Reporter | Disk | Reifier | Builder | Lockfiles
+export type ApplyServices = Host | Reporter | Disk | Reifier | Builder | Lockfiles
 
-type Materialized = ChangeSummary & {
+type Applied = ChangeSummary & {
   readonly unreviewed: readonly UnreviewedPackage[]
   readonly watched: (() => Watched) | undefined
 }
@@ -92,7 +92,7 @@ const layoutFor = (
     const { config, root } = project
     const host = yield* Host
     const selected = selectedLocations(selection)
-    const sharing = { folder: locationOf(root.path, sharedCellsFolder(config)), isChanged }
+    const sharing = { folder: locationOf(root.path, sharedVirtualStoreFolder(config)), isChanged }
     const owners = yield* attempt(() => ownersOf(root.path, tree))
     const whole = layOut(tree, { settings: config.settings, host, omitted, selected, sharing })
     const layout = yield* attempt(() => confined(whole, owners, lockfilePath(root.path)), LockfileError)
@@ -106,7 +106,7 @@ const layoutFor = (
     return { layout, owners }
   })
 
-export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failure, MaterializeServices | Scope.Scope> =>
+export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplyServices | Scope.Scope> =>
   Effect.gen(function* () {
     const { project, clean, runsScripts, env, fetching } = run
     const { config } = project
@@ -129,10 +129,10 @@ export const materialize = (run: InstallRun): Effect.Effect<Materialized, Failur
         isUnfit: (node, { isShared, isUnprepared: wasUnprepared }) =>
           Boolean((isShared && isChanged(node)) || (wasUnprepared && !isUnprepared(node)))
       })
-      return { ...diff, added: [...diff.added, ...missingFromSharedCells(config, layout)] }
+      return { ...diff, added: [...diff.added, ...missingFromSharedVirtualStore(config, layout)] }
     }
     const narrow = yield* attempt(() => compare(selected))
-    const intended = clean ? selected : withBystanders(selected, disk, narrow)
+    const intended = clean ? selected : withUnselectedDependents(selected, disk, narrow)
     const first = intended === selected ? narrow : yield* attempt(() => compare(intended))
     if (config.settings["dry-run"]) {
       return { ...summarize(root, intended, disk, first, clean), unreviewed: [], watched: undefined }

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { lockedTree } from "../../install/actual/installed.ts"
 import { matchersFor, nodesMatching, nothingMatches } from "../../install/actual/matching.ts"
-import { type Survey, type SurveyServices, survey } from "../../install/actual/selected-tree.ts"
+import { readSelectedTree, type SelectedTree, type SelectedTreeServices } from "../../install/actual/selected-tree.ts"
 import { approve, deny, type PackageChanges, type ScriptRules } from "../../install/rebuild/approvals.ts"
 import { covers, describeOrigin, type Origin, originOf, scriptRules } from "../../install/rebuild/policy.ts"
 import { type Review, reviewScripts } from "../../install/rebuild/review.ts"
@@ -17,7 +17,7 @@ import { type Reporter, report } from "../../system/host/reporter.ts"
 export const isDependency = ({ kind, bundled }: TreeNode): boolean =>
   (kind === "package" || kind === "folder") && !bundled
 
-const reviewsOf = ({ project, tree, covers: isCovered }: Survey): Effect.Effect<Review[], Failure> =>
+const reviewsOf = ({ project, tree, covers: isCovered }: SelectedTree): Effect.Effect<Review[], Failure> =>
   attempt(() =>
     reviewScripts(
       project,
@@ -39,8 +39,8 @@ const saveRules = ({ root, config }: Project, allowScripts: ScriptRules | undefi
   }, ManifestError)
 
 /** The installed dependencies whose scripts `allowScripts` neither allows nor denies. */
-export const pendingScripts = (project: Project): Effect.Effect<Review[], Failure, SurveyServices> =>
-  survey(project, false).pipe(
+export const pendingScripts = (project: Project): Effect.Effect<Review[], Failure, SelectedTreeServices> =>
+  readSelectedTree(project, false).pipe(
     Effect.flatMap(reviewsOf),
     Effect.map((reviews) => reviews.filter(({ ruling }) => ruling === "unreviewed"))
   )
@@ -50,22 +50,22 @@ export const ruleOnScripts = (
   project: Project,
   verdict: "approve" | "deny",
   specs: readonly string[] | "pending"
-): Effect.Effect<readonly PackageChanges[], Failure, SurveyServices | Reporter> =>
+): Effect.Effect<readonly PackageChanges[], Failure, SelectedTreeServices | Reporter> =>
   Effect.gen(function* () {
     yield* requireManifest(project)
-    const surveyed = yield* survey(project, false)
-    const { tree } = surveyed
+    const selected = yield* readSelectedTree(project, false)
+    const { tree } = selected
     const locked: Tree = (yield* lockedTree(project)) ?? new Map()
     const origins: Origin[] = []
     if (specs === "pending") {
-      for (const { origin, ruling } of yield* reviewsOf(surveyed)) if (ruling === "unreviewed") origins.push(origin)
+      for (const { origin, ruling } of yield* reviewsOf(selected)) if (ruling === "unreviewed") origins.push(origin)
     } else {
       for (const spec of specs) {
         const matchers = yield* matchersFor(project, [spec])
         const installed = originsOf(tree, nodesMatching(tree, matchers))
         // It may be for another platform, or an install under strict-allow-scripts may have refused it.
         const found = installed.size > 0 ? installed : originsOf(locked, nodesMatching(locked, matchers))
-        const chosen = [...found].filter(([node]) => installed.size === 0 || surveyed.covers(node))
+        const chosen = [...found].filter(([node]) => installed.size === 0 || selected.covers(node))
         if (chosen.length === 0) return yield* nothingMatches(tree, [spec])
         origins.push(...chosen.map(([, origin]) => origin))
       }
@@ -91,15 +91,15 @@ interface UnusedRule {
 }
 
 /** Removes the keys that rule on nothing. What only the lockfile has counts too: others install on other platforms. */
-export const pruneScriptRules = (project: Project): Effect.Effect<UnusedRule[], Failure, SurveyServices> =>
+export const pruneScriptRules = (project: Project): Effect.Effect<UnusedRule[], Failure, SelectedTreeServices> =>
   Effect.gen(function* () {
     const root = project.root.path
     const rules = Object.entries((project.root.manifest.allowScripts ?? {}) as ScriptRules)
-    const surveyed = yield* survey(project, false)
+    const selected = yield* readSelectedTree(project, false)
     const locked = [...originsOf((yield* lockedTree(project)) ?? new Map())]
-    const installed = [...originsOf(surveyed.tree).values()]
+    const installed = [...originsOf(selected.tree).values()]
     const scripted = [
-      ...(yield* reviewsOf({ ...surveyed, covers: () => true })).map(({ origin }) => origin),
+      ...(yield* reviewsOf({ ...selected, covers: () => true })).map(({ origin }) => origin),
       ...locked
         .filter(([node, { kind }]) => kind === "address" || hasInstallScript(node.manifest))
         .map(([, origin]) => origin)

@@ -7,7 +7,7 @@ import type { ChangeSummary } from "../../install/actual/summary.ts"
 import type { Watched } from "../../install/actual/watched.ts"
 import { targetPlatform } from "../../install/layout/usable.ts"
 import { Builder } from "../../install/rebuild/builder.ts"
-import { rulingOn } from "../../install/rebuild/policy.ts"
+import { scriptPolicyFor } from "../../install/rebuild/policy.ts"
 import { rootEvents, scriptsFor } from "../../install/rebuild/review.ts"
 import { Lockfiles } from "../../lockfile/lockfiles.ts"
 import { attempt, type Failure } from "../../model/errors.ts"
@@ -24,8 +24,8 @@ import { loadProject, type Project, type ProjectServices, readProject } from "..
 import { areCurrent } from "../../system/files/stamp.ts"
 import { writeRevocably } from "../../system/files/transaction.ts"
 import { Host } from "../../system/host/host.ts"
-import { type InstallRun, type MaterializeServices, materialize, type UnreviewedPackage } from "./apply.ts"
-import { layGroundwork, type PlanRequest, type PlanServices, type Resolution, resolveProject } from "./plan.ts"
+import { type ApplyServices, apply, type InstallRun, type UnreviewedPackage } from "./apply.ts"
+import { type PlanRequest, type PlanServices, type Resolution, readPlanInputs, resolveProject } from "./plan.ts"
 
 export interface InstallRequest extends PlanRequest {
   /** Runs no script of the root or a workspace; dependencies are built as usual. */
@@ -38,7 +38,7 @@ export interface InstallResult extends ChangeSummary {
   readonly unreviewed: readonly UnreviewedPackage[]
 }
 
-export type InstallServices = ProjectServices | PlanServices | MaterializeServices
+export type InstallServices = ProjectServices | PlanServices | ApplyServices
 
 /** With the paths whose stamps show whether the same install would do nothing; undefined if it would always do something. */
 export type InstallOutcome = InstallResult & {
@@ -79,7 +79,7 @@ export const fetchContextOf = (
     root: project.root.path,
     config: project.config,
     preparationOf: (address) =>
-      runsScripts && rulingOn(project, { kind: "address", address }) === "allowed"
+      runsScripts && scriptPolicyFor(project, { kind: "address", address }) === "allowed"
         ? (folder) => Effect.provide(prepareClone(project, folder), services)
         : undefined
   }))
@@ -101,7 +101,7 @@ function saving(
 const changesModules = ({ config: { settings } }: Project): boolean =>
   !settings["dry-run"] && !settings["package-lock-only"]
 
-/** Whether every locked package will have to come from the store. The shared cells need none of it. */
+/** Whether every locked package will have to come from the store. The shared virtual store needs none of it. */
 const startsEmpty = ({ root, config }: Project, { frozen }: InstallRequest): boolean =>
   !config.settings["shared-virtual-store"] &&
   (frozen === true || ![stateFile, hiddenLockfile].some((record) => existsSync(join(root.path, record))))
@@ -123,26 +123,26 @@ const installUnder = (
     const current = (project: Project): Effect.Effect<Project, Failure, ProjectServices> =>
       areCurrent(project.stamps) ? Effect.succeed(project) : readProject(project.site)
 
-    let groundwork = yield* layGroundwork(yield* current(given), request)
+    let inputs = yield* readPlanInputs(yield* current(given), request)
     const isBare = !request.add?.length && !request.remove?.length && !request.update
     const runsOwnScripts = runsScripts && !request.skipsOwnScripts
-    const { root } = groundwork.project
+    const { root } = inputs.project
     const runsRoot =
-      runsOwnScripts && isBare && groundwork.selection.packages.includes(root) && !isCaller(root.file.path, host.env)
+      runsOwnScripts && isBare && inputs.selection.packages.includes(root) && !isCaller(root.file.path, host.env)
     if (runsRoot && root.manifest.scripts?.preinstall) {
-      yield* builder.root({ project: groundwork.project, env }, ["preinstall"])
-      groundwork = yield* layGroundwork(yield* current(given), request)
+      yield* builder.root({ project: inputs.project, env }, ["preinstall"])
+      inputs = yield* readPlanInputs(yield* current(given), request)
     }
 
-    const { project, selection } = groundwork
+    const { project, selection } = inputs
     const fetching = yield* fetchContextOf(project, runsScripts)
     const platform = targetPlatform(host, settings)
     const installsAll = touchesModules && omitted.size === 0 && !selection.explicit
     const downloads = yield* makeDownloads(fetching, (manifest) => installsAll && !platformMismatch(manifest, platform))
-    if (installsAll && groundwork.lock && startsEmpty(project, request)) {
-      yield* downloads.survey(lockedSources(groundwork.lock, platform))
+    if (installsAll && inputs.lock && startsEmpty(project, request)) {
+      yield* downloads.survey(lockedSources(inputs.lock, platform))
     }
-    const resolution = yield* resolveProject(groundwork, request, downloads)
+    const resolution = yield* resolveProject(inputs, request, downloads)
     const run: InstallRun = {
       project: resolution.project,
       tree: resolution.tree,
@@ -158,7 +158,7 @@ const installUnder = (
       save: saving(resolution, request),
       rootEvents: runsRoot ? rootEvents : []
     }
-    return { ...(yield* materialize(run)), tree: resolution.tree, project: resolution.project }
+    return { ...(yield* apply(run)), tree: resolution.tree, project: resolution.project }
   }).pipe(Effect.scoped)
 
 /** `onSettled` sees the finished project before any other install can change it. */

@@ -50,7 +50,7 @@ export interface Plan {
 export type PlanServices = Host | Reporter | Manifests | Lockfiles | Registry | Fetcher | Resolver
 
 /** A project with its lockfile and selection, checked for all that can be known without the network. */
-interface Groundwork {
+interface PlanInputs {
   readonly project: Project
   readonly lock: Lockfile | undefined
   readonly selection: Selection
@@ -76,10 +76,10 @@ function startingLockfile(
     : Effect.succeed(undefined)
 }
 
-export const layGroundwork = (
+export const readPlanInputs = (
   given: Project,
   request: PlanRequest
-): Effect.Effect<Groundwork, Failure, Host | Lockfiles> =>
+): Effect.Effect<PlanInputs, Failure, Host | Lockfiles> =>
   Effect.gen(function* () {
     const { settings } = given.config
     if (!request.add?.length) yield* requireManifest(given)
@@ -91,7 +91,7 @@ export const layGroundwork = (
   })
 
 /** `update --save` raises the ranges of what the selection names directly, but leaves exact versions and tags alone. */
-function updatedDeclarations({ project, selection }: Groundwork, { update }: PlanRequest): Declared[] {
+function updatedDeclarations({ project, selection }: PlanInputs, { update }: PlanRequest): Declared[] {
   if (!project.config.settings.save || !update || update === "duplicates") return []
   const directory = directoryOf(project)
   return (selection.explicit ? selection.packages : everyPackage(project)).flatMap((from) =>
@@ -110,13 +110,13 @@ function updatedDeclarations({ project, selection }: Groundwork, { update }: Pla
 export type Resolution = Omit<Plan, "lockfile"> & { readonly lockfile: () => TextFile }
 
 export const resolveProject = (
-  groundwork: Groundwork,
+  inputs: PlanInputs,
   request: PlanRequest,
   downloads: Downloads
 ): Effect.Effect<Resolution, Failure, PlanServices> =>
   Effect.gen(function* () {
-    const { project: before, selection } = groundwork
-    const lock = groundwork.lock && (yield* mendContested(before.config, groundwork.lock))
+    const { project: before, selection } = inputs
+    const lock = inputs.lock && (yield* mendContested(before.config, inputs.lock))
     const { add = [], remove = [], update, frozen = false } = request
     const { settings } = before.config
     const additions = yield* Effect.forEach(add, (argument) => parseAddition(before, downloads, argument), {
@@ -134,7 +134,7 @@ export const resolveProject = (
       update: update && { names: update === "all" ? undefined : update, within: selectedLocations(selection) }
     })
     const project = yield* attempt(
-      () => saveRanges(edited.project, resolved, [...edited.declared, ...updatedDeclarations(groundwork, request)]),
+      () => saveRanges(edited.project, resolved, [...edited.declared, ...updatedDeclarations(inputs, request)]),
       ManifestError
     )
     const tree = withSavedSpecs(resolved, project)
@@ -159,11 +159,11 @@ export const resolveProject = (
 /** Resolves a project's dependencies, and gives the lockfile and manifests that an install would write. */
 export const plan = (project: Project, request: PlanRequest = {}): Effect.Effect<Plan, Failure, PlanServices> =>
   Effect.gen(function* () {
-    const groundwork = yield* layGroundwork(project, request)
+    const inputs = yield* readPlanInputs(project, request)
     const downloads = yield* makeDownloads(
       { root: project.root.path, config: project.config, preparationOf: () => undefined },
       () => false
     )
-    const resolution = yield* resolveProject(groundwork, request, downloads)
+    const resolution = yield* resolveProject(inputs, request, downloads)
     return { ...resolution, lockfile: resolution.lockfile() }
   }).pipe(Effect.scoped)

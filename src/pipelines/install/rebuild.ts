@@ -3,11 +3,11 @@ import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { Disk, type DiskTree } from "../../install/actual/disk.ts"
 import { installedTree } from "../../install/actual/installed.ts"
-import { withoutDoorways } from "../../install/actual/isolated.ts"
+import { withoutVirtualStoreLinks } from "../../install/actual/isolated.ts"
 import { matchersFor, nodesMatching, nothingMatches } from "../../install/actual/matching.ts"
 import { ownersOf } from "../../install/actual/owners.ts"
 import { claimVariable, lockProject } from "../../install/actual/project-lock.ts"
-import { type SurveyServices, surveyOf } from "../../install/actual/selected-tree.ts"
+import { type SelectedTreeServices, selectedTreeOf } from "../../install/actual/selected-tree.ts"
 import { binsOf } from "../../install/layout/bins.ts"
 import { Builder } from "../../install/rebuild/builder.ts"
 import { packageEvents, reportUnreviewed, reviewScripts } from "../../install/rebuild/review.ts"
@@ -17,7 +17,7 @@ import { type InstalledPackage, stateText } from "../../lockfile/state.ts"
 import { attempt, type Failure } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
 import { isOutside, isWithin, type Location, modulesOf, outermostModules } from "../../model/location.ts"
-import { shortcutFile, stateFile } from "../../model/places.ts"
+import { stateFile, upToDateFile } from "../../model/places.ts"
 import { follow, type Tree } from "../../model/tree.ts"
 import type { Workers } from "../../packages/workers/workers.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
@@ -27,7 +27,7 @@ import { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import { isDependency } from "./install-scripts.ts"
 
-type RebuildServices = SurveyServices | Reporter | Disk | Builder | Workers
+type RebuildServices = SelectedTreeServices | Reporter | Disk | Builder | Workers
 
 /** Repairs the commands that the packages offer, and leaves all else in the `.bin` folders alone. */
 const relinkBins = (root: string, tree: Tree): Effect.Effect<void, Failure, Disk | Workers> =>
@@ -48,7 +48,7 @@ function recordBuilt(root: string, disk: DiskTree, built: ReadonlySet<Location>)
     if (entry.kind !== "package" || !entry.installed) continue
     installed.set(location, built.has(location) ? { ...entry.installed, isUnbuilt: undefined } : entry.installed)
   }
-  rmSync(join(root, shortcutFile), { force: true })
+  rmSync(join(root, upToDateFile), { force: true })
   writeAtomically(join(root, stateFile), stateText(root, installed))
 }
 
@@ -70,7 +70,7 @@ export const rebuild = (
     const matchers = yield* matchersFor(project, specs)
     const claim = settings["dry-run"] ? undefined : yield* lockProject(root)
     const onDisk = yield* installedTree(project)
-    const { tree, covers } = surveyOf(project, allRequired(withoutDoorways(onDisk)), selection)
+    const { tree, covers } = selectedTreeOf(project, allRequired(withoutVirtualStoreLinks(onDisk)), selection)
     const unmatched = specs.filter((_, at) => !nodesMatching(tree, matchers.slice(at, at + 1)).some(covers))
     // npm passes over these too: a script may name a package that only some platforms have.
     if (unmatched.length > 0) yield* report(warning("WNOMATCH", nothingMatches(tree, unmatched).message))
@@ -83,7 +83,7 @@ export const rebuild = (
     if (settings["ignore-scripts"]) return
 
     const setting = { project, env: { [claimVariable]: claim } }
-    // A package outside the project is in the shared cells, which no script may change.
+    // A package outside the project is in the shared virtual store, which no script may change.
     const isOwn = (location: Location): boolean =>
       !isOutside(location) || project.workspaces.some((workspace) => isWithin(location, workspace.location))
     const dependencies = [...chosen].filter(

@@ -18,7 +18,7 @@ import { packagesAt, releaseOrder, rereadPackage, runEvents, type ScriptOptions 
 import { type PackError, packerFor } from "./packer.ts"
 import { checkPortable, checkSiblings, type PreflightError, preflight, privateError } from "./preflight.ts"
 import { idOf, readTarball, summaryOf, type Tarball, type TarballSummary } from "./tarball.ts"
-import { warnOfLooseEnds } from "./unpublishable-dependencies.ts"
+import { warnOfUnpublishableDependencies } from "./unpublishable-dependencies.ts"
 import { uploaderFor } from "./upload.ts"
 
 export interface PublishOptions extends ScriptOptions {
@@ -98,7 +98,7 @@ export const publish = (
     }
 
     const leaving = candidates.filter((_, at) => !verdicts[at]?.isPublished)
-    yield* warnOfLooseEnds(project, leaving, new Set(candidates))
+    yield* warnOfUnpublishableDependencies(project, leaving, new Set(candidates))
 
     const packOne = packerFor(project, options)
     const send = yield* senderFor(project, options, yield* currentCommit(project))

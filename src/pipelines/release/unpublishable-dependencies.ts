@@ -22,7 +22,7 @@ const isPath = ({ spec }: SiblingEdge): boolean => !isWorkspaceSpec(spec) && !is
  * Warns of siblings that an installer may not find: those named by a path, and those that are neither among `selected`
  * nor in their registry. These only warn, since a later command may publish the sibling, and a registry need not answer.
  */
-export const warnOfLooseEnds = (
+export const warnOfUnpublishableDependencies = (
   project: Project,
   leaving: readonly Workspace[],
   selected: ReadonlySet<Workspace>

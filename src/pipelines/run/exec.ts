@@ -3,7 +3,7 @@ import { attempt, ManifestError, ScriptError, WorkspaceError } from "../../model
 import { selectionOf } from "../../project/selection/selection.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
-import { forecast, notInPipeline, type TaskForecast } from "../../run/cache/dry-run.ts"
+import { type DryRunTask, dryRunOf, notInPipeline } from "../../run/cache/dry-run.ts"
 import { findBin } from "../../run/scripts/find-bin.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import { type ExecuteOptions, executeTasks, type RunReport } from "../../run/tasks/execute.ts"
@@ -65,5 +65,5 @@ export const execCommand = (
     return failingMissing(asked, project.config.settings, errorFor, executeTasks(project, plan, options))
   })
 
-export const planExec = (project: Project, request: ExecRequest): Effect.Effect<TaskForecast[], RunError, Host> =>
-  Effect.map(prepare(project, request), ({ plan }) => forecast(plan, () => notInPipeline))
+export const planExec = (project: Project, request: ExecRequest): Effect.Effect<DryRunTask[], RunError, Host> =>
+  Effect.map(prepare(project, request), ({ plan }) => dryRunOf(plan, () => notInPipeline))

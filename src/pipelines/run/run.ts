@@ -3,7 +3,7 @@ import { attempt, ManifestError, ScriptError, type SystemError, WorkspaceError }
 import { didYouMean } from "../../model/suggest.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
-import { forecast, notInPipeline, type TaskForecast } from "../../run/cache/dry-run.ts"
+import { type DryRunTask, dryRunOf, notInPipeline } from "../../run/cache/dry-run.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import { type ExecuteOptions, executeTasks, type RunReport } from "../../run/tasks/execute.ts"
 import { failingMissing, missingAmong, workspaceNames } from "../../run/tasks/missing.ts"
@@ -78,12 +78,12 @@ export const runScripts = (
 export const planScripts = (
   project: Project,
   request: RunRequest
-): Effect.Effect<TaskForecast[], RunError, Host | Reporter> =>
+): Effect.Effect<DryRunTask[], RunError, Host | Reporter> =>
   Effect.gen(function* () {
     const { asked, plan } = yield* prepare(project, request)
     const missing = missingAmong(asked, project.config.settings)
     if (missing.length > 0) return yield* missingScript(request.script, missing)
     yield* report(...plan.warnings)
     const verdicts = "pipeline" in plan ? yield* (yield* loadCaching).predict(project, plan) : undefined
-    return forecast(plan, (task) => verdicts?.get(task) ?? notInPipeline)
+    return dryRunOf(plan, (task) => verdicts?.get(task) ?? notInPipeline)
   })

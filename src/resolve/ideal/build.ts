@@ -1,4 +1,4 @@
-// The resolver's main loop: take the next node, stage a package for each edge that needs one, and place them.
+// The resolver's main loop: take the next node, load a peer set for each edge that needs one, and place them.
 import * as Effect from "effect/Effect"
 import { attempt, type Failure, ResolveError } from "../../model/errors.ts"
 import type { ProgressEvent } from "../../model/events.ts"
@@ -8,11 +8,11 @@ import type { Downloads } from "../../packages/fetch/downloads.ts"
 import { unpackBundle } from "./bundles.ts"
 import type { Contents } from "./contents.ts"
 import type { SpecContext } from "./context.ts"
-import { Agenda } from "./dependency-queue.ts"
+import { DependencyQueue } from "./dependency-queue.ts"
 import { type Draft, detach, type Edge, type Node } from "./draft.ts"
 import { endlessPeers } from "./explain.ts"
 import { edgesInto, targetOf } from "./lookup.ts"
-import { stageEdges } from "./peer-set.ts"
+import { loadPeerSets } from "./peer-set.ts"
 import { place } from "./place.ts"
 import type { Placing } from "./placing.ts"
 import { brokenNodes, isManaged, needsWork } from "./problems.ts"
@@ -39,8 +39,8 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
     const { context, draft, contents, downloads, requested, isUpdated, acceptsOlder, toRepair, emit } = building
     const chosenStrategy = context.project.config.settings["install-strategy"]
     const strategy = chosenStrategy === "linked" ? "hoisted" : chosenStrategy
-    const agenda = new Agenda()
-    const isStale = (edge: Edge): boolean => requested.has(edge) || (isUpdated(edge) && agenda.mayUpdate(edge.from))
+    const queue = new DependencyQueue()
+    const isStale = (edge: Edge): boolean => requested.has(edge) || (isUpdated(edge) && queue.mayUpdate(edge.from))
     const problemsOf = (node: Node): Edge[] =>
       [...node.edges.values()].filter((edge) => needsWork(context, edge, isStale))
     const linked = new Set<Node>()
@@ -71,29 +71,29 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
       place(placing, candidate, edge)
       for (const [node, cause] of placing.placed) {
         for (const user of edgesInto(node)) {
-          if (user !== cause && !user.conceded && !isValid(context, user, node)) agenda.reopen(user.from)
+          if (user !== cause && !user.conflictAccepted && !isValid(context, user, node)) queue.reopen(user.from)
         }
-        agenda.add(node)
+        queue.add(node)
         if (node.content.target) linked.add(node.content.target)
         else if (!node.content.failure) {
           emit({ _tag: "Progress", stage: "resolve", done: ++resolved })
           downloads.anticipate(sourceOf(node.content), node.content.manifest)
         }
       }
-      for (const node of placing.disturbed) agenda.reopen(node)
+      for (const node of placing.disturbed) queue.reopen(node)
     }
 
     const visit = Effect.fnUntraced(function* (node: Node) {
       const { manifest, locked, bundled } = node.content
       if (node.parent && !locked && !bundled && manifest.bundleDependencies?.length) {
-        for (const inner of yield* unpackBundle(context, downloads, node)) agenda.add(inner)
+        for (const inner of yield* unpackBundle(context, downloads, node)) queue.add(inner)
       }
       const problems = locked?.hasShrinkwrap ? [] : problemsOf(node)
       if (problems.length > 0) {
         for (const edge of problems) contents.anticipate(edge)
-        const staged = yield* stageEdges({ context, contentFor: contents.contentFor }, node, problems, isStale)
+        const candidates = yield* loadPeerSets({ context, contentFor: contents.contentFor }, node, problems, isStale)
         yield* attempt(() => {
-          for (const [edge, candidate] of staged) placeOne(edge, candidate)
+          for (const [edge, candidate] of candidates) placeOne(edge, candidate)
         }, ResolveError)
       }
       for (const edge of node.edges.values()) {
@@ -103,7 +103,7 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
     })
 
     const updated = [...draft.nodes.values()].filter((node) => [...node.edges.values()].some((edge) => isStale(edge)))
-    for (const node of [draft.root, ...brokenNodes(context, draft), ...updated]) agenda.add(node)
+    for (const node of [draft.root, ...brokenNodes(context, draft), ...updated]) queue.add(node)
     for (const folder of context.folders.values()) {
       if (!isManaged(folder)) continue
       for (const edge of problemsOf(folder)) contents.anticipate(edge)
@@ -111,20 +111,20 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
 
     // Link targets join only once all else is placed, so the root's own dependencies get the best places.
     for (let hasWork = true; hasWork; ) {
-      for (let node = agenda.take(); node; node = agenda.take()) {
-        if (agenda.isStuckOn(node)) return yield* endlessPeers(node)
+      for (let node = queue.take(); node; node = queue.take()) {
+        if (queue.isStuckOn(node)) return yield* endlessPeers(node)
         yield* visit(node)
       }
-      const targets = [...linked].filter((target) => !agenda.isDone(target) && isManaged(target))
+      const targets = [...linked].filter((target) => !queue.isDone(target) && isManaged(target))
       const unmet = targets.length > 0 ? [] : toRepair().filter((edge) => !repairing.get(edge)?.includes(edge.spec))
       linked.clear()
       for (const edge of unmet) {
         appendTo(repairing, edge, edge.spec)
-        edge.conceded = false
+        edge.conflictAccepted = false
         const hiding = isHiddenPeer(edge) && targetOf(edge)
         if (hiding) detach(hiding)
       }
-      for (const node of [...targets, ...unmet.map(({ from }) => from)]) agenda.reopen(node)
+      for (const node of [...targets, ...unmet.map(({ from }) => from)]) queue.reopen(node)
       hasWork = targets.length + unmet.length > 0
     }
   })

@@ -11,7 +11,7 @@ import { fits, isSame, isValid } from "./validity.ts"
 type Verdict = "add" | "keep" | "replace" | "conflict"
 
 export interface Proposal {
-  /** A staged package, whose staged peers are beside it. */
+  /** A package under a virtual root, whose peers are beside it. */
   readonly candidate: Node
   readonly edge: Edge
   readonly level: Node
@@ -84,13 +84,13 @@ function wouldShadow(context: SpecContext, proposal: Proposal): boolean {
   )
 }
 
-/** Whether the staged packages satisfy all that `entry`'s peer set asks of them. */
-function stageSuits(context: SpecContext, entry: Node, staged: ReadonlyMap<string, Node>): boolean {
+/** Whether the candidates satisfy all that `entry`'s peer set asks of them. */
+function peerSetSuits(context: SpecContext, entry: Node, candidates: ReadonlyMap<string, Node>): boolean {
   const kept = new Set([entry])
   for (const node of kept) {
     for (const edge of node.edges.values()) {
       if (!isPeerEdge(edge) || !isValid(context, edge)) continue
-      const successor = staged.get(edge.slot)
+      const successor = candidates.get(edge.slot)
       const present = targetOf(edge)
       if (successor && !fits(context, edge, successor)) return false
       if (!successor && present) kept.add(present)
@@ -99,15 +99,16 @@ function stageSuits(context: SpecContext, entry: Node, staged: ReadonlyMap<strin
   return true
 }
 
-/** Whether each peer set that holds `current` either accepts the staged set or can move deeper. */
+/** Whether each peer set that holds `current` either accepts the candidate's set or can move deeper. */
 function canEvict(context: SpecContext, proposal: Proposal, current: Node): boolean {
   const { candidate, level, edge } = proposal
-  const staged = candidate.parent?.children ?? new Map<string, Node>()
+  const candidates = candidate.parent?.children ?? new Map<string, Node>()
   return [...peerSetsWith(context, current)].every(([entryEdge, members]) => {
     const entry = targetOf(entryEdge)
     if (!entry || entryEdge === edge || entryEdge === entryEdgeOf(proposal)) return true
-    const successor = staged.get(entry.slot)
-    if (successor ? canReplace(context, successor, entry, staged) : stageSuits(context, entry, staged)) return true
+    const successor = candidates.get(entry.slot)
+    if (successor ? canReplace(context, successor, entry, candidates) : peerSetSuits(context, entry, candidates))
+      return true
     return [...members].every(({ slot }) => !isBelow(level, deepestLevel(entryEdge.from, slot)))
   })
 }

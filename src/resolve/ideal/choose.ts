@@ -1,4 +1,4 @@
-// Chooses the release for a registry spec, and fetches ahead of the resolver as soon as a name is known.
+// Chooses the version for a registry spec, and fetches ahead of the resolver as soon as a name is known.
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Fiber from "effect/Fiber"
@@ -11,11 +11,11 @@ import type { HttpError } from "../../packages/http/http.ts"
 import type { Packument } from "../../packages/registry/packument.ts"
 import { pickRules, pickVersion } from "../../packages/registry/pick.ts"
 import { Registry } from "../../packages/registry/registry.ts"
-import { type Release, releaseOf } from "../../packages/registry/version-manifest.ts"
+import { type VersionManifest, versionManifestOf } from "../../packages/registry/version-manifest.ts"
 import type { Config } from "../../project/config/config.ts"
 import { Host } from "../../system/host/host.ts"
 
-type Chosen = Release & { readonly abbreviated: boolean }
+type Chosen = VersionManifest & { readonly abbreviated: boolean }
 
 export interface Chooser {
   /** Gives every caller the same answer for a spec. */
@@ -44,10 +44,10 @@ function noMatch({ name, selector }: RegistrySpec, packument: Packument, cutoff:
   })
 }
 
-/** `onChosen` hears of each release once, whether or not anyone is waiting for it. */
+/** `onChosen` hears of each version once, whether or not anyone is waiting for it. */
 export const makeChooser = (
   config: Config,
-  onChosen: (release: Release) => void
+  onChosen: (published: VersionManifest) => void
 ): Effect.Effect<Chooser, never, Registry | Host | Scope.Scope> =>
   Effect.gen(function* () {
     const registry = yield* Registry
@@ -55,7 +55,7 @@ export const makeChooser = (
     const fork = yield* FiberSet.makeRuntime<never, unknown, never>()
     const lookups = new Map<string, Lookup>()
     const picks = new Map<string, Effect.Effect<Chosen, HttpError> | undefined>()
-    const releases = new Map<string, Effect.Effect<Chosen, HttpError>>()
+    const manifests = new Map<string, Effect.Effect<Chosen, HttpError>>()
 
     // A fiber for each name, and none for each range: a large project has several times as many of those.
     const lookUp = (name: string, freshness?: "current"): Lookup =>
@@ -83,16 +83,16 @@ export const makeChooser = (
       const version = picks.has(key) ? undefined : pickVersion(packument, spec, rules)
       if (version === undefined) return remember(picks, key, () => undefined)
       const id = `${spec.name}@${version}`
-      const release = releases.has(id) ? undefined : releaseOf(packument, spec.name, version)
-      if (release) {
-        releases.set(
+      const published = manifests.has(id) ? undefined : versionManifestOf(packument, spec.name, version)
+      if (published) {
+        manifests.set(
           id,
-          Either.map(release, (found) => ({ ...found, abbreviated: packument.abbreviated }))
+          Either.map(published, (found) => ({ ...found, abbreviated: packument.abbreviated }))
         )
       }
-      picks.set(key, releases.get(id))
-      if (release && Either.isRight(release)) onChosen(release.right)
-      return releases.get(id)
+      picks.set(key, manifests.get(id))
+      if (published && Either.isRight(published)) onChosen(published.right)
+      return manifests.get(id)
     }
     const chooseFrom = (spec: RegistrySpec, freshness?: "current"): Effect.Effect<Chosen, HttpError | ResolveError> =>
       Effect.flatMap(lookUp(spec.name, freshness).answer, (packument) => {

@@ -7,7 +7,7 @@ import { warning } from "../../model/events.ts"
 import { splitInstalled } from "../../model/location.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import { Registry } from "../../packages/registry/registry.ts"
-import { exactRelease } from "../../packages/registry/version-manifest.ts"
+import { exactVersionManifest } from "../../packages/registry/version-manifest.ts"
 import type { Config } from "../../project/config/config.ts"
 import { Reporter } from "../../system/host/reporter.ts"
 
@@ -39,11 +39,11 @@ export const completeEntries = (
         const manifest = yield* downloads.manifestOf({ name, version, resolved, integrity })
         return { ...manifestEntry(manifest), name: manifest.name, resolved, integrity }
       }
-      const release = yield* exactRelease(registry, config, { name, brief: !isOld }, version)
+      const published = yield* exactVersionManifest(registry, config, { name, brief: !isOld }, version)
       const source = entry.inBundle
         ? { inBundle: true }
-        : { resolved: resolved ?? release.resolved, integrity: integrity ?? release.integrity }
-      return isOld ? { ...manifestEntry(release.manifest), name, ...source } : { ...entry, ...source }
+        : { resolved: resolved ?? published.resolved, integrity: integrity ?? published.integrity }
+      return isOld ? { ...manifestEntry(published.manifest), name, ...source } : { ...entry, ...source }
     })
     const entries = yield* Effect.forEach(
       Object.entries(lock.packages),

@@ -1,4 +1,4 @@
-// Finds what would satisfy an edge: a sibling, a folder, a release, a tarball or a commit.
+// Finds what would satisfy an edge: a sibling, a folder, a version, a tarball or a commit.
 import { existsSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -11,7 +11,7 @@ import { isRegistrySpec, type RegistrySpec, type Spec, tryParseSpec } from "../.
 import { accepts, compareVersions } from "../../model/versions.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
-import type { Release } from "../../packages/registry/version-manifest.ts"
+import type { VersionManifest } from "../../packages/registry/version-manifest.ts"
 import { Manifests } from "../../project/manifest/manifests.ts"
 import { realPathOf } from "../../system/files/folders.ts"
 import type { Host } from "../../system/host/host.ts"
@@ -31,21 +31,24 @@ export interface Contents {
 
 type Preferred = NonNullable<Lockfile["conflict"]>
 
-/** The releases among some lockfile entries, by name. */
-function releasesIn(entries: Preferred): Map<string, Release[]> {
-  const releases = new Map<string, Release[]>()
+/** The versions among some lockfile entries, by name. */
+function versionsIn(entries: Preferred): Map<string, VersionManifest[]> {
+  const manifests = new Map<string, VersionManifest[]>()
   for (const [location, entry] of entries) {
     const { link, inBundle, resolved, integrity } = entry
     const place = link || inBundle || /^(?:git|file:)/.test(resolved ?? "") ? undefined : splitInstalled(location)
     if (!place) continue
     const name = entry.name ?? place.name
-    remember(releases, name, () => []).push({ manifest: normalizeManifest({ ...entry, name }), resolved, integrity })
+    remember(manifests, name, () => []).push({ manifest: normalizeManifest({ ...entry, name }), resolved, integrity })
   }
-  return releases
+  return manifests
 }
 
-const newestFitting = (releases: readonly Release[] | undefined, spec: RegistrySpec): Release | undefined =>
-  releases
+const newestFitting = (
+  manifests: readonly VersionManifest[] | undefined,
+  spec: RegistrySpec
+): VersionManifest | undefined =>
+  manifests
     ?.filter(({ manifest }) => spec.kind === "range" && accepts(spec.selector, manifest.version))
     .sort((left, right) => compareVersions(right.manifest.version, left.manifest.version) ?? 0)[0]
 
@@ -73,7 +76,7 @@ export const makeContents = (
   Effect.gen(function* () {
     const { project, directory, overrides } = context
     const manifests = yield* Manifests
-    const preferred = releasesIn(options.preferred)
+    const preferred = versionsIn(options.preferred)
 
     const isAtHand = (name: string, { selector }: RegistrySpec): boolean => {
       const sibling = directory.byName.get(name)
@@ -119,14 +122,14 @@ export const makeContents = (
     const fromRegistry = Effect.fnUntraced(function* (name: string, spec: RegistrySpec) {
       const kept = newestFitting(preferred.get(spec.name), spec)
       if (kept) return { name, ...kept }
-      const { abbreviated, ...release } = yield* chooser.choose(spec)
-      if (!abbreviated) return { name, ...release }
+      const { abbreviated, ...published } = yield* chooser.choose(spec)
+      if (!abbreviated) return { name, ...published }
       const { license, libc } = yield* downloads.manifestOf({
         name: spec.name,
-        version: release.manifest.version,
-        ...release
+        version: published.manifest.version,
+        ...published
       })
-      return { name, ...release, manifest: { license, libc, ...release.manifest } }
+      return { name, ...published, manifest: { license, libc, ...published.manifest } }
     })
 
     const find = (edge: Edge): Effect.Effect<Content, Failure> => {
@@ -142,7 +145,7 @@ export const makeContents = (
       if (spec.kind === "folder") return fromFolder(edge, spec.path)
       return Effect.zipRight(
         checkPolicy(context, edge, spec),
-        Effect.map(downloads.inspect(name, spec), (release) => ({ name, ...release }))
+        Effect.map(downloads.inspect(name, spec), (published) => ({ name, ...published }))
       )
     }
 

@@ -11,7 +11,7 @@ const maxUpdateTurns = 20
 type Waiting = readonly [depth: number, node: Node]
 
 /** Nodes whose edges need a look, shallowest first and then by path. This order is what makes the result npm's. */
-export class Agenda {
+export class DependencyQueue {
   /** The next one is last. */
   readonly #waiting: Waiting[] = []
   readonly #members = new Set<Node>()

@@ -27,7 +27,7 @@ export interface Edge {
   /** The last node tested against the spec, and the verdict. */
   tested: readonly [Node, boolean] | undefined
   /** A peer conflict that has been accepted with a warning. */
-  conceded: boolean
+  conflictAccepted: boolean
   /** An optional peer whose package was pruned, as nothing else needed it. */
   wasPruned: boolean
 }

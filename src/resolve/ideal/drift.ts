@@ -86,8 +86,8 @@ export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads
       edgesToRepair(context, draft).filter((edge) => isOurs(edge.from) || isOverridden(edge) || !targetOf(edge))
     // npm looks no further than a workspace's own edges, and so installs a tree with a package missing.
     const deeper = toRepair().filter((edge) => isOverridden(edge) || (edge.from.parent && !targetOf(edge)))
-    for (const edge of accepted) edge.conceded = true
-    const suspects = new Set([...open.filter(({ conceded }) => !conceded), ...deeper])
+    for (const edge of accepted) edge.conflictAccepted = true
+    const suspects = new Set([...open.filter(({ conflictAccepted }) => !conflictAccepted), ...deeper])
     const drift = [...[...suspects].map(describeUnmet), ...catalogs]
     if (suspects.size === 0 || catalogs.length > 0) return drift
 

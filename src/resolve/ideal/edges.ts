@@ -59,7 +59,7 @@ function declare(
     rule: undefined,
     parsed: undefined,
     tested: undefined,
-    conceded: false,
+    conflictAccepted: false,
     wasPruned: false
   }
   if (isSource && isWorkspaceSpec(wanted)) {

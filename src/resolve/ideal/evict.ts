@@ -4,7 +4,7 @@ import { isPeerEdge } from "../../model/tree.ts"
 import { exclusiveTo, isRedundant, peerSetsWith, withItsOwn } from "./dependents.ts"
 import { attach, detach, type Edge, isOurs, type Node } from "./draft.ts"
 import { edgesInto, isBelow, targetOf } from "./lookup.ts"
-import { concede, type Placing } from "./placing.ts"
+import { acceptPeerConflict, type Placing } from "./placing.ts"
 import { fits, isValid } from "./validity.ts"
 
 /** Removes a copy that the one above can stand in for, or with `descend` any such below it. */
@@ -26,13 +26,18 @@ function displacedPeers(placing: Placing, old: Node, successor: Node): { evicted
   const evicted: Node[] = []
   const stuck: Edge[] = []
   for (const edge of edgesInto(old)) {
-    if (!isPeerEdge(edge) || edge.conceded || edge.from.parent !== old.parent || fits(context, edge, successor)) {
+    if (
+      !isPeerEdge(edge) ||
+      edge.conflictAccepted ||
+      edge.from.parent !== old.parent ||
+      fits(context, edge, successor)
+    ) {
       continue
     }
     for (const entryEdge of peerSetsWith(context, edge.from).keys()) {
       const entry = targetOf(entryEdge)
       if (!entry || isOurs(entryEdge.from)) stuck.push(edge)
-      else evicted.push(...exclusiveTo([entry], (inner, to) => to !== entry && !inner.conceded))
+      else evicted.push(...exclusiveTo([entry], (inner, to) => to !== entry && !inner.conflictAccepted))
     }
   }
   return { evicted, stuck }
@@ -47,7 +52,7 @@ export function replace(placing: Placing, level: Node, old: Node, successor: Nod
   })
   const { evicted, stuck } = displacedPeers(placing, old, successor)
   attach(level, successor)
-  for (const edge of new Set(stuck)) concede(placing, edge)
+  for (const edge of new Set(stuck)) acceptPeerConflict(placing, edge)
 
   const unfit = [...successor.edges.values()].flatMap((edge) => (isValid(context, edge) ? [] : (targetOf(edge) ?? [])))
   const suspects = [...unfit, ...dropped.filter(({ draft }) => draft).flatMap((node) => [...withItsOwn(context, node)])]

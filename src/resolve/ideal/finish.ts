@@ -19,7 +19,7 @@ export function prune(draft: Draft): void {
     if (needed.has(node) || !node.draft) continue
     // An optional peer takes whatever is left for it.
     for (const edge of edgesInto(node).filter(({ type }) => type === "peerOptional")) {
-      edge.conceded = true
+      edge.conflictAccepted = true
       edge.wasPruned = true
     }
     // A folder that is no longer linked may lie around one that still is.

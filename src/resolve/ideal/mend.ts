@@ -6,20 +6,20 @@ import type { LockEntry, Lockfile } from "../../lockfile/lockfile.ts"
 import { type Location, splitInstalled } from "../../model/location.ts"
 import { manifestFields } from "../../model/manifest.ts"
 import { Registry } from "../../packages/registry/registry.ts"
-import { exactRelease } from "../../packages/registry/version-manifest.ts"
+import { exactVersionManifest } from "../../packages/registry/version-manifest.ts"
 import type { Config } from "../../project/config/config.ts"
 
 const published = (config: Config, location: Location, entry: LockEntry): Effect.Effect<LockEntry, never, Registry> =>
   Effect.gen(function* () {
     const { name = splitInstalled(location)?.name, version, resolved = "https:", integrity } = entry
     if (!name || !version || !splitInstalled(location) || !/^https?:/.test(resolved)) return entry
-    const release = yield* exactRelease(yield* Registry, config, { name }, version)
-    if (integrity && integrity !== release.integrity && resolved !== release.resolved) return entry
+    const published = yield* exactVersionManifest(yield* Registry, config, { name }, version)
+    if (integrity && integrity !== published.integrity && resolved !== published.resolved) return entry
     // Abbreviated metadata lacks the last two.
     const isReplaced = (field: string): boolean =>
       [...manifestFields, "hasInstallScript"].includes(field) && field !== "license" && field !== "libc"
     const kept = Object.entries(entry).filter(([field]) => !isReplaced(field))
-    return { ...Object.fromEntries(kept), ...manifestEntry(release.manifest) }
+    return { ...Object.fromEntries(kept), ...manifestEntry(published.manifest) }
   }).pipe(Effect.orElseSucceed(() => entry))
 
 /** A lockfile that had merge conflicts, with each contested entry as it was published, where the registry can say. */

@@ -1,4 +1,4 @@
-// A package and its transitive peers are chosen together on a stage: a stand-in for the dependent with an
+// A package and its transitive peers are chosen together under a virtual root: a stand-in for the dependent with an
 // empty node_modules, where only they and the dependent's own ranges can constrain each other.
 import * as Effect from "effect/Effect"
 import type { Failure } from "../../model/errors.ts"
@@ -12,73 +12,78 @@ import { chainOf, describeConflict, peerConflict } from "./explain.ts"
 import { targetOf } from "./lookup.ts"
 import { fits, isValid } from "./validity.ts"
 
-interface Stage {
+interface VirtualRoot {
   readonly node: Node
   readonly dependent: Node
 }
 
-interface Staging {
+interface PeerLoading {
   readonly context: SpecContext
   readonly contentFor: (edge: Edge) => Effect.Effect<Content, Failure>
   /** What the dependent cannot do without. A conflict among the rest is no error. */
   readonly required: Set<Node>
 }
 
-function newStage(dependent: Node): Stage {
+function newVirtualRoot(dependent: Node): VirtualRoot {
   const node = newNode({ ...dependent.content }, dependent.location, dependent.scope)
   newDraft(node)
   return { node, dependent }
 }
 
-/** The dependent's own edge for a name, as seen on the stage. Copied on demand, as a root may have thousands. */
-function stagedEdge({ node, dependent }: Stage, slot: string): Edge | undefined {
+/** The dependent's own edge for a name, as seen from the virtual root. Copied on demand, as a root may have thousands. */
+function virtualEdge({ node, dependent }: VirtualRoot, slot: string): Edge | undefined {
   const original = dependent.edges.get(slot)
-  return node.edges.get(slot) ?? (original && addEdge({ ...original, from: node, conceded: false }))
+  return node.edges.get(slot) ?? (original && addEdge({ ...original, from: node, conflictAccepted: false }))
 }
 
-const enter = (staging: Staging, stage: Stage, edge: Edge): Effect.Effect<Node, Failure> =>
-  Effect.map(staging.contentFor(edge), (content) => {
-    stagedEdge(stage, edge.slot)
-    return attach(stage.node, packageNode(staging.context, content, edge.rule))
+const enter = (loading: PeerLoading, virtualRoot: VirtualRoot, edge: Edge): Effect.Effect<Node, Failure> =>
+  Effect.map(loading.contentFor(edge), (content) => {
+    virtualEdge(virtualRoot, edge.slot)
+    return attach(virtualRoot.node, packageNode(loading.context, content, edge.rule))
   })
 
-/** Stages the package for an edge with all its peers. `alsoFor` is a peer edge that should accept it too. */
-const stageFor = (staging: Staging, stage: Stage, edge: Edge, alsoFor?: Edge): Effect.Effect<Node, Failure> =>
+/** Loads the package for an edge with all its peers. `alsoFor` is a peer edge that should accept it too. */
+const loadPeerSet = (
+  loading: PeerLoading,
+  virtualRoot: VirtualRoot,
+  edge: Edge,
+  alsoFor?: Edge
+): Effect.Effect<Node, Failure> =>
   Effect.gen(function* () {
-    const { context, required } = staging
-    let node = yield* enter(staging, stage, edge)
+    const { context, required } = loading
+    let node = yield* enter(loading, virtualRoot, edge)
     if (alsoFor && !isValid(context, alsoFor)) {
-      const second = yield* enter(staging, stage, alsoFor)
-      node = isValid(context, edge) ? second : attach(stage.node, node)
+      const second = yield* enter(loading, virtualRoot, alsoFor)
+      node = isValid(context, edge) ? second : attach(virtualRoot.node, node)
     }
     const requires = (by: Edge | undefined): boolean =>
       by !== undefined && required.has(by.from) && by.type !== "peerOptional"
     if (requires(edge) || requires(alsoFor)) required.add(node)
     const peers = [...node.edges.values()].filter(isPeerEdge)
-    for (const peer of sortedBy(peers, ({ name }) => name)) if (node.draft) yield* stagePeer(staging, stage, peer)
+    for (const peer of sortedBy(peers, ({ name }) => name)) if (node.draft) yield* loadPeer(loading, virtualRoot, peer)
     return node
   })
 
-const stagePeer = (staging: Staging, stage: Stage, edge: Edge): Effect.Effect<void, Failure> =>
+const loadPeer = (loading: PeerLoading, virtualRoot: VirtualRoot, edge: Edge): Effect.Effect<void, Failure> =>
   Effect.gen(function* () {
-    const { context, required } = staging
+    const { context, required } = loading
     const present = targetOf(edge)
     if (present && isValid(context, edge, present)) return
     const { force, "strict-peer-deps": strict } = context.project.config.settings
-    const isTolerated = force || (!isOurs(stage.dependent) && !strict)
-    const ownEdge = stagedEdge(stage, edge.slot)
-    if (!present && !ownEdge) return yield* Effect.asVoid(stageFor(staging, stage, edge))
+    const isTolerated = force || (!isOurs(virtualRoot.dependent) && !strict)
+    const ownEdge = virtualEdge(virtualRoot, edge.slot)
+    if (!present && !ownEdge) return yield* Effect.asVoid(loadPeerSet(loading, virtualRoot, edge))
     if (present) {
-      const rival = yield* stageFor(staging, newStage(edge.from), edge)
-      if (canReplace(context, rival, present)) return yield* Effect.asVoid(stageFor(staging, stage, edge))
+      const rival = yield* loadPeerSet(loading, newVirtualRoot(edge.from), edge)
+      if (canReplace(context, rival, present)) return yield* Effect.asVoid(loadPeerSet(loading, virtualRoot, edge))
       if (isTolerated || !required.has(edge.from)) return
     } else if (ownEdge) {
-      const chosen = yield* stageFor(staging, stage, ownEdge, edge)
+      const chosen = yield* loadPeerSet(loading, virtualRoot, ownEdge, edge)
       if (!edge.from.draft || isValid(context, edge) || isTolerated || !required.has(chosen)) return
     }
     const failure = targetOf(edge)?.content.failure
     if (failure || fits(context, edge, targetOf(edge) ?? edge.from)) return
-    return yield* peerConflict(describeConflict(edge), chainOf(stage.dependent))
+    return yield* peerConflict(describeConflict(edge), chainOf(virtualRoot.dependent))
   })
 
 /** A package already in the tree that fits an optional peer, so that the conflict is settled without a new version. */
@@ -92,26 +97,26 @@ function presentFit(context: SpecContext, edge: Edge): Node | undefined {
     .sort((left, right) => depthOf(left) - depthOf(right))[0]
 }
 
-/** A staged package for each of a node's edges, in the order in which they are to be placed. */
-export const stageEdges = Effect.fnUntraced(function* (
-  { context, contentFor }: Omit<Staging, "required">,
+/** A candidate for each of a node's edges, in the order in which they are to be placed. */
+export const loadPeerSets = Effect.fnUntraced(function* (
+  { context, contentFor }: Omit<PeerLoading, "required">,
   node: Node,
   edges: readonly Edge[],
   isStale: (edge: Edge) => boolean
 ) {
-  const staged: (readonly [Edge, Node])[] = []
-  let stage = newStage(node)
+  const candidates: (readonly [Edge, Node])[] = []
+  let virtualRoot = newVirtualRoot(node)
   for (const edge of edges) {
-    const ownEdge = stagedEdge(stage, edge.slot)
+    const ownEdge = virtualEdge(virtualRoot, edge.slot)
     const asPeer = ownEdge && targetOf(ownEdge)
     const present = edge.type === "peerOptional" && !isStale(edge) ? presentFit(context, edge) : undefined
-    if (asPeer && isValid(context, ownEdge, asPeer)) staged.push([edge, asPeer])
-    else if (present) staged.push([edge, present])
+    if (asPeer && isValid(context, ownEdge, asPeer)) candidates.push([edge, asPeer])
+    else if (present) candidates.push([edge, present])
     else {
-      // A node's peers share one stage, since they all end up beside it.
-      if (!isPeerEdge(edge)) stage = newStage(node)
-      staged.push([edge, yield* stageFor({ context, contentFor, required: new Set([node]) }, stage, edge)])
+      // A node's peers share one virtual root, since they all end up beside it.
+      if (!isPeerEdge(edge)) virtualRoot = newVirtualRoot(node)
+      candidates.push([edge, yield* loadPeerSet({ context, contentFor, required: new Set([node]) }, virtualRoot, edge)])
     }
   }
-  return sortedBy(staged, ([edge]) => edge.name)
+  return sortedBy(candidates, ([edge]) => edge.name)
 })

@@ -1,4 +1,4 @@
-// Puts a staged package and its peers into the tree, as high as they can go.
+// Puts a candidate and its peers into the tree, as high as they can go.
 import { ResolveError } from "../../model/errors.ts"
 import { limits } from "../../model/limits.ts"
 import { isPeerEdge } from "../../model/tree.ts"
@@ -10,7 +10,7 @@ import { packageNode } from "./edges.ts"
 import { dedupe, replace } from "./evict.ts"
 import { chainOf, describeConflict, nameOf, peerConflict } from "./explain.ts"
 import { edgesInto, isBelow, lookup, targetOf } from "./lookup.ts"
-import { concede, type Placing } from "./placing.ts"
+import { acceptPeerConflict, type Placing } from "./placing.ts"
 import { isHiddenPeer } from "./repairs.ts"
 import { spreadScopes } from "./scopes.ts"
 import { fits, isSame, isValid } from "./validity.ts"
@@ -77,7 +77,7 @@ function settle(placing: Placing, { candidate, edge, level }: Proposal): Node {
     for (const changed of spreadScopes(context, node)) placing.disturbed.add(changed)
   }
   placing.placed.push([node, edge])
-  if (isPeerEdge(edge) && !node.content.failure && !fits(context, edge, node)) concede(placing, edge)
+  if (isPeerEdge(edge) && !node.content.failure && !fits(context, edge, node)) acceptPeerConflict(placing, edge)
 
   const nearer = targetOf(edge)
   if (nearer && nearer !== node && isValid(context, edge, nearer)) dedupe(placing, nearer, false)
@@ -114,18 +114,18 @@ export function place(
       if (strict || outer || !isLockedConflict(edge)) {
         throw peerConflict(describeObstacle(context, last[0]), chainOf(entry.from))
       }
-      concede(placing, edge)
+      acceptPeerConflict(placing, edge)
       return
     }
   }
   const [proposal, judgement] = best ?? bestAlone ?? []
   if (!proposal || !judgement) {
-    concede(placing, edge)
+    acceptPeerConflict(placing, edge)
     return
   }
   const { level } = proposal
   if ((best ? judgement.together : judgement.alone) === "keep") {
-    if (isPeerEdge(edge) && !isValid(context, edge) && !isHiddenPeer(edge)) concede(placing, edge)
+    if (isPeerEdge(edge) && !isValid(context, edge) && !isHiddenPeer(edge)) acceptPeerConflict(placing, edge)
     dedupe(placing, level, true)
     return
   }
@@ -140,7 +140,7 @@ export function place(
 
   const node = settle(placing, proposal)
   for (const peerEdge of [...node.edges.values()]) {
-    if (!node.draft || !isPeerEdge(peerEdge) || peerEdge.conceded || isValid(context, peerEdge)) continue
+    if (!node.draft || !isPeerEdge(peerEdge) || peerEdge.conflictAccepted || isValid(context, peerEdge)) continue
     const peer = candidate.parent?.children.get(peerEdge.slot)
     if (peer && fits(context, peerEdge, peer)) {
       place(placing, peer, peerEdge, { proposal, start: start.draft ? start : level })

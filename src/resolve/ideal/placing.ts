@@ -22,7 +22,7 @@ export interface Placing {
   readonly disturbed: Set<Node>
 }
 
-export function concede({ warn }: Placing, edge: Edge): void {
-  edge.conceded = true
+export function acceptPeerConflict({ warn }: Placing, edge: Edge): void {
+  edge.conflictAccepted = true
   warn(warning("ERESOLVE", `A peer conflict was overridden: ${describeConflict(edge)}`))
 }

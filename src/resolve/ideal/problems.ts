@@ -19,7 +19,7 @@ export function isBroken(context: SpecContext, edge: Edge): boolean {
 }
 
 export function needsWork(context: SpecContext, edge: Edge, isStale: (edge: Edge) => boolean): boolean {
-  if (edge.conceded) return false
+  if (edge.conflictAccepted) return false
   if (isBroken(context, edge)) return true
   return isStale(edge) && !isSettled(edge, targetOf(edge)) && !targetOf(edge)?.content.target?.content.workspace
 }

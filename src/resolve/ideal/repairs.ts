@@ -25,7 +25,7 @@ function hasLeftScope({ overrides }: SpecContext, edge: Edge): boolean {
 
 /** A new conflict over an overridden peer binds even if it was let pass, since the next install would take it up. */
 const isBindingPeer = (context: SpecContext, edge: Edge): boolean =>
-  edge.conceded
+  edge.conflictAccepted
     ? edge.type === "peer" && isOverridden(edge) && !wasLockedUnmet(edge)
     : isOverridden(edge) ||
       isHiddenPeer(edge) ||

@@ -118,7 +118,8 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
       acceptsOlder: project.config.settings["prefer-dedupe"] || update?.names === "duplicates"
     })
   }
-  for (const unmet of unmetWarnings(unmetEdges(context, draft).filter(({ conceded }) => !conceded))) emit(unmet)
+  for (const unmet of unmetWarnings(unmetEdges(context, draft).filter(({ conflictAccepted }) => !conflictAccepted)))
+    emit(unmet)
   return yield* attempt(() => finish(context, draft, emit), FetchError, ResolveError, ArchiveError, ConfigError)
 }, Effect.scoped)
 

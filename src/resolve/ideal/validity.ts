@@ -17,7 +17,7 @@ import { contradict } from "./overrides.ts"
 const lockedSpec = ({ from, name }: Edge): string | undefined =>
   dependencyFields.map((field) => own(from.content.locked?.[field] as StringMap | undefined, name)).findLast(Boolean)
 
-/** Any release from a registry meets a tag. An entry without a URL serves only those who were locked with it. */
+/** Any version from a registry meets a tag. An entry without a URL serves only those who were locked with it. */
 function fitsTag(context: SpecContext, edge: Edge, { content: { resolved, target, locked } }: Node): boolean {
   if (target) return false
   if (resolved !== undefined) return /^https?:/.test(resolved)

@@ -15,7 +15,7 @@ import { openLocalCache } from "./local-cache.ts"
 import { listOutputs } from "./outputs.ts"
 import { readTrees } from "./package-graph.ts"
 import { type Destination, outOfPlace, removeStale, restoreOutputs, staleOutputs } from "./restore.ts"
-import { openNotes, type ProjectNotes } from "./run-state.ts"
+import { openRunState, type RunState } from "./run-state.ts"
 import { sourceAtRisk } from "./sources-at-risk.ts"
 import { type CacheEntry, type Output, TaskCache, type TaskStore } from "./task-cache.ts"
 
@@ -23,7 +23,7 @@ import { type CacheEntry, type Output, TaskCache, type TaskStore } from "./task-
 export interface CacheSession {
   readonly project: Project
   readonly store: TaskStore
-  readonly notes: ProjectNotes
+  readonly state: RunState
   readonly keys: Keys
   readonly git: GitView
 }
@@ -39,25 +39,25 @@ export const openSession = (project: Project, plan: PipelinePlan): Effect.Effect
     const { config } = project
     const trees = yield* readTrees(project.root.path)
     const open = Option.getOrUndefined(yield* Effect.serviceOption(TaskCache))?.open ?? openLocalCache
-    const notes = openNotes(project)
-    const sources = { git: yield* openGitView(project), digestFile: notes.digestFile, cacheFolder: config.cacheFolder }
+    const state = openRunState(project)
+    const sources = { git: yield* openGitView(project), digestFile: state.digestFile, cacheFolder: config.cacheFolder }
     const keys = yield* attempt(() => makeKeys(project, plan, host, trees, sources), ManifestError, WorkspaceError)
-    return { project, store: open(config), notes, keys, git: sources.git }
+    return { project, store: open(config), state, keys, git: sources.git }
   })
 
-const destinationOf = ({ project, notes }: CacheSession, { task, definition }: KeyedTask): Destination => ({
+const destinationOf = ({ project, state }: CacheSession, { task, definition }: KeyedTask): Destination => ({
   root: project.root,
   workspace: task.workspace,
   globs: definition.outputs,
-  digestFile: notes.digestFile
+  digestFile: state.digestFile
 })
 
 /** The result that the task last had here, if that is another than the wanted one. */
 function earlierEntry(
-  { notes, store }: CacheSession,
+  { state, store }: CacheSession,
   { task, key }: KeyedTask
 ): Effect.Effect<CacheEntry | undefined, SystemError> {
-  const lastKey = notes.lastKey(task.id)
+  const lastKey = state.lastKey(task.id)
   return lastKey === undefined || lastKey === key ? Effect.succeed(undefined) : store.get(lastKey)
 }
 
@@ -91,7 +91,7 @@ const restorationOf = (
 /** Makes the disk as the task would leave it, and gives the entry; undefined on a miss. */
 export const restore = (session: CacheSession, keyed: KeyedTask): Effect.Effect<CacheEntry | undefined, SystemError> =>
   Effect.gen(function* () {
-    const { store, keys, notes } = session
+    const { store, keys, state } = session
     const entry = yield* store.get(keyed.key)
     if (!entry) return undefined
     const { stale, needed, atRisk } = yield* restorationOf(session, keyed, entry)
@@ -100,23 +100,23 @@ export const restore = (session: CacheSession, keyed: KeyedTask): Effect.Effect<
     if (stale.length + needed.length > 0) keys.forgetFiles()
     if (stale.length > 0) yield* attempt(() => removeStale(destination, stale))
     if (needed.length > 0) yield* restoreOutputs(store, destination, needed)
-    notes.noteKey(keyed.task.id, keyed.key)
+    state.recordKey(keyed.task.id, keyed.key)
     return entry
   })
 
 export const save = (
-  { store, notes }: CacheSession,
+  { store, state }: CacheSession,
   { task, definition, key, parts }: KeyedTask,
   log: CacheEntry["log"]
 ): Effect.Effect<void, SystemError> =>
   Effect.gen(function* () {
     const folder = task.workspace.path
-    const outputs = yield* attempt(() => listOutputs(folder, definition.outputs, notes.digestFile))
+    const outputs = yield* attempt(() => listOutputs(folder, definition.outputs, state.digestFile))
     const files = outputs.flatMap((one) =>
       one.kind === "file" ? { digest: one.digest, path: join(folder, one.path) } : []
     )
     yield* store.put({ key, parts: abridge(parts), outputs, log }, files)
-    notes.noteKey(task.id, key)
+    state.recordKey(task.id, key)
   })
 
 /** Whether `restore` would succeed, and if not, why. */
@@ -134,5 +134,5 @@ export const examine = (session: CacheSession, keyed: KeyedTask): Effect.Effect<
     }
     const earlier = yield* earlierEntry(session, keyed)
     if (earlier) return miss(...differences(earlier.parts, parts))
-    return miss(session.notes.lastKey(task.id) ? "its cached result is gone or damaged" : "it has no cached result yet")
+    return miss(session.state.lastKey(task.id) ? "its cached result is gone or damaged" : "it has no cached result yet")
   })

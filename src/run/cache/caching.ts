@@ -48,7 +48,7 @@ export const openCaching = (
     if (plan.nodes.every((task) => isIdle(task) || "reasons" in cachingOf(plan, task))) return undefined
     const session = yield* orWarn("Running without the cache", openSession(project, plan))
     if (!session) return undefined
-    yield* Effect.addFinalizer(() => Effect.ignore(attempt(session.notes.save)))
+    yield* Effect.addFinalizer(() => Effect.ignore(attempt(session.state.save)))
 
     // Under --no-bail a task runs after what it needs has failed, and its result must not stand for a sound one.
     const dependents = readyQueue(plan)

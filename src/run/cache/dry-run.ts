@@ -11,7 +11,7 @@ export interface Verdict {
   readonly reasons: readonly string[]
 }
 
-export interface TaskForecast extends TaskLabel, Verdict {
+export interface DryRunTask extends TaskLabel, Verdict {
   readonly steps: readonly Step[]
   /** The ids of the tasks that it waits for directly. */
   readonly dependencies: readonly string[]
@@ -20,7 +20,7 @@ export interface TaskForecast extends TaskLabel, Verdict {
 export const notInPipeline: Verdict = { cache: "off", reasons: ["not in the pipeline"] }
 
 /** A plan's tasks in an order in which they could run. */
-export function forecast(plan: TaskPlan, verdictOf: (task: Task) => Verdict): TaskForecast[] {
+export function dryRunOf(plan: TaskPlan, verdictOf: (task: Task) => Verdict): DryRunTask[] {
   const awaited = new Map<Task, readonly string[]>()
   const order = serialOrder({ ...plan, isIdle: undefined })
   for (const task of order) {

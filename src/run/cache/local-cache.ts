@@ -10,7 +10,7 @@ import { copyToNewFile } from "../../system/files/copy.ts"
 import { digestOfFile, seal, unseal } from "./digests.ts"
 import { type CacheEntry, TaskCache, type TaskStore, type Transfer } from "./task-cache.ts"
 
-/** Entries by key, contents by digest, and notes by project. The folder's name carries the format's version. */
+/** Entries by key, contents by digest, and run state by project. The folder's name carries the format's version. */
 export function taskCacheLayout({
   cacheFolder
 }: Pick<Config, "cacheFolder">): Record<"top" | "entries" | "files" | "projects", string> {
@@ -34,14 +34,14 @@ export const isWhole = (folder: string, digest: string): boolean =>
   readIfThere(join(folder, digest), digestOfFile) === digest
 
 /** Makes a file appear in one step, in place of whatever is there. */
-export function writeWhole(path: string, write: (draft: string) => void): void {
-  const draft = `${path}.${randomUUID().slice(0, 8)}.tmp`
+export function writeWhole(path: string, write: (temporary: string) => void): void {
+  const temporary = `${path}.${randomUUID().slice(0, 8)}.tmp`
   mkdirSync(dirname(path), { recursive: true })
   try {
-    write(draft)
-    renameSync(draft, path)
+    write(temporary)
+    renameSync(temporary, path)
   } catch (cause) {
-    rmSync(draft, { force: true })
+    rmSync(temporary, { force: true })
     throw cause
   }
 }
@@ -49,9 +49,9 @@ export function writeWhole(path: string, write: (draft: string) => void): void {
 /** Never as a hard link: the next build would write through it into the cache. */
 function storeFile(folder: string, { digest, path }: Transfer): void {
   if (isWhole(folder, digest)) return
-  writeWhole(join(folder, digest), (draft) => {
-    copyToNewFile(path, draft)
-    if (digestOfFile(draft) === digest) return
+  writeWhole(join(folder, digest), (temporary) => {
+    copyToNewFile(path, temporary)
+    if (digestOfFile(temporary) === digest) return
     throw new SystemError({ code: "ECHANGED", message: `${path} changed while it was being stored`, file: path })
   })
 }
@@ -69,7 +69,7 @@ export function openLocalCache(config: Pick<Config, "cacheFolder">): TaskStore {
     put: (entry, contents) =>
       attempt(() => {
         for (const content of contents) storeFile(files, content)
-        writeWhole(join(entries, entry.key), (draft) => writeFileSync(draft, seal(entry)))
+        writeWhole(join(entries, entry.key), (temporary) => writeFileSync(temporary, seal(entry)))
       }),
     holds: (digests) => attempt(() => digests.every((digest) => isWhole(files, digest))),
     fetch: (wanted) =>

@@ -60,7 +60,7 @@ export const restoreOutputs = (
   outputs: readonly Output[]
 ): Effect.Effect<void, SystemError> =>
   Effect.suspend(() => {
-    const drafts: { digest: string; executable: boolean; path: string; final: string }[] = []
+    const temporaries: { digest: string; executable: boolean; path: string; final: string }[] = []
     const checked = new Set<string>()
     const prepare = (): void => {
       const suffix = randomUUID().slice(0, 8)
@@ -68,13 +68,13 @@ export const restoreOutputs = (
         if (output.kind === "link") continue
         const final = checkedPath(destination, output, checked)
         if (output.kind === "folder") makeFolder(destination, output.path, final)
-        else drafts.push({ ...output, path: join(dirname(final), `.${suffix}-${at}.tmp`), final })
+        else temporaries.push({ ...output, path: join(dirname(final), `.${suffix}-${at}.tmp`), final })
       }
     }
     const commit = (): void => {
-      const broken = drafts.find(({ path, digest }) => digestOfFile(path) !== digest)
+      const broken = temporaries.find(({ path, digest }) => digestOfFile(path) !== digest)
       if (broken) throw damaged(`the stored copy of ${broken.final} is damaged`)
-      for (const { path, final, executable } of drafts) {
+      for (const { path, final, executable } of temporaries) {
         const { mode } = statSync(path)
         chmodSync(path, executable ? mode | ((mode & 0o444) >> 2) : mode & ~0o111)
         if (lstatSync(final, { throwIfNoEntry: false })?.isDirectory()) rmdirSync(final)
@@ -89,10 +89,10 @@ export const restoreOutputs = (
       }
     }
     const discard = (): void => {
-      for (const { path } of drafts) rmSync(path, { force: true })
+      for (const { path } of temporaries) rmSync(path, { force: true })
     }
     return attempt(prepare).pipe(
-      Effect.andThen(() => store.fetch(drafts)),
+      Effect.andThen(() => store.fetch(temporaries)),
       Effect.andThen(attempt(commit)),
       Effect.onError(() => Effect.ignore(attempt(discard)))
     )

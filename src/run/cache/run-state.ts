@@ -6,17 +6,17 @@ import { type FileDigester, fileDigester, seal } from "./digests.ts"
 import { readSealed, taskCacheLayout, writeWhole } from "./local-cache.ts"
 
 /** What earlier runs in this checkout learned. Losing it costs time and explanations, never a right result. */
-export interface ProjectNotes {
+export interface RunState {
   readonly digestFile: FileDigester
   /** The key under which a task last passed here. */
   readonly lastKey: (id: string) => string | undefined
-  readonly noteKey: (id: string, key: string) => void
+  readonly recordKey: (id: string, key: string) => void
   readonly save: () => void
 }
 
 type Pairs = readonly (readonly [string, string])[]
 
-export function openNotes({ root, config }: Pick<Project, "root" | "config">): ProjectNotes {
+export function openRunState({ root, config }: Pick<Project, "root" | "config">): RunState {
   const file = join(taskCacheLayout(config).projects, digestOf(root.path))
   const stored = readSealed(file) as { readonly digests: Pairs; readonly keys: Pairs } | undefined
   const [digests, keys] = [new Map(stored?.digests), new Map(stored?.keys)]
@@ -31,14 +31,14 @@ export function openNotes({ root, config }: Pick<Project, "root" | "config">): P
       return digestFile(path, stats)
     },
     lastKey: (id) => keys.get(id),
-    noteKey: (id, key) => {
+    recordKey: (id, key) => {
       hasChanged ||= keys.get(id) !== key
       keys.set(id, key)
     },
     save: () => {
       if (!hasChanged) return
       const current = [...digests].filter(([path]) => seen.has(path) || existsSync(path))
-      writeWhole(file, (draft) => writeFileSync(draft, seal({ digests: current, keys: [...keys] })))
+      writeWhole(file, (temporary) => writeFileSync(temporary, seal({ digests: current, keys: [...keys] })))
     }
   }
 }

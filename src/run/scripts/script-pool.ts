@@ -45,7 +45,7 @@ export interface ScriptPool {
   /** If the shell cannot start, this throws or `ended` rejects. */
   readonly start: (setup: ScriptSetup, script: ScriptCall) => RunningScript
   /** To be told of each script that ended by itself. */
-  readonly noteEnd: (script: ScriptProcess) => void
+  readonly recordEnd: (script: ScriptProcess) => void
   /** Gives the trees in which finished scripts may have left something running. */
   readonly close: () => ProcessTree[]
 }
@@ -88,7 +88,7 @@ export function openScriptPool(host: HostFacts): ScriptPool {
         startProcess(call, { cwd, env, readsInput, os: host.os, output: output === "capture" ? capture : output })
       return { tree, ended: ended.then((exit) => ({ ...exit, captured: tail.toString() })) }
     },
-    noteEnd: ({ tree }) => {
+    recordEnd: ({ tree }) => {
       if (tree && mayLinger(tree)) lingering.push(tree)
     },
     close: () => [...lingering, ...[...sessions.values()].flatMap(({ launchers }) => launchers?.close() ?? [])]

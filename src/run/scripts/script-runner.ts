@@ -51,7 +51,7 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
           (script, exit): Effect.Effect<unknown> => {
             const settled = Effect.promise(() => script.ended.catch(() => undefined))
             if (Exit.isInterrupted(exit)) return Effect.andThen(stop(script.tree ? [script.tree] : []), settled)
-            pool.noteEnd(script)
+            pool.recordEnd(script)
             if (project.config.settings.bail && Exit.isSuccess(exit) && exit.value.exitCode !== 0) hasBailed = true
             return Effect.void
           }

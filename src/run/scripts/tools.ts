@@ -48,14 +48,14 @@ function shimFiles(commands: Readonly<Record<string, readonly string[] | undefin
 function writeShims(parent: string, files: readonly [string, string][]): string | undefined {
   const folder = join(parent, fingerprint(JSON.stringify(files)))
   if (existsSync(folder)) return folder
-  let draft: string | undefined
+  let temporary: string | undefined
   try {
     mkdirSync(parent, { recursive: true })
-    draft = mkdtempSync(`${folder}-`)
-    for (const [name, text] of files) writeFileSync(join(draft, name), text, { mode: 0o755 })
-    renameSync(draft, folder)
+    temporary = mkdtempSync(`${folder}-`)
+    for (const [name, text] of files) writeFileSync(join(temporary, name), text, { mode: 0o755 })
+    renameSync(temporary, folder)
   } catch {
-    if (draft) rmSync(draft, { recursive: true, force: true })
+    if (temporary) rmSync(temporary, { recursive: true, force: true })
   }
   return existsSync(folder) ? folder : undefined
 }

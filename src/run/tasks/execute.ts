@@ -11,7 +11,7 @@ import { runScript } from "../scripts/lifecycle.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
 import type { TaskPlan } from "./plan.ts"
 import { commandLineOf, labelOfTask, type Task } from "./task.ts"
-import { type Account, type Ending, openLedger } from "./task-recorder.ts"
+import { type Ending, openTaskRecorder, type RunSummary } from "./task-recorder.ts"
 
 type TaskError = ScriptError | SystemError
 
@@ -33,7 +33,7 @@ export interface ExecuteOptions {
   readonly perform?: Performer | undefined
 }
 
-export interface RunReport extends Account<TaskError> {}
+export interface RunReport extends RunSummary<TaskError> {}
 
 function endingOf(exit: Exit.Exit<"passed" | "cached", TaskError>): Ending<TaskError> {
   if (Exit.isSuccess(exit)) return exit.value
@@ -58,7 +58,7 @@ export const executeTasks = (
     const { settings } = project.config
     const planned = serialOrder(plan)
     const lone = planned.length === 1 ? terminal : undefined
-    const ledger = openLedger<TaskError>(emit)
+    const recorder = openTaskRecorder<TaskError>(emit)
 
     const workOf = ({ id, workspace: { path, manifest }, steps, cwd }: Task): Work => {
       const show: OutputListener = (stream, chunk) => emit({ _tag: "TaskOutput", id, stream, chunk })
@@ -77,18 +77,18 @@ export const executeTasks = (
     }
 
     const runTask = (task: Task): Effect.Effect<unknown, TaskError, ScriptRunner> => {
-      const end = ledger.begin(labelOfTask(task))
+      const end = recorder.begin(labelOfTask(task))
       return Effect.onExit(perform(task, workOf(task)), (exit) => Effect.sync(() => end(endingOf(exit))))
     }
 
     const skipAll = Effect.sync(() => {
-      for (const task of planned) ledger.skip(labelOfTask(task), "interrupted")
+      for (const task of planned) recorder.skip(labelOfTask(task), "interrupted")
     })
     for (const warning of plan.warnings) emit(warning)
     emit({ _tag: "TasksPlanned", tasks: planned.map(labelOfTask) })
     const scheduled = schedule({ ...plan, onFailure: policyOf(settings.bail) }, runTask)
     for (const [task, outcome] of yield* Effect.onInterrupt(scheduled, () => skipAll)) {
-      if ("after" in outcome) ledger.skip(labelOfTask(task), `${outcome.after.id} failed`)
+      if ("after" in outcome) recorder.skip(labelOfTask(task), `${outcome.after.id} failed`)
     }
-    return ledger.account()
+    return recorder.summary()
   })

@@ -2,7 +2,7 @@ import { hrtime } from "node:process"
 import type { ScriptFacts } from "../../model/error-facts.ts"
 import type { TaskEvent, TaskLabel, TaskResult } from "../../model/task-events.ts"
 
-export interface Account<E> {
+export interface RunSummary<E> {
   /** In the order in which they ended. */
   readonly tasks: readonly TaskResult[]
   /** In the order in which they happened. */
@@ -16,12 +16,12 @@ export interface Account<E> {
 export type Ending<E> = "passed" | "cached" | "stopped" | { readonly error: E }
 
 /** Records, and announces, how each task of a run ends. */
-export interface Ledger<E> {
+export interface TaskRecorder<E> {
   /** Starts a task's clock, and gives the way to end it. */
   readonly begin: (task: TaskLabel) => (ending: Ending<E>) => void
   /** Does nothing for a task that has ended. */
   readonly skip: (task: TaskLabel, reason: string) => void
-  readonly account: () => Account<E>
+  readonly summary: () => RunSummary<E>
 }
 
 export const failedResult = (task: TaskLabel, { exitCode, message }: ScriptFacts, duration: number): TaskResult => ({
@@ -41,7 +41,7 @@ function stopwatch(): () => number {
   return () => Math.round(Number(hrtime.bigint() - startedAt) / 1e6)
 }
 
-export function openLedger<E extends ScriptFacts>(emit: (event: TaskEvent) => void): Ledger<E> {
+export function openTaskRecorder<E extends ScriptFacts>(emit: (event: TaskEvent) => void): TaskRecorder<E> {
   const results = new Map<string, TaskResult>()
   const failures: E[] = []
   const sinceOpening = stopwatch()
@@ -63,7 +63,7 @@ export function openLedger<E extends ScriptFacts>(emit: (event: TaskEvent) => vo
     skip: (task, reason) => {
       if (!results.has(keyOf(task))) record({ ...task, status: "skipped", duration: 0, reason })
     },
-    account: () => ({
+    summary: () => ({
       tasks: [...results.values()],
       failures,
       exitCode: failures[0] ? (failures[0].exitCode ?? 1) : 0,

@@ -15,17 +15,17 @@ export const touch = (path: string): void => bestEffort(() => utimesSync(path, n
 
 /** Writes a file that can be made again, whole or not at all. */
 export function writeCacheFile(path: string, content: string | Uint8Array): void {
-  const draft = `${path}.${randomUUID().slice(0, 8)}.tmp`
+  const temporary = `${path}.${randomUUID().slice(0, 8)}.tmp`
   try {
     try {
-      writeFileSync(draft, content)
+      writeFileSync(temporary, content)
     } catch (cause) {
       if (codeOf(cause) !== "ENOENT") throw cause
       mkdirSync(dirname(path), { recursive: true })
-      writeFileSync(draft, content)
+      writeFileSync(temporary, content)
     }
-    renameSync(draft, path)
+    renameSync(temporary, path)
   } catch {
-    bestEffort(() => rmSync(draft, { force: true }))
+    bestEffort(() => rmSync(temporary, { force: true }))
   }
 }

@@ -6,11 +6,11 @@ import { codeOf, unlessAbsent } from "./absent.ts"
 
 interface WriteOptions {
   readonly modeIfNew?: number | undefined
-  /** A folder for the draft, so that a kill leaves none beside the file. Used if it exists on the same volume. */
+  /** A folder for the temporary file, so that a kill leaves none beside the file. Used if it exists on the same volume. */
   readonly scratch?: string | undefined
 }
 
-export const draftSuffix = ".tmp"
+export const temporarySuffix = ".tmp"
 
 /**
  * Replaces a file in one step, so that no reader or crash sees half of it. Its mode, its owner and a symlink to
@@ -20,15 +20,18 @@ export function writeAtomically(path: string, content: string | Uint8Array, opti
   const { modeIfNew = 0o666, scratch } = options
   const target = unlessAbsent(() => realpathSync(path)) ?? path
   const old = statSync(target, { throwIfNoEntry: false })
-  const draft = join(scratch ?? dirname(target), `.${basename(target)}.${randomUUID().slice(0, 8)}${draftSuffix}`)
+  const temporary = join(
+    scratch ?? dirname(target),
+    `.${basename(target)}.${randomUUID().slice(0, 8)}${temporarySuffix}`
+  )
   try {
-    writeFileSync(draft, content, { mode: (old?.mode ?? modeIfNew) & 0o777 })
+    writeFileSync(temporary, content, { mode: (old?.mode ?? modeIfNew) & 0o777 })
     // Root in a container must not take over the files of the user who mounted them.
-    if (old) bestEffort(() => chownSync(draft, old.uid, old.gid))
-    if (old) chmodSync(draft, old.mode)
-    renameSync(draft, target)
+    if (old) bestEffort(() => chownSync(temporary, old.uid, old.gid))
+    if (old) chmodSync(temporary, old.mode)
+    renameSync(temporary, target)
   } catch (cause) {
-    bestEffort(() => rmSync(draft, { force: true }))
+    bestEffort(() => rmSync(temporary, { force: true }))
     if (scratch !== undefined && /^E(?:XDEV|NOENT)$/.test(codeOf(cause) ?? "")) {
       writeAtomically(path, content, { modeIfNew })
     }

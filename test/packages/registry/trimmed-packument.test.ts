@@ -1,16 +1,16 @@
 import { gzipSync } from "node:zlib"
 import fc from "fast-check"
 import { expect } from "vitest"
-import { digestPackument, openDigest } from "../../../src/packages/registry/trimmed-packument.ts"
+import { openTrimmedPackument, trimPackument } from "../../../src/packages/registry/trimmed-packument.ts"
 import { test } from "../../support/test.ts"
 
-const provenance = { etag: "x", lastModified: undefined, maxAge: 0, abbreviated: false }
-const digestOf = (box, text, gzipped = false) =>
-  digestPackument({
+const validators = { etag: "x", lastModified: undefined, maxAge: 0, abbreviated: false }
+const trimmedOf = (box, text, gzipped = false) =>
+  trimPackument({
     body: gzipped ? gzipSync(text) : Buffer.from(text),
     gzipped,
-    provenance,
-    cacheFile: box.path("digest")
+    validators,
+    cacheFile: box.path("trimmed")
   })
 
 const awkward = fc.string({ unit: fc.constantFrom('"', "\\", "{", "}", "[", "]", ",", ":", "é", "世", "\n", "a") })
@@ -34,7 +34,7 @@ test("keeps exactly the fields that JSON.parse would give, however the document 
   fc.assert(
     fc.property(documents, fc.constantFrom("", " ", "\t"), fc.boolean(), (document, indent, gzipped) => {
       const text = JSON.stringify({ ...document, "dist-tags": { latest: "1" } }, null, indent)
-      const packument = openDigest(digestOf(box, text, gzipped))
+      const packument = openTrimmedPackument(trimmedOf(box, text, gzipped))
       const { versions, time } = JSON.parse(text)
       expect([packument.tags, packument.versions]).toEqual([{ latest: "1" }, Object.keys(versions)])
       for (const [version, { license, dependencies, scripts, dist }] of Object.entries(versions)) {
@@ -55,12 +55,13 @@ test("keeps exactly the fields that JSON.parse would give, however the document 
 test("refuses a document that is cut anywhere", ({ box }) => {
   const text = '{"versions":{"1.0.0":{"version":"1.0.0","os":["a}"],"dist":{"tarball":"x"}}},"time":{}}'
   for (let length = 0; length < text.length; length++) {
-    expect(() => digestOf(box, text.slice(0, length))).toThrow(expect.objectContaining({ code: "EBADRESPONSE" }))
+    expect(() => trimmedOf(box, text.slice(0, length))).toThrow(expect.objectContaining({ code: "EBADRESPONSE" }))
   }
 })
 
 test("takes a cache file that is cut anywhere for none", ({ box }) => {
-  const digest = digestOf(box, '\ufeff{"versions":{"1.0.0":{"version":"1.0.0"}},"time":{"1.0.0":"2020"}}')
-  expect(openDigest(digest).release("1.0.0")).toEqual({ version: "1.0.0" })
-  for (let length = 0; length < digest.length; length++) expect(openDigest(digest.subarray(0, length))).toBeUndefined()
+  const trimmed = trimmedOf(box, '\ufeff{"versions":{"1.0.0":{"version":"1.0.0"}},"time":{"1.0.0":"2020"}}')
+  expect(openTrimmedPackument(trimmed).release("1.0.0")).toEqual({ version: "1.0.0" })
+  for (let length = 0; length < trimmed.length; length++)
+    expect(openTrimmedPackument(trimmed.subarray(0, length))).toBeUndefined()
 })

@@ -1,7 +1,7 @@
 import { existsSync, statSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { expect } from "vitest"
-import { shortcutFile } from "../../../src/model/places.ts"
+import { upToDateFile } from "../../../src/model/places.ts"
 import { tarball } from "../../support/archive.ts"
 import { test, testOnNode } from "../../support/test.ts"
 
@@ -102,7 +102,7 @@ testOnNode("the shortcut answers a repeat, and notices every other kind of chang
   await box.registry.publish({ "a@1.0.0": {}, "b@1.0.0": {}, "d@1.0.0": {} })
   box.monorepo({ w: { dependencies: { a: "1" }, devDependencies: { d: "1" } } })
   await box.run("install")
-  const record = () => statSync(box.path(shortcutFile)).mtimeMs
+  const record = () => statSync(box.path(upToDateFile)).mtimeMs
   const first = record()
   await box.run("install")
   expect(record()).toBe(first)
