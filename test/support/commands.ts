@@ -1,6 +1,6 @@
 import { parseArguments } from "../../cli/arguments/parse.ts"
 import { findCommand } from "../../cli/catalog/index.ts"
-import { inProcess } from "./in-process.ts"
+import { inProject } from "./running.ts"
 
 /** Runs a command line without starting a process. It gives `exitCode`, `stdout`, `stderr`, `error` and `warnings`. */
 export async function command(box, line, cwd = ".") {
@@ -15,7 +15,7 @@ export async function command(box, line, cwd = ".") {
   }
   const invoke = ({ site }) =>
     handler({ command: name, args: words.slice(1), site, settings: site.config.settings, terminal, warnings: [] })
-  const { value, error, warnings } = await inProcess(box, invoke, { settings, cwd })
+  const { value, error, warnings } = await inProject(box, invoke, { settings, cwd })
   return { exitCode: value ?? 1, error, warnings, stdout: printed.join("\n"), stderr: logged.join("\n") }
 }
 

@@ -2,12 +2,11 @@ import { lstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs"
 import { join } from "node:path"
 import { setTimeout as sleep } from "node:timers/promises"
 import { install } from "../../src/pipelines/install/install.ts"
-import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
-import { inProcess } from "./in-process.ts"
+import { inProject } from "./running.ts"
 
 /** An install in this process. Gives `value` or `error`, and `warnings`. */
 export const tryInstall = (box, request = {}, settings = {}) =>
-  inProcess(box, (project) => install(project, request), { settings, layer: InstallLive })
+  inProject(box, (project) => install(project, request), { settings })
 
 /** The same, for one that must succeed. */
 export async function mustInstall(box, request, settings) {

@@ -2,15 +2,11 @@ import { readdirSync, readlinkSync } from "node:fs"
 import { relative } from "node:path"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { LockfilesLive } from "../../src/lockfile/lockfiles.ts"
 import { FetchError } from "../../src/model/errors.ts"
-import { Fetcher } from "../../src/packages/fetch/fetcher.ts"
 import { packumentOf } from "../../src/packages/registry/packument.ts"
 import { Registry } from "../../src/packages/registry/registry.ts"
 import { install } from "../../src/pipelines/install/install.ts"
-import { InstallLive } from "../../src/pipelines/install/install-layers.ts"
 import { plan } from "../../src/pipelines/install/plan.ts"
-import { ResolverLive } from "../../src/resolve/ideal/resolver.ts"
 import { inProject } from "./running.ts"
 
 /** Lists `{ "name@version": fields }` in a registry without packing anything: enough for a lockfile. */
@@ -22,20 +18,17 @@ export function listReleases(registry, releases) {
 }
 
 const inMemory = ({ packuments }) =>
-  Layer.merge(
-    Layer.succeed(Registry, {
-      packument: (_config, { name }) =>
-        packuments.has(name)
-          ? Effect.succeed(packumentOf(packuments.get(name)))
-          : new FetchError({ code: "E404", message: `${name} is not in the registry` })
-    }),
-    Layer.succeed(Fetcher, {})
-  )
+  Layer.succeed(Registry, {
+    packument: (_config, { name }) =>
+      packuments.has(name)
+        ? Effect.succeed(packumentOf(packuments.get(name)))
+        : new FetchError({ code: "E404", message: `${name} is not in the registry` })
+  })
 
-/** Resolves with no network and no disk but the project's own files. `files` has the texts that would be written. */
+/** Resolves with the registry's packuments read from memory. `files` has the texts that would be written. */
 export async function planIn(box, request = {}, settings = {}) {
-  const layer = Layer.provideMerge(Layer.merge(ResolverLive, LockfilesLive), inMemory(box.registry))
-  const result = await inProject(box, (project) => Effect.provide(plan(project, request), layer), { settings })
+  const services = { Registry: inMemory(box.registry) }
+  const result = await inProject(box, (project) => plan(project, request), { settings, services })
   const manifests = result.value?.manifests.map(({ path, text }) => [relative(box.root, path), text]) ?? []
   const files = result.value && { ...Object.fromEntries(manifests), "package-lock.json": result.value.lockfile.text }
   return { ...result, files }
@@ -62,7 +55,7 @@ export const placesOf = (entries) =>
 
 /** A whole install in this process. Besides the request, `options` may hold `cwd`, `env`, `host` and any setting. */
 export function tryInstall(box, { add, remove, update, frozen, cwd, env, host, ...settings } = {}) {
-  const run = (project) => Effect.provide(install(project, { add, remove, update, frozen }), InstallLive)
+  const run = (project) => install(project, { add, remove, update, frozen })
   return inProject(box, run, {
     settings,
     cwd,

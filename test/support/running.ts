@@ -1,14 +1,17 @@
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { layerWith } from "../../src/layers.ts"
 import { planScripts, runScripts } from "../../src/pipelines/run/run.ts"
-import { loadProject, ProjectLive } from "../../src/project/workspaces/project.ts"
-import { ScriptRunnerLive } from "../../src/run/scripts/script-runner.ts"
+import { loadProject } from "../../src/project/workspaces/project.ts"
 import { currentHost } from "../../src/system/host/facts.ts"
 import { Host } from "../../src/system/host/host.ts"
 import { Reporter } from "../../src/system/host/reporter.ts"
 
-/** Uses a sandbox's project in this process. Gives the value or the error, with what was reported meanwhile. */
-export async function inProject(box, use, { settings = {}, env = {}, host = {}, cwd = ".", layer = Layer.empty } = {}) {
+/**
+ * Uses a sandbox's project in this process, with the live services but for the replacements in `services`. Gives the
+ * value or the error, with what was reported meanwhile: `messages` has the warnings and the notices.
+ */
+export async function inProject(box, use, { settings = {}, env = {}, host = {}, cwd = ".", services = {} } = {}) {
   const events = []
   const facts = {
     ...currentHost(),
@@ -16,21 +19,23 @@ export async function inProject(box, use, { settings = {}, env = {}, host = {}, 
     home: box.home,
     env: { PATH: process.env.PATH, ...box.env, ...env }
   }
-  const edges = Layer.mergeAll(
-    Layer.succeed(Host, { ...facts, ...host }),
-    Layer.succeed(Reporter, { emit: (event) => events.push(event) }),
-    layer
-  )
+  const layer = layerWith({
+    Host: Layer.succeed(Host, { ...facts, ...host }),
+    Reporter: Layer.succeed(Reporter, { emit: (event) => events.push(event) }),
+    ...services
+  })
   const result = await Effect.flatMap(loadProject({ settings }), use).pipe(
-    Effect.provide(Layer.provideMerge(Layer.merge(ProjectLive, ScriptRunnerLive), edges)),
+    Effect.provide(layer),
     Effect.either,
     Effect.runPromise
   )
+  const messagesOf = (...tags) => events.filter(({ _tag }) => tags.includes(_tag)).map(({ message }) => message)
   return {
     value: result.right,
     error: result.left,
     output: events.flatMap(({ chunk }) => (chunk ? Buffer.from(chunk).toString() : [])).join(""),
-    messages: events.filter(({ _tag }) => _tag === "Warning" || _tag === "Notice").map(({ message }) => message)
+    warnings: messagesOf("Warning"),
+    messages: messagesOf("Warning", "Notice")
   }
 }
 

@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import { expect } from "vitest"
 import { lockProject } from "../../../src/install/actual/project-lock.ts"
 import { leafProject, mustInstall } from "../../support/faults.ts"
-import { inProcess } from "../../support/in-process.ts"
+import { inProject } from "../../support/running.ts"
 import { test } from "../../support/test.ts"
 
 const folder = "node_modules/.ws-effect"
@@ -17,7 +17,7 @@ const claims = {
 
 test.for(Object.keys(claims))("the claim and the drafts of %s are cleared away", async (whose, { box }) => {
   await leafProject(box)
-  const { value: own } = await inProcess(box, () => Effect.scoped(lockProject(box.root)))
+  const { value: own } = await inProject(box, () => Effect.scoped(lockProject(box.root)))
   const claim = `${folder}/${claims[whose](own.split("-"))}`
   box.write({ [claim]: "", [`${folder}/.package.json.0.tmp`]: "{" })
   if (whose.includes("silent")) utimesSync(box.path(claim), 0, 0)

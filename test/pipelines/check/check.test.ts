@@ -1,10 +1,10 @@
 import { expect } from "vitest"
 import { check } from "../../../src/pipelines/check/check.ts"
-import { inProcess } from "../../support/in-process.ts"
+import { inProject } from "../../support/running.ts"
 import { test } from "../../support/test.ts"
 
 const findings = async (box, settings) =>
-  (await inProcess(box, check, { settings })).value.findings.map(({ rule, file, line, dependency }) =>
+  (await inProject(box, check, { settings })).value.findings.map(({ rule, file, line, dependency }) =>
     [rule, file, line, dependency].filter(Boolean).join(" ")
   )
 
@@ -68,6 +68,6 @@ test("a sibling out of range fails; cycles and differing ranges only warn", asyn
   const b = { devDependencies: { a: "*", x: "^2", y: "^3", z: "1" } }
   box.monorepo({ a, b, c: { dependencies: { b: "^2" } } }, { catalog: { y: "^3" } })
   expect(await findings(box)).toEqual(["sibling-range packages/c/package.json b", "cycle", "range-mismatch x"])
-  expect((await inProcess(box, check)).value.ok).toBe(false)
-  expect((await inProcess(box, check, { cwd: "packages/a" })).value).toMatchObject({ ok: true, checked: ["a"] })
+  expect((await inProject(box, check)).value.ok).toBe(false)
+  expect((await inProject(box, check, { cwd: "packages/a" })).value).toMatchObject({ ok: true, checked: ["a"] })
 })

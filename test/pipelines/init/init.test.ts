@@ -1,10 +1,9 @@
 import { expect } from "vitest"
 import { init } from "../../../src/pipelines/init/init.ts"
-import { InstallLive } from "../../../src/pipelines/install/install-layers.ts"
-import { inProcess } from "../../support/in-process.ts"
+import { inProject } from "../../support/running.ts"
 import { test } from "../../support/test.ts"
 
-const initWith = (box, settings, cwd) => inProcess(box, ({ site }) => init(site), { layer: InstallLive, settings, cwd })
+const initWith = (box, settings, cwd) => inProject(box, ({ site }) => init(site), { settings, cwd })
 
 test("a new package is named after its folder, and an old one keeps its fields", async ({ box }) => {
   box.write({ "package.json": { version: "3.0.0", type: "module" }, "Mein Büro/x": "" })

@@ -1,19 +1,17 @@
 import { readdirSync } from "node:fs"
 import { expect } from "vitest"
 import { fetchPackages } from "../../../src/pipelines/install/fetch.ts"
-import { InstallLive } from "../../../src/pipelines/install/install-layers.ts"
 import { contentsOf, editLock, leafProject, mustInstall } from "../../support/faults.ts"
-import { inProcess } from "../../support/in-process.ts"
+import { inProject } from "../../support/running.ts"
 import { test } from "../../support/test.ts"
 
 /** Runs fetch into an empty store, in a folder that has only the project's lockfile. */
 async function fetchAlone(box, settings = {}) {
   box.remove("../home/.npm")
   box.write({ "../alone/package-lock.json": box.read("package-lock.json") })
-  const { value, error, warnings } = await inProcess(box, fetchPackages, {
+  const { value, error, warnings } = await inProject(box, fetchPackages, {
     settings,
-    cwd: "../alone",
-    layer: InstallLive
+    cwd: "../alone"
   })
   if (error) throw error
   expect(readdirSync(box.path("../alone"))).toEqual(["package-lock.json"])
@@ -82,5 +80,5 @@ test("it says which local tarballs it could not see", async ({ box }) => {
 })
 
 test("it needs a lockfile", async ({ box }) => {
-  expect((await inProcess(box, fetchPackages, { layer: InstallLive })).error).toMatchObject({ code: "EUSAGE" })
+  expect((await inProject(box, fetchPackages)).error).toMatchObject({ code: "EUSAGE" })
 })

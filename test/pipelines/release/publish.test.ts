@@ -1,19 +1,15 @@
 import * as Effect from "effect/Effect"
-import * as Layer from "effect/Layer"
 import { expect } from "vitest"
-import { HttpLive } from "../../../src/packages/http/http.ts"
 import { pack } from "../../../src/pipelines/release/pack.ts"
 import { publish, publishTarball } from "../../../src/pipelines/release/publish.ts"
-import { ScriptRunnerLive } from "../../../src/run/scripts/script-runner.ts"
 import { integrityOf, unpack } from "../../support/archive.ts"
-import { inProcess } from "../../support/in-process.ts"
+import { inProject } from "../../support/running.ts"
 import { mark } from "../../support/sandbox.ts"
 import { test } from "../../support/test.ts"
 import { acceptUploads } from "../../support/uploads.ts"
 
-const layer = Layer.merge(ScriptRunnerLive, HttpLive)
 const publishing = (box, settings = {}, options = {}) =>
-  inProcess(box, (project) => publish(project, options), { layer, settings: { workspaces: true, ...settings } })
+  inProject(box, (project) => publish(project, options), { settings: { workspaces: true, ...settings } })
 const statuses = ({ value }) => value.map(({ name, status }) => `${name} ${status}`)
 const answer = (response, status, headers = {}) => response.writeHead(status, headers).end("{}")
 
@@ -163,12 +159,10 @@ test("a built folder and a packed tarball can be published", async ({ box }) => 
   box.write({ "packages/a/dist/package.json": { name: "a", version: "3.0.0", dependencies: { b: "workspace:^" } } })
   await publishing(box, {}, { folder: "packages/a/dist" })
   expect(uploads[0].manifest).toMatchObject({ version: "3.0.0", dependencies: { b: "^1.0.0" } })
-  const [{ path, tarball }] = (await inProcess(box, pack, { layer, cwd: "packages/b" })).value
-  expect((await inProcess(box, (project) => publishTarball(project, path), { layer })).value.tarball).toEqual(tarball)
+  const [{ path, tarball }] = (await inProject(box, pack, { cwd: "packages/b" })).value
+  expect((await inProject(box, (project) => publishTarball(project, path))).value.tarball).toEqual(tarball)
   box.write({ "bad.tgz": "x".repeat(600) })
-  expect((await inProcess(box, (project) => publishTarball(project, "bad.tgz"), { layer })).error.file).toBe(
-    box.path("bad.tgz")
-  )
+  expect((await inProject(box, (project) => publishTarball(project, "bad.tgz"))).error.file).toBe(box.path("bad.tgz"))
 })
 
 test("warns of a sibling that an installer would not find", async ({ box }) => {
@@ -221,6 +215,6 @@ test("a tarball with a workspace: range is refused", async ({ box }) => {
   const uploads = acceptUploads(box)
   box.write({ "package.json": { name: "a", version: "1.0.0", dependencies: { b: "workspace:*" } } })
   await box.run("pack", { program: ["npm"] })
-  const { error } = await inProcess(box, (project) => publishTarball(project, "a-1.0.0.tgz"), { layer })
+  const { error } = await inProject(box, (project) => publishTarball(project, "a-1.0.0.tgz"))
   expect([error.code, uploads]).toEqual(["EUNSUPPORTEDPROTOCOL", []])
 })

@@ -1,15 +1,13 @@
 import { chmodSync } from "node:fs"
 import { expect } from "vitest"
 import { install } from "../../../src/pipelines/install/install.ts"
-import { InstallLive } from "../../../src/pipelines/install/install-layers.ts"
 import { version } from "../../../src/pipelines/release/version.ts"
-import { inProcess } from "../../support/in-process.ts"
+import { inProject } from "../../support/running.ts"
 import { mark } from "../../support/sandbox.ts"
 import { test } from "../../support/test.ts"
 
-const layer = InstallLive
-const bump = (box, wanted, settings = {}) => inProcess(box, (project) => version(project, wanted), { layer, settings })
-const lock = (box) => inProcess(box, install, { layer, settings: { "package-lock-only": true } })
+const bump = (box, wanted, settings = {}) => inProject(box, (project) => version(project, wanted), { settings })
+const lock = (box) => inProject(box, install, { settings: { "package-lock-only": true } })
 const git = async (box, line) => (await box.git(line)).stdout.trim()
 
 async function commitAll(box) {

@@ -144,10 +144,10 @@ test("another cache can be provided, and its entries may write only the task's o
     }
   }
   await status(box)
-  expect([await status(box, { layer: Layer.succeed(TaskCache, { open }) }), box.exists("stray.txt")]).toEqual([
-    "passed",
-    false
-  ])
+  expect([
+    await status(box, { services: { TaskCache: Layer.succeed(TaskCache, { open }) } }),
+    box.exists("stray.txt")
+  ]).toEqual(["passed", false])
 })
 
 test("verify drops damaged results, prune unused ones, and clean all", async ({ box }) => {

@@ -1,16 +1,14 @@
 import { expect } from "vitest"
 import { install } from "../../../src/pipelines/install/install.ts"
-import { InstallLive } from "../../../src/pipelines/install/install-layers.ts"
-import { inProcess } from "../../support/in-process.ts"
-import { runAll } from "../../support/running.ts"
+import { inProject, runAll } from "../../support/running.ts"
 import { test } from "../../support/test.ts"
 
 test.for([{}, { "install-strategy": "linked" }, { "package-lock": false }])(
   "with %j, a result belongs to the packages that were installed, whatever the lock says",
   async (settings, { box }) => {
     const installing = async (request, more) => {
-      const options = { layer: InstallLive, settings: { ...settings, ...more } }
-      expect((await inProcess(box, (project) => install(project, request), options)).error).toBeUndefined()
+      const options = { settings: { ...settings, ...more } }
+      expect((await inProject(box, (project) => install(project, request), options)).error).toBeUndefined()
     }
     const status = async () => (await runAll(box, "build")).statuses["app#build"]
     await box.registry.publish({ "leaf@1.0.0": {}, "mid@1.0.0": { dependencies: { leaf: "^1" } } })
