@@ -1,46 +1,104 @@
 // The pipelines as they are promised: these signatures stay, whatever becomes of the functions behind them.
+// Each comes twice. One takes a `Project` and names its exact errors. The other finds the project itself and
+// names every error, so that a handler for any tag compiles.
 import * as Effect from "effect/Effect"
 import type { Services } from "./layers.ts"
-import { attempt, type Failure, ManifestError, WorkspaceError } from "./model/errors.ts"
+import {
+  attempt,
+  type ConfigError,
+  type Failure,
+  ManifestError,
+  type SystemError,
+  WorkspaceError
+} from "./model/errors.ts"
+import type { Http } from "./packages/http/http.ts"
 import * as installing from "./pipelines/install/install.ts"
 import * as planning from "./pipelines/install/plan.ts"
 import * as packing from "./pipelines/release/pack.ts"
+import type { PackError } from "./pipelines/release/packer.ts"
 import * as publishing from "./pipelines/release/publish.ts"
-import { runScripts } from "./pipelines/run/run.ts"
+import { type RunError, runScripts } from "./pipelines/run/run.ts"
+import type { Manifests } from "./project/manifest/manifests.ts"
 import { selectionOf } from "./project/selection/selection.ts"
-import { loadProject, type ProjectOptions, requireManifest } from "./project/workspaces/project.ts"
+import type { Project, ProjectOptions, ProjectServices } from "./project/workspaces/project.ts"
+import * as projects from "./project/workspaces/project.ts"
 import type { Workspace } from "./project/workspaces/workspace.ts"
 import { serialOrder } from "./run/schedule/ready-queue.ts"
 import { planWorkspaces } from "./run/schedule/workspace-order.ts"
+import type { ScriptRunner } from "./run/scripts/script-runner.ts"
 import type { RunReport } from "./run/tasks/execute.ts"
 import { Host } from "./system/host/host.ts"
-import { report } from "./system/host/reporter.ts"
+import { type Reporter, report } from "./system/host/reporter.ts"
+import { inSpan } from "./system/host/span.ts"
 
-export type Pipeline<A> = Effect.Effect<A, Failure, Services>
+type LoadServices = Host | Reporter | ProjectServices
+type RunServices = Host | Reporter | ScriptRunner
+type PackServices = RunServices | Manifests
+type SelectError = ManifestError | WorkspaceError | SystemError
 
-export interface InstallOptions extends ProjectOptions, planning.PlanRequest {}
+export type Pipeline<A, R = Services> = Effect.Effect<A, Failure, LoadServices | R>
 
-export interface RunOptions extends ProjectOptions {
+export interface ScriptOptions {
   readonly script: string
   readonly args?: readonly string[] | undefined
 }
 
+export interface InstallOptions extends ProjectOptions, planning.PlanRequest {}
+export interface RunOptions extends ProjectOptions, ScriptOptions {}
+
+/** Finds the project, and reads its settings and workspaces. */
+export const loadProject = (
+  options: ProjectOptions = {}
+): Effect.Effect<Project, ConfigError | SelectError, LoadServices> => inSpan("load", projects.loadProject(options))
+
+const withProject = <A, E, R>(
+  options: ProjectOptions,
+  body: (project: Project) => Effect.Effect<A, E, R>
+): Effect.Effect<A, E | Failure, R | LoadServices> => Effect.flatMap(loadProject(options), body)
+
 /** Makes the lockfile and node_modules match the manifests. If it fails or is interrupted, all is as it was. */
-export const install = (options: InstallOptions = {}): Pipeline<installing.InstallResult> =>
-  Effect.flatMap(loadProject(options), (project) => installing.install(project, options))
+export const install = (options: InstallOptions = {}): Pipeline<installing.InstallResult, installing.InstallServices> =>
+  inSpan(
+    "install",
+    withProject(options, (project) => installing.install(project, options))
+  )
+
+/** `install` for a project that is already loaded. */
+export const installProject = (
+  project: Project,
+  request: planning.PlanRequest = {}
+): Effect.Effect<installing.InstallResult, Failure, installing.InstallServices> =>
+  inSpan("install", installing.install(project, request))
 
 /** The tree, lockfile and manifests that `install` would make. Nothing in the project is written. */
-export const plan = (options: InstallOptions = {}): Pipeline<planning.Plan> =>
-  Effect.flatMap(loadProject(options), (project) => planning.plan(project, options))
+export const plan = (options: InstallOptions = {}): Pipeline<planning.Plan, planning.PlanServices> =>
+  inSpan(
+    "plan",
+    withProject(options, (project) => planning.plan(project, options))
+  )
+
+/** `plan` for a project that is already loaded. */
+export const planInstall = (
+  project: Project,
+  request: planning.PlanRequest = {}
+): Effect.Effect<planning.Plan, Failure, planning.PlanServices> => inSpan("plan", planning.plan(project, request))
 
 /** Runs a script in the selected workspaces. A script that fails is in the report; it does not fail the effect. */
-export const run = ({ script, args, ...options }: RunOptions): Pipeline<RunReport> =>
-  Effect.flatMap(loadProject(options), (project) => runScripts(project, { script, args }))
+export const run = ({ script, args, ...options }: RunOptions): Pipeline<RunReport, RunServices> =>
+  inSpan(
+    "run",
+    withProject(options, (project) => runScripts(project, { script, args }))
+  )
 
-/** The selected workspaces, or all of them, each after those that it depends on. */
-export const select = (options: ProjectOptions = {}): Pipeline<readonly Workspace[]> =>
+/** `run` for a project that is already loaded. */
+export const runScript = (
+  project: Project,
+  { script, args }: ScriptOptions
+): Effect.Effect<RunReport, RunError, RunServices> => inSpan("run", runScripts(project, { script, args }))
+
+const orderedSelection = (project: Project): Effect.Effect<readonly Workspace[], SelectError, Host | Reporter> =>
   Effect.gen(function* () {
-    const project = yield* Effect.tap(loadProject(options), requireManifest)
+    yield* projects.requireManifest(project)
     const { explicit, packages } = yield* selectionOf(project)
     const order = {
       command: "select",
@@ -53,10 +111,30 @@ export const select = (options: ProjectOptions = {}): Pipeline<readonly Workspac
     return serialOrder(planned)
   })
 
+/** The selected workspaces, or all of them, each after those that it depends on. */
+export const select = (options: ProjectOptions = {}): Pipeline<readonly Workspace[], never> =>
+  inSpan("select", withProject(options, orderedSelection))
+
+/** `select` for a project that is already loaded. */
+export const selectWorkspaces = (project: Project): Effect.Effect<readonly Workspace[], SelectError, Host | Reporter> =>
+  inSpan("select", orderedSelection(project))
+
 /** Writes a tarball of each selected package. */
-export const pack = (options: ProjectOptions = {}): Pipeline<readonly packing.Packed[]> =>
-  Effect.flatMap(loadProject(options), (project) => packing.pack(project))
+export const pack = (options: ProjectOptions = {}): Pipeline<readonly packing.Packed[], PackServices> =>
+  inSpan("pack", withProject(options, packing.pack))
+
+/** `pack` for a project that is already loaded. */
+export const packWorkspaces = (project: Project): Effect.Effect<readonly packing.Packed[], PackError, PackServices> =>
+  inSpan("pack", packing.pack(project))
 
 /** Publishes the selected packages, dependencies first. Each one's fate is in the result. */
-export const publish = (options: ProjectOptions = {}): Pipeline<readonly publishing.Publication[]> =>
-  Effect.flatMap(loadProject(options), (project) => publishing.publish(project))
+export const publish = (
+  options: ProjectOptions = {}
+): Pipeline<readonly publishing.Publication[], PackServices | Http> =>
+  inSpan("publish", withProject(options, publishing.publish))
+
+/** `publish` for a project that is already loaded. */
+export const publishWorkspaces = (
+  project: Project
+): Effect.Effect<readonly publishing.Publication[], publishing.PublishError, PackServices | Http> =>
+  inSpan("publish", publishing.publish(project))

@@ -1,23 +1,24 @@
 import * as Layer from "effect/Layer"
-import { type Disk, DiskLive } from "./install/actual/disk.ts"
-import { type Builder, BuilderLive } from "./install/rebuild/builder.ts"
-import { type Reifier, ReifierLive } from "./install/reify/reifier.ts"
-import { type Lockfiles, LockfilesLive } from "./lockfile/lockfiles.ts"
+import type { Disk } from "./install/actual/disk.ts"
+import type { Builder } from "./install/rebuild/builder.ts"
+import type { Reifier } from "./install/reify/reifier.ts"
+import type { Lockfiles } from "./lockfile/lockfiles.ts"
 import type { Failure } from "./model/errors.ts"
-import { type Fetcher, FetcherLive } from "./packages/fetch/fetcher.ts"
-import { type Git, GitLive } from "./packages/fetch/git.ts"
-import { type Http, HttpLive } from "./packages/http/http.ts"
-import { type Registry, RegistryLive } from "./packages/registry/registry.ts"
-import { type Store, StoreLive } from "./packages/store/store.ts"
-import { type Workers, WorkersLive } from "./packages/workers/workers.ts"
+import type { Fetcher } from "./packages/fetch/fetcher.ts"
+import type { Git } from "./packages/fetch/git.ts"
+import type { Http } from "./packages/http/http.ts"
+import type { Registry } from "./packages/registry/registry.ts"
+import type { Store } from "./packages/store/store.ts"
+import type { Workers } from "./packages/workers/workers.ts"
+import { installEdges, installSources, installStages } from "./pipelines/install/install-layers.ts"
 import { type Configs, ConfigsLive } from "./project/config/config.ts"
 import { type Manifests, ManifestsLive } from "./project/manifest/manifests.ts"
 import { type RootFinder, RootFinderLive } from "./project/workspaces/root-finder.ts"
 import { type WorkspaceMapper, WorkspaceMapperLive } from "./project/workspaces/workspace-mapper.ts"
-import { type Resolver, ResolverLive } from "./resolve/ideal/resolver.ts"
+import type { Resolver } from "./resolve/ideal/resolver.ts"
 import { TaskCacheLive } from "./run/cache/local-cache.ts"
 import type { TaskCache } from "./run/cache/task-cache.ts"
-import { type ScriptRunner, ScriptRunnerLive } from "./run/scripts/script-runner.ts"
+import type { ScriptRunner } from "./run/scripts/script-runner.ts"
 import { type Host, HostLive } from "./system/host/host.ts"
 import { type Reporter, ReporterSilent } from "./system/host/reporter.ts"
 
@@ -59,26 +60,15 @@ export function layerWith<E = never>(own: Replacements<E>): Layer.Layer<Services
   const edges = Layer.mergeAll(
     own.Manifests ?? ManifestsLive,
     own.Configs ?? ConfigsLive,
-    own.Lockfiles ?? LockfilesLive,
-    own.Http ?? HttpLive,
-    own.Git ?? GitLive,
-    own.Disk ?? DiskLive,
-    own.ScriptRunner ?? ScriptRunnerLive,
     own.TaskCache ?? TaskCacheLive,
-    WorkersLive
+    installEdges<E, Ground>(own)
   )
   const sources = Layer.mergeAll(
     own.RootFinder ?? RootFinderLive,
     own.WorkspaceMapper ?? WorkspaceMapperLive,
-    own.Registry ?? RegistryLive,
-    own.Store ?? StoreLive
+    installSources<E, Edges>(own)
   )
-  const stages = Layer.mergeAll(
-    own.Fetcher ?? FetcherLive,
-    own.Resolver ?? ResolverLive,
-    own.Reifier ?? ReifierLive,
-    own.Builder ?? BuilderLive
-  )
+  const stages = installStages<E, Sources>(own)
   return stages.pipe(Layer.provideMerge(sources), Layer.provideMerge(edges), Layer.provideMerge(ground))
 }
 

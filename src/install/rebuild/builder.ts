@@ -26,13 +26,13 @@ import { Reporter, report } from "../../system/host/reporter.ts"
 import { withDependents } from "../layout/usable.ts"
 import { folderEvents, packageEvents, type Review, withImpliedScript } from "./review.ts"
 
-interface BuildSetting {
+export interface BuildSetting {
   readonly project: Project
   /** Added to every script's environment. */
   readonly env: Environment
 }
 
-interface BuildOutcome {
+export interface BuildOutcome {
   readonly built: ReadonlySet<Location>
   /** Optional packages whose scripts failed, and what cannot do without them. */
   readonly failed: ReadonlySet<Location>

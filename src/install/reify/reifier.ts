@@ -24,13 +24,13 @@ import { type ImportRules, packagesToImport } from "./packages-to-import.ts"
 import { hiddenLockfileOf, recordInstalled, recordUntouched } from "./record.ts"
 import { fillSharedVirtualStore } from "./shared-virtual-store.ts"
 
-interface ReifyRequest extends ImportRules {
+export interface ReifyRequest extends ImportRules {
   readonly config: Config
   readonly layout: Layout
   readonly diff: Diff
 }
 
-interface Reified {
+export interface Reified {
   readonly installed: ReadonlyMap<Location, InstalledPackage>
   /** To be called after the install scripts: removes optional packages that failed, and records the result. */
   readonly conclude: (outcome: {

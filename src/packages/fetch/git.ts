@@ -13,7 +13,7 @@ import type { Config } from "../../project/config/config.ts"
 import { Host } from "../../system/host/host.ts"
 import { capture } from "../../system/process/capture.ts"
 
-interface Checkout {
+export interface Checkout {
   readonly folder: string
   readonly commit: string
 }

@@ -18,7 +18,7 @@ import { proxyFor } from "./proxy.ts"
 import type { HttpResponse } from "./response.ts"
 import { openTransport, type Transport } from "./transport.ts"
 
-interface HttpRequest {
+export interface HttpRequest {
   readonly url: string
   readonly method?: "GET" | "PUT" | "POST"
   readonly headers?: Readonly<Record<string, string>>

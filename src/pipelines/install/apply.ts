@@ -15,13 +15,14 @@ import { Builder } from "../../install/rebuild/builder.ts"
 import {
   changeEvents,
   folderEvents,
+  type Review,
   reportUnreviewed,
   reviewScripts,
   scriptsFor,
   withImpliedScript
 } from "../../install/rebuild/review.ts"
 import { fetchNodes } from "../../install/reify/fetch-nodes.ts"
-import { Reifier } from "../../install/reify/reifier.ts"
+import { type Reified, Reifier } from "../../install/reify/reifier.ts"
 import { missingFromSharedVirtualStore, sharedVirtualStoreFolder } from "../../install/reify/shared-virtual-store.ts"
 import { type Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { attempt, type Failure, LockfileError, ResolveError } from "../../model/errors.ts"
@@ -41,6 +42,7 @@ import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { type Environment, Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
+import { inSpan } from "../../system/host/span.ts"
 
 export interface InstallRun {
   readonly project: Project
@@ -106,9 +108,57 @@ const layoutFor = (
     return { layout, owners }
   })
 
+interface ScriptsOutcome {
+  readonly unreviewed: readonly Review[]
+  /** Whether the same install would run scripts again. */
+  readonly repeats: boolean
+}
+
+/** Builds the dependencies, saves the manifests and lockfile, and then runs the project's own scripts. */
+const runInstallScripts = (
+  run: InstallRun,
+  layout: Layout,
+  { installed, conclude }: Reified,
+  hasChanged: boolean
+): Effect.Effect<ScriptsOutcome, Failure, Host | Reporter | Builder | Lockfiles | Scope.Scope> =>
+  Effect.gen(function* () {
+    const { project, runsScripts, env } = run
+    const builder = yield* Builder
+    const outer = (yield* Host).env
+    const isPending = ({ kind, location }: TreeNode): boolean =>
+      layout.wanted.has(location) &&
+      (kind === "folder" || Boolean(installed.get(location)?.isUnbuilt || installed.get(location)?.isUnprepared))
+    const reviews = runsScripts ? reviewScripts(project, layout.tree, [...layout.tree.values()].filter(isPending)) : []
+    const unreviewed = reviews.filter(({ ruling }) => ruling === "unreviewed")
+    yield* reportUnreviewed(project, unreviewed)
+    const allowed = reviews.filter(({ ruling }) => ruling === "allowed")
+    const outcome = yield* builder.dependencies({ project, env }, layout.tree, allowed)
+    yield* conclude(outcome)
+    yield* run.save
+
+    const active = run.runsOwnScripts
+      ? project.workspaces.filter(
+          (each) =>
+            layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents) && !isCaller(each.file.path, outer)
+        )
+      : []
+    if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)
+    // A script that one of these starts may install too, and must not start them again.
+    const announces = run.runsOwnScripts && hasChanged && !outer[claimVariable]
+    yield* builder.root({ project, env }, [...(announces ? changeEvents : []), ...run.rootEvents])
+
+    const rootRuns = run.rootEvents.length > 0 && hasScriptsFor(project.root, ["preinstall", ...run.rootEvents])
+    const repeats =
+      rootRuns ||
+      outer[claimVariable] !== undefined ||
+      active.length + outcome.failed.size > 0 ||
+      allowed.some(({ node }) => node.kind === "folder")
+    return { unreviewed, repeats }
+  })
+
 export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplyServices | Scope.Scope> =>
   Effect.gen(function* () {
-    const { project, clean, runsScripts, env, fetching } = run
+    const { project, clean, fetching } = run
     const { config } = project
     const root = project.root.path
     const patches = patchFolders(project)
@@ -116,7 +166,7 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
     const isChanged = ({ name, manifest }: TreeNode): boolean =>
       hasInstallScript(manifest) || patched.has(name) || patched.has(manifest.name ?? name)
     const isUnprepared = (node: TreeNode): boolean => isGitSource(node) && !fetching.preparationOf(node.resolved ?? "")
-    const { layout: selected, owners } = yield* layoutFor(run, isChanged)
+    const { layout: selected, owners } = yield* inSpan("layout", layoutFor(run, isChanged))
     if (config.settings["package-lock-only"]) {
       yield* run.save
       return { added: [], removed: [], changed: [], unreviewed: [], watched: undefined }
@@ -138,53 +188,20 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
       return { ...summarize(root, intended, disk, first, clean), unreviewed: [], watched: undefined }
     }
 
-    const { stored, lost } = yield* fetchNodes(run.downloads, intended.tree, first.added)
+    const { stored, lost } = yield* inSpan("fetch", fetchNodes(run.downloads, intended.tree, first.added))
     const layout =
       lost.size === 0 ? intended : { ...intended, wanted: new Set([...intended.wanted].filter((at) => !lost.has(at))) }
     const diff = lost.size === 0 ? first : yield* attempt(() => compare(layout))
-    const { installed, conclude } = yield* (yield* Reifier).apply({
-      root,
-      config,
-      layout,
-      diff,
-      stored,
-      isChanged,
-      isUnprepared
-    })
+    const reifier = yield* Reifier
+    const reified = yield* inSpan(
+      "link",
+      reifier.apply({ root, config, layout, diff, stored, isChanged, isUnprepared })
+    )
     yield* report(...deprecationWarnings(diff.added))
 
-    const builder = yield* Builder
-    const isPending = ({ kind, location }: TreeNode): boolean =>
-      layout.wanted.has(location) &&
-      (kind === "folder" || Boolean(installed.get(location)?.isUnbuilt || installed.get(location)?.isUnprepared))
-    const reviews = runsScripts ? reviewScripts(project, layout.tree, [...layout.tree.values()].filter(isPending)) : []
-    const unreviewed = reviews.filter(({ ruling }) => ruling === "unreviewed")
-    yield* reportUnreviewed(project, unreviewed)
-    const allowed = reviews.filter(({ ruling }) => ruling === "allowed")
-    const outcome = yield* builder.dependencies({ project, env }, layout.tree, allowed)
-    yield* conclude(outcome)
-    yield* run.save
-
-    const outer = (yield* Host).env
-    const active = run.runsOwnScripts
-      ? project.workspaces.filter(
-          (each) =>
-            layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents) && !isCaller(each.file.path, outer)
-        )
-      : []
-    if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)
     const summary = summarize(root, layout, disk, diff, clean)
     const hasChanged = summary.added.length + summary.removed.length + summary.changed.length > 0
-    // A script that one of these starts may install too, and must not start them again.
-    const announces = run.runsOwnScripts && hasChanged && !outer[claimVariable]
-    yield* builder.root({ project, env }, [...(announces ? changeEvents : []), ...run.rootEvents])
-
-    const rootRuns = run.rootEvents.length > 0 && hasScriptsFor(project.root, ["preinstall", ...run.rootEvents])
-    const repeats =
-      rootRuns ||
-      outer[claimVariable] !== undefined ||
-      active.length + lost.size + outcome.failed.size > 0 ||
-      allowed.some(({ node }) => node.kind === "folder")
+    const { unreviewed, repeats } = yield* inSpan("scripts", runInstallScripts(run, layout, reified, hasChanged))
     return {
       ...summary,
       unreviewed: unreviewed.map(({ node, scripts }) => ({
@@ -193,6 +210,6 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
         path: join(root, node.location),
         scripts
       })),
-      watched: repeats ? undefined : () => watchedPaths(root, layout, owners, patches)
+      watched: repeats || lost.size > 0 ? undefined : () => watchedPaths(root, layout, owners, patches)
     }
   })

@@ -24,6 +24,7 @@ import { loadProject, type Project, type ProjectServices, readProject } from "..
 import { areCurrent } from "../../system/files/stamp.ts"
 import { writeRevocably } from "../../system/files/transaction.ts"
 import { Host } from "../../system/host/host.ts"
+import { inSpan } from "../../system/host/span.ts"
 import { type ApplyServices, apply, type InstallRun, type UnreviewedPackage } from "./apply.ts"
 import { type PlanRequest, type PlanServices, type Resolution, readPlanInputs, resolveProject } from "./plan.ts"
 
@@ -130,7 +131,7 @@ const installUnder = (
     const runsRoot =
       runsOwnScripts && isBare && inputs.selection.packages.includes(root) && !isCaller(root.file.path, host.env)
     if (runsRoot && root.manifest.scripts?.preinstall) {
-      yield* builder.root({ project: inputs.project, env }, ["preinstall"])
+      yield* inSpan("preinstall", builder.root({ project: inputs.project, env }, ["preinstall"]))
       inputs = yield* readPlanInputs(yield* current(given), request)
     }
 
@@ -142,7 +143,7 @@ const installUnder = (
     if (installsAll && inputs.lock && startsEmpty(project, request)) {
       yield* downloads.survey(lockedSources(inputs.lock, platform))
     }
-    const resolution = yield* resolveProject(inputs, request, downloads)
+    const resolution = yield* inSpan("resolve", resolveProject(inputs, request, downloads))
     const run: InstallRun = {
       project: resolution.project,
       tree: resolution.tree,

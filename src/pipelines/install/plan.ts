@@ -23,6 +23,7 @@ import { styleOf } from "../../system/files/json.ts"
 import { plainUtf8, type TextFile } from "../../system/files/text.ts"
 import type { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
+import { inSpan } from "../../system/host/span.ts"
 import { checkSiblingRanges, lockfileWarnings } from "./plan-warnings.ts"
 
 /** What to change. With nothing set, the lockfile is only brought in line with the manifests. */
@@ -164,6 +165,6 @@ export const plan = (project: Project, request: PlanRequest = {}): Effect.Effect
       { root: project.root.path, config: project.config, preparationOf: () => undefined },
       () => false
     )
-    const resolution = yield* resolveProject(inputs, request, downloads)
+    const resolution = yield* inSpan("resolve", resolveProject(inputs, request, downloads))
     return { ...resolution, lockfile: resolution.lockfile() }
   }).pipe(Effect.scoped)

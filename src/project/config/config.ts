@@ -25,7 +25,7 @@ export interface Config {
   readonly stamps: Stamps
 }
 
-interface ConfigRequest {
+export interface ConfigRequest {
   readonly root: string
   readonly cwd: string
   readonly overrides: SettingValues

@@ -37,7 +37,7 @@ import { dropUnlinkedHolders, isReshaped } from "./reshaping.ts"
 import { assignScopes } from "./scopes.ts"
 import { stalenessOf, type Update } from "./updates.ts"
 
-interface ResolveRequest {
+export interface ResolveRequest {
   /** With its manifests as they will be, after any additions and removals. */
   readonly project: Project
   readonly lock: Lockfile | undefined
