@@ -1,9 +1,9 @@
 import { expect } from "vitest"
-import { stateText } from "../../src/lockfile/state.ts"
-import { stateFile } from "../../src/model/places.ts"
-import { leafProject, mustInstall } from "../support/faults.ts"
-import { mark } from "../support/sandbox.ts"
-import { test } from "../support/test.ts"
+import { stateText } from "../../../src/lockfile/state.ts"
+import { stateFile } from "../../../src/model/places.ts"
+import { leafProject, mustInstall } from "../../support/faults.ts"
+import { mark } from "../../support/sandbox.ts"
+import { test } from "../../support/test.ts"
 
 test("a kill between npm's record and ours does not pass an unbuilt package off as built", async ({ box }) => {
   await leafProject(box, { scripts: { install: mark("built") } })

@@ -3,11 +3,11 @@ import { appendFileSync, chmodSync, readdirSync, rmSync, symlinkSync, writeFileS
 import { join } from "node:path"
 import { gzipSync } from "node:zlib"
 import { describe, expect } from "vitest"
-import { limits } from "../../src/model/limits.ts"
-import { readArchive } from "../../src/packages/store/archive.ts"
-import { integrityOf, tarball } from "../support/archive.ts"
-import { contentsOf, editLock, leafProject, mustInstall, refusalOf, storeOf } from "../support/faults.ts"
-import { test } from "../support/test.ts"
+import { limits } from "../../../src/model/limits.ts"
+import { readArchive } from "../../../src/packages/store/archive.ts"
+import { integrityOf, tarball } from "../../support/archive.ts"
+import { contentsOf, editLock, leafProject, mustInstall, refusalOf, storeOf } from "../../support/faults.ts"
+import { test } from "../../support/test.ts"
 
 describe("with a warm store, the lockfile's integrity still decides", () => {
   test.for([
