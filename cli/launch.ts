@@ -2,10 +2,9 @@
 import { join } from "node:path"
 import type { Worker } from "node:worker_threads"
 import { bestEffort } from "../src/model/best-effort.ts"
-import { cachingLoader, type Loader } from "./compile-cache.ts"
+import { cachingLoader } from "./compile-cache.ts"
 import { exitWith } from "./exit.ts"
 import { restrainOptimizer } from "./optimizer.ts"
-import { findNote } from "./repeat/note.ts"
 
 const installCommands = new Set(["install", "i", "add", "ci"])
 
@@ -16,25 +15,16 @@ async function startThread(): Promise<Worker | undefined> {
   return bestEffort(() => new Worker(join(__dirname, "worker.cjs"), { execArgv: [] }).on("error", () => {}))
 }
 
-async function finish(running: Promise<number>, loader: Loader): Promise<never> {
-  const code = await running
-  if (code === 0) loader.save()
-  return exitWith(code)
-}
-
 export async function launch(argv: readonly string[], entryPoint: string): Promise<never> {
   // Only a guess, which is good enough for what concerns speed alone.
   const command = argv.find((word) => /^[a-z][a-z-]*$/.test(word)) ?? ""
   const installs = installCommands.has(command)
-  const note = installs ? undefined : findNote()
   const thread = installs && !process.versions.deno ? await startThread() : undefined
-  const loader = cachingLoader(join(__dirname, "cli"), note ? "repeat" : command)
-  if (note) {
-    const { repeatRun } = loader.load("repeat.cjs") as typeof import("./repeat/repeat.ts")
-    return finish(repeatRun(note, entryPoint), loader)
-  }
+  const loader = cachingLoader(join(__dirname, "cli"), command)
   const { main } = loader.load("program.cjs") as typeof import("./program.ts")
   const running = main(argv, entryPoint, thread)
   restrainOptimizer()
-  return finish(running, loader)
+  const code = await running
+  if (code === 0) loader.save()
+  return exitWith(code)
 }

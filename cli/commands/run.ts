@@ -3,12 +3,9 @@ import { planScripts, runScripts } from "../../src/pipelines/run/run.ts"
 import { selectionOf } from "../../src/project/selection/selection.ts"
 import { openProject, requireManifest } from "../../src/project/workspaces/project.ts"
 import type { Workspace } from "../../src/project/workspaces/workspace.ts"
-import type { TaskPlan } from "../../src/run/tasks/plan.ts"
-import { Host } from "../../src/system/host/host.ts"
 import type { Handler } from "../command.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { sanitize } from "../render/text.ts"
-import { leaveNote } from "../repeat/leave.ts"
 import { presentTasks } from "./tasks.ts"
 import { workOn } from "./work-on.ts"
 
@@ -39,17 +36,11 @@ const listScripts: Handler = ({ site, settings, terminal }) =>
 export const run: Handler = (invocation) => {
   const [script, ...args] = invocation.command === "run" ? invocation.args : [invocation.command, ...invocation.args]
   if (script === undefined) return listScripts(invocation)
-  return Effect.flatMap(Effect.all([Host, workOn(invocation.site)]), ([host, project]) =>
+  return Effect.flatMap(workOn(invocation.site), (project) =>
     presentTasks(invocation, {
       plan: planScripts(project, { script, args }),
-      run: ({ terminal, env: forDisplay }) => {
-        const env = { ...forDisplay, npm_command: invocation.command }
-        // A repeat would not give the warnings that reading the project did.
-        const onPlanned = (plan: TaskPlan): void => {
-          if (invocation.warnings.length === 0) leaveNote(host, project, plan, env)
-        }
-        return runScripts(project, { script, args, terminal, env, onPlanned })
-      }
+      run: ({ terminal, env }) =>
+        runScripts(project, { script, args, terminal, env: { ...env, npm_command: invocation.command } })
     })
   )
 }

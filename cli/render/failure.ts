@@ -1,4 +1,4 @@
-import type { ErrorFacts } from "../../src/model/error-facts.ts"
+import type { ErrorFacts } from "../../src/model/errors.ts"
 import type { Terminal } from "./terminal.ts"
 import { sanitize } from "./text.ts"
 

@@ -1,4 +1,4 @@
-import type { ErrorFacts } from "../../src/model/error-facts.ts"
+import type { ErrorFacts } from "../../src/model/errors.ts"
 import type { Settings } from "../../src/project/config/settings/index.ts"
 import type { RunSummary } from "../../src/run/tasks/task-recorder.ts"
 import { renderFailure } from "./failure.ts"

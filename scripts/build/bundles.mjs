@@ -74,15 +74,6 @@ async function single(entry, name, options = {}) {
   return { ...result, files: textsOf(result) }
 }
 
-/** What a repeated run loads in place of the command line. */
-async function repeat() {
-  const result = await single("cli/repeat/repeat.ts", "repeat.cjs")
-  const [[name, text]] = result.files
-  const library = Object.keys(result.metafile.inputs).find((path) => path.startsWith("node_modules/"))
-  if (library) throw new Error(`${name} must load quickly, but imports ${library}`)
-  return { ...result, files: inFolder("cli", [[name, await forLoader(name, text)]]) }
-}
-
 async function launcher(id) {
   const result = await single("cli/launch.ts", "launch.cjs", { define: { BUILD_ID: JSON.stringify(id) } })
   return { ...result, files: result.files.map(([name, text]) => [name, withDeferredImports(text)]) }
@@ -113,16 +104,8 @@ async function library() {
 
 /** Every bundled file as `[path in dist, text]`, and the source files that went into them. */
 export async function bundles() {
-  const parts = await Promise.all([
-    commandLine(),
-    repeat(),
-    library(),
-    single("src/packages/workers/worker.ts", "worker.cjs")
-  ])
-  const id = createHash("sha256")
-    .update(JSON.stringify([parts[0].files, parts[1].files]))
-    .digest("hex")
-    .slice(0, 16)
+  const parts = await Promise.all([commandLine(), library(), single("src/packages/workers/worker.ts", "worker.cjs")])
+  const id = createHash("sha256").update(JSON.stringify(parts[0].files)).digest("hex").slice(0, 16)
   parts.push(await launcher(id))
   parts.push(await single("cli/bin.ts", "ws-effect.cjs", { plugins: [launchApart], minify: true }))
   const outputs = parts.flatMap(({ metafile }) => Object.values(metafile.outputs))

@@ -1,7 +1,7 @@
 // Plays a scenario with npm and with ws-effect, up to the first difference.
 import { rmSync } from "node:fs"
 import { checkRequirements } from "../../src/install/layout/usable.ts"
-import { currentHost } from "../../src/system/host/facts.ts"
+import { currentHost } from "../../src/system/host/host.ts"
 import { listReleases, placesOf, planIn } from "../../test/support/planning.ts"
 import { releasesOf, tagReleases, takeStep } from "../../test/support/random-project.ts"
 import { differing, entriesIn, lockfile, movedPlaces, whenNpmFails, whenNpmSucceeds } from "./kinds.ts"

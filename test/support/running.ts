@@ -3,8 +3,7 @@ import * as Layer from "effect/Layer"
 import { layerWith } from "../../src/layers.ts"
 import { planScripts, runScripts } from "../../src/pipelines/run/run.ts"
 import { loadProject } from "../../src/project/workspaces/project.ts"
-import { currentHost } from "../../src/system/host/facts.ts"
-import { Host } from "../../src/system/host/host.ts"
+import { currentHost, Host } from "../../src/system/host/host.ts"
 import { Reporter } from "../../src/system/host/reporter.ts"
 
 /**

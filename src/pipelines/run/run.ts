@@ -17,8 +17,6 @@ interface RunRequest extends Pick<ExecuteOptions, "terminal" | "env"> {
   readonly script: string
   /** For the script itself in the selected workspaces; not for its pre and post, nor for what it depends on. */
   readonly args?: readonly string[] | undefined
-  /** Sees the plan before it starts, unless a missing script is going to fail the run. */
-  readonly onPlanned?: ((plan: TaskPlan) => void) | undefined
 }
 
 export type RunError = ManifestError | WorkspaceError | ScriptError | SystemError
@@ -65,7 +63,6 @@ export const runScripts = (
 ): Effect.Effect<RunReport, RunError, Host | Reporter | ScriptRunner> =>
   Effect.flatMap(prepare(project, request), ({ asked, plan }) => {
     const options = { terminal: request.terminal, env: { npm_command: "run", ...request.env } }
-    if (missingAmong(asked, project.config.settings).length === 0) request.onPlanned?.(plan)
     const run = Effect.gen(function* () {
       const caching = "pipeline" in plan ? yield* (yield* loadCaching).openCaching(project, plan) : undefined
       return yield* executeTasks(project, plan, { ...options, perform: caching?.perform })

@@ -65,7 +65,7 @@ export interface ScriptIdentity {
 }
 
 /** All that running a script reads of its manifest. */
-export const exportedFields: readonly string[] = ["name", "version", "config", "engines", "bin"]
+const exportedFields: readonly string[] = ["name", "version", "config", "engines", "bin"]
 
 /** What one script gets on top of `base`. */
 export function scriptVariables(base: Environment, { path, manifest, event, command }: ScriptIdentity): Environment {

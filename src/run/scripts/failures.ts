@@ -1,5 +1,5 @@
 import { join } from "node:path"
-import { type ErrorFacts, messageOf, type ScriptFacts, systemCodeOf } from "../../model/error-facts.ts"
+import { type ErrorFacts, messageOf, type ScriptFacts, systemCodeOf } from "../../model/errors.ts"
 import { nameOfFolder } from "../../model/location.ts"
 import { labelOf } from "../../model/manifest.ts"
 import type { HostFacts } from "../../system/host/host.ts"

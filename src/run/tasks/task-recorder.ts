@@ -1,5 +1,5 @@
 import { hrtime } from "node:process"
-import type { ScriptFacts } from "../../model/error-facts.ts"
+import type { ScriptFacts } from "../../model/errors.ts"
 import type { TaskEvent, TaskLabel, TaskResult } from "../../model/task-events.ts"
 
 export interface RunSummary<E> {

@@ -98,7 +98,7 @@ test("--bail also stops what finished and failed scripts left in the background"
   expect(box.marks().map(isAlive)).toEqual([false, false])
 })
 
-describe.for(["first", "repeated"])("signals in a %s run", (kind) => {
+describe("signals in a run", () => {
   const watcher = `const { appendFileSync, writeFileSync } = require("fs")
     const stray = require("child_process").spawn("sleep", ["600"], { detached: true, stdio: "ignore" })
     for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {
@@ -110,13 +110,11 @@ describe.for(["first", "repeated"])("signals in a %s run", (kind) => {
     setInterval(() => {}, 1000)`
 
   async function watching(box, names, env) {
-    const background = '[ -z "$REHEARSAL" ] || exit 0; (sleep 600 >/dev/null 2>&1 & echo $! >> pids)'
+    const background = "(sleep 600 >/dev/null 2>&1 & echo $! >> pids)"
     const scripts = { predev: background, dev: `${background}; node ../../watch.js && echo never` }
     box.monorepo(Object.fromEntries([...names, "z"].map((name) => [name, { scripts }])))
     box.write({ "watch.js": watcher })
-    const line = "run dev --ws --concurrency=2"
-    if (kind === "repeated") await box.run(line, { env: { REHEARSAL: "1" } })
-    const started = box.start(line, { env })
+    const started = box.start("run dev --ws --concurrency=2", { env })
     await until(() => names.every((name) => box.exists(`packages/${name}/up`)))
     const survivors = () =>
       names.flatMap((name) => box.read(`packages/${name}/pids`).trim().split("\n")).filter(isAlive)

@@ -61,10 +61,9 @@ testOnNode("a long run does without a temporary folder", async ({ box }) => {
   expect(stdout).toBe("z   | last\n")
 })
 
-testOnNode("a repeat of a long run gives the same output, and removes its pipes", async ({ box }) => {
+testOnNode("a long run that fails passes on both streams, and removes its pipes", async ({ box }) => {
   const options = longRun(box, { z: { scripts: { go: "echo last; echo problem >&2; exit 5" } } })
-  const observe = () => box.fails("run go --ws -s", options)
   const expected = { exitCode: 5, stdout: "z   | last\n", stderr: "z   | problem\n" }
-  expect([await observe(), await observe()]).toMatchObject([expected, expected])
+  expect(await box.fails("run go --ws -s", options)).toMatchObject(expected)
   expect(readdirSync(box.path("../tmp"))).toEqual([])
 })
