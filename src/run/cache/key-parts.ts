@@ -43,7 +43,7 @@ const wording: Readonly<Record<string, (subject: string, change: Change) => stri
   arguments: () => "the arguments changed",
   definition: () => "its pipeline entry changed",
   packages: () => "its locked packages changed",
-  patches: () => "the root's patches changed",
+  patches: () => "a patch changed",
   platform: () => "the platform or the shell changed"
 }
 

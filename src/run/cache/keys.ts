@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs"
-import { join } from "node:path"
+import { locationOf } from "../../model/location.ts"
 import { own, remember } from "../../model/records.ts"
+import { patchFolders } from "../../project/patches/patches.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import type { HostFacts } from "../../system/host/host.ts"
@@ -39,11 +40,12 @@ const nothing = compileGlobs([])
 const everything: InputRules = { inputs: nothing, hasDefaultInputs: true, outputs: nothing, otherOutputs: [] }
 
 /** patch-package changes installed packages, and the lockfile shows nothing of it. */
-function patchesOf(root: Workspace, sources: Sources): [string, string][] {
-  const folder = join(root.path, "patches")
-  if (!existsSync(folder)) return []
+function patchesOf(project: Project, sources: Sources): [string, string][] {
   const rules = { ...everything, inputs: compileGlobs(["**/*.patch"]), hasDefaultInputs: false }
-  return [["patches", digestOfJson([...digestInputs(folder, rules, sources)])]]
+  const patches = patchFolders(project)
+    .filter((folder) => existsSync(folder))
+    .map((folder) => [locationOf(project.root.path, folder), [...digestInputs(folder, rules, sources)]])
+  return patches.length === 0 ? [] : [["patches", digestOfJson(patches)]]
 }
 
 export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, trees: Trees, sources: Sources): Keys {
@@ -54,7 +56,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, 
   const platform = digestOfJson([host.os, host.cpu, host.libc(), ...runtime])
   const edgesOf = packageGraph(project, trees)
   const unlocked = digestOfJson(unlockedIdentities(trees))
-  const patches = patchesOf(project.root, sources)
+  const patches = patchesOf(project, sources)
   const ownParts = new Map<string, [string, string][]>()
   const keys = new Map<Task, string>()
 

@@ -201,10 +201,19 @@ test.for(["../**", "../../*.json", "../*/package.json"])("the outputs %s cover a
   expect((await runAll(box, "build")).error).toMatchObject({ code: "EPIPELINE" })
 })
 
-test("a changed patch in the root is a miss", async ({ box }) => {
+test.for([
+  ["patches", "package.json", "patch-package"],
+  ["fixes", "package.json", "patch-package --patch-dir fixes"],
+  ["packages/other/patches", "packages/other/package.json", "patch-package"],
+  ["packages/other/fixes", "packages/other/package.json", "patch-package --patch-dir=fixes"]
+])("an edited patch in %s is a miss", async ([folder, manifest, postinstall], { box }) => {
   project(box)
-  box.write({ "patches/x+1.0.0.patch": "1" })
+  box.write({ "packages/other/package.json": '{ "name": "other" }' })
+  box.write({
+    [manifest]: JSON.stringify({ ...JSON.parse(box.read(manifest)), scripts: { postinstall } }),
+    [`${folder}/x+1.0.0.patch`]: "1"
+  })
   expect([await status(box), await status(box)]).toEqual(["passed", "cached"])
-  box.write({ "patches/x+1.0.0.patch": "2" })
+  box.write({ [`${folder}/x+1.0.0.patch`]: "2" })
   expect(await status(box)).toBe("passed")
 })
