@@ -1,7 +1,9 @@
 // What is kept here is run with the user's rights, so it lives in the user's own folder and never a shared one.
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs"
+
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import process from "node:process"
+import { writeThenRename } from "../src/system/files/write-then-rename.ts"
 
 const keptForDays = 30
 const mostFiles = 64
@@ -34,6 +36,5 @@ function makeRoom(folder: string): void {
 export function writePrivateFile(file: string, content: string | Uint8Array): void {
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
   makeRoom(dirname(file))
-  writeFileSync(`${file}.${process.pid}`, content, { mode: 0o600 })
-  renameSync(`${file}.${process.pid}`, file)
+  writeThenRename(file, `${file}.${process.pid}`, (temporary) => writeFileSync(temporary, content, { mode: 0o600 }))
 }

@@ -24,7 +24,7 @@ import { notice } from "../../model/events.ts"
 import { stateFolder } from "../../model/places.ts"
 import { codeOf, entriesOf, unlessAbsent } from "../../system/files/absent.ts"
 import { hashedName, readCacheFile, touch } from "../../system/files/cache-file.ts"
-import { temporarySuffix } from "../../system/files/write.ts"
+import { temporarySuffix } from "../../system/files/temporary.ts"
 import { type Environment, Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 

@@ -1,5 +1,4 @@
-import { randomUUID } from "node:crypto"
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Layer from "effect/Layer"
 import { bestEffort } from "../../model/best-effort.ts"
@@ -7,6 +6,8 @@ import { attempt, SystemError } from "../../model/errors.ts"
 import type { Config } from "../../project/config/config.ts"
 import { touch } from "../../system/files/cache-file.ts"
 import { copyToNewFile } from "../../system/files/copy.ts"
+import { temporaryFileFor } from "../../system/files/temporary.ts"
+import { writeThenRename } from "../../system/files/write-then-rename.ts"
 import { digestOfFile, seal, unseal } from "./digests.ts"
 import { type CacheEntry, TaskCache, type TaskStore, type Transfer } from "./task-cache.ts"
 
@@ -33,17 +34,10 @@ export function readEntry(folder: string, key: string): CacheEntry | undefined {
 export const isWhole = (folder: string, digest: string): boolean =>
   readIfThere(join(folder, digest), digestOfFile) === digest
 
-/** Makes a file appear in one step, in place of whatever is there. */
+/** Writes a file of the cache whole or not at all, and throws where that fails. */
 export function writeWhole(path: string, write: (temporary: string) => void): void {
-  const temporary = `${path}.${randomUUID().slice(0, 8)}.tmp`
   mkdirSync(dirname(path), { recursive: true })
-  try {
-    write(temporary)
-    renameSync(temporary, path)
-  } catch (cause) {
-    rmSync(temporary, { force: true })
-    throw cause
-  }
+  writeThenRename(path, temporaryFileFor(path), write)
 }
 
 /** Never as a hard link: the next build would write through it into the cache. */

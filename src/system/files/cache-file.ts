@@ -1,9 +1,10 @@
-import { randomUUID } from "node:crypto"
-import { mkdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs"
+import { mkdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs"
 import { dirname } from "node:path"
 import { bestEffort } from "../../model/best-effort.ts"
 import { codeOf } from "./absent.ts"
 import { digestOf } from "./digest.ts"
+import { temporaryFileFor } from "./temporary.ts"
+import { writeThenRename } from "./write-then-rename.ts"
 
 /** A file name that stands for any text. */
 export const hashedName = (text: string): string => digestOf(text).slice(0, 32)
@@ -15,8 +16,7 @@ export const touch = (path: string): void => bestEffort(() => utimesSync(path, n
 
 /** Writes a file that can be made again, whole or not at all. */
 export function writeCacheFile(path: string, content: string | Uint8Array): void {
-  const temporary = `${path}.${randomUUID().slice(0, 8)}.tmp`
-  try {
+  const write = (temporary: string): void => {
     try {
       writeFileSync(temporary, content)
     } catch (cause) {
@@ -24,8 +24,6 @@ export function writeCacheFile(path: string, content: string | Uint8Array): void
       mkdirSync(dirname(path), { recursive: true })
       writeFileSync(temporary, content)
     }
-    renameSync(temporary, path)
-  } catch {
-    bestEffort(() => rmSync(temporary, { force: true }))
   }
+  bestEffort(() => writeThenRename(path, temporaryFileFor(path), write))
 }

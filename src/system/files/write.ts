@@ -1,16 +1,15 @@
-import { randomUUID } from "node:crypto"
-import { chmodSync, chownSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs"
+import { chmodSync, chownSync, realpathSync, statSync, writeFileSync } from "node:fs"
 import { basename, dirname, join } from "node:path"
 import { bestEffort } from "../../model/best-effort.ts"
 import { codeOf, unlessAbsent } from "./absent.ts"
+import { temporaryFileFor } from "./temporary.ts"
+import { writeThenRename } from "./write-then-rename.ts"
 
 interface WriteOptions {
   readonly modeIfNew?: number | undefined
   /** A folder for the temporary file, so that a kill leaves none beside the file. Used if it exists on the same volume. */
   readonly scratch?: string | undefined
 }
-
-export const temporarySuffix = ".tmp"
 
 /**
  * Replaces a file in one step, so that no reader or crash sees half of it. Its mode, its owner and a symlink to
@@ -20,18 +19,15 @@ export function writeAtomically(path: string, content: string | Uint8Array, opti
   const { modeIfNew = 0o666, scratch } = options
   const target = unlessAbsent(() => realpathSync(path)) ?? path
   const old = statSync(target, { throwIfNoEntry: false })
-  const temporary = join(
-    scratch ?? dirname(target),
-    `.${basename(target)}.${randomUUID().slice(0, 8)}${temporarySuffix}`
-  )
+  const hidden = join(scratch ?? dirname(target), `.${basename(target)}`)
   try {
-    writeFileSync(temporary, content, { mode: (old?.mode ?? modeIfNew) & 0o777 })
-    // Root in a container must not take over the files of the user who mounted them.
-    if (old) bestEffort(() => chownSync(temporary, old.uid, old.gid))
-    if (old) chmodSync(temporary, old.mode)
-    renameSync(temporary, target)
+    writeThenRename(target, temporaryFileFor(hidden), (temporary) => {
+      writeFileSync(temporary, content, { mode: (old?.mode ?? modeIfNew) & 0o777 })
+      // Root in a container must not take over the files of the user who mounted them.
+      if (old) bestEffort(() => chownSync(temporary, old.uid, old.gid))
+      if (old) chmodSync(temporary, old.mode)
+    })
   } catch (cause) {
-    bestEffort(() => rmSync(temporary, { force: true }))
     if (scratch !== undefined && /^E(?:XDEV|NOENT)$/.test(codeOf(cause) ?? "")) {
       writeAtomically(path, content, { modeIfNew })
     }
