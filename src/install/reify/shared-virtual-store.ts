@@ -1,16 +1,17 @@
 // The shared virtual store: entries of the linked layout that live in the cache folder and serve every project.
 // An entry's name covers all that it reaches, and it appears by one rename, so one that exists is complete.
-import { randomUUID } from "node:crypto"
+
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Effect from "effect/Effect"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
 import type { TreeNode } from "../../model/tree.ts"
-import { type StoredPackage, temporaryPrefix } from "../../packages/store/entry.ts"
+import type { StoredPackage } from "../../packages/store/entry.ts"
 import type { Workers } from "../../packages/workers/workers.ts"
 import type { Config } from "../../project/config/config.ts"
 import { entriesOf } from "../../system/files/absent.ts"
+import { temporaryFolderIn } from "../../system/files/temporary.ts"
 import type { Host } from "../../system/host/host.ts"
 import type { Reporter } from "../../system/host/reporter.ts"
 import { isShared } from "../actual/diff.ts"
@@ -44,7 +45,7 @@ export const fillSharedVirtualStore = (
   stored: ReadonlyMap<Location, StoredPackage>
 ): Effect.Effect<void, SystemError, Workers | Host | Reporter> => {
   const folder = sharedVirtualStoreFolder(config)
-  const temporary = join(folder, temporaryPrefix + randomUUID())
+  const temporary = temporaryFolderIn(folder)
   const temporaryPathOf = (location: Location): string => join(temporary, insideShared(layout, location))
   const imports = nodes.flatMap(({ location }) => {
     const from = stored.get(location)

@@ -36,9 +36,6 @@ export interface StoredPackage {
   readonly linkable: boolean
 }
 
-/** Starts the name of a folder that is still being filled, or is about to be deleted. */
-export const temporaryPrefix = "draft-"
-
 export const filesOf = (entry: string): string => `${entry}${sep}files`
 export const indexFileOf = (entry: string): string => `${entry}${sep}index.json`
 export const modeOf = (executable: 0 | 1): number => (executable ? 0o755 : 0o644)

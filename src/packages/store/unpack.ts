@@ -1,5 +1,5 @@
 // Verifies a tarball and unpacks it into a temporary folder, which one rename makes visible. Runs in workers.
-import { randomUUID } from "node:crypto"
+
 import {
   closeSync,
   fchmodSync,
@@ -18,6 +18,7 @@ import { bestEffort } from "../../model/best-effort.ts"
 import { inMiB, limits } from "../../model/limits.ts"
 import type { Manifest } from "../../model/manifest.ts"
 import { codeOf, unlessAbsent } from "../../system/files/absent.ts"
+import { temporaryFolderIn } from "../../system/files/temporary.ts"
 import { decodeText } from "../../system/files/text-encoding.ts"
 import { JobError } from "../workers/job-error.ts"
 import { type FileSink, readArchive } from "./archive.ts"
@@ -30,8 +31,7 @@ import {
   indexFileOf,
   isContained,
   modeOf,
-  type StoredPackage,
-  temporaryPrefix
+  type StoredPackage
 } from "./entry.ts"
 import { algorithmOf, folderNameOf, hashOf, strongestHashes } from "./integrity.ts"
 
@@ -167,7 +167,7 @@ function publish(temporary: string, entry: string, index: EntryIndex): StoredPac
 
 export async function unpackIntoStore(job: UnpackJob): Promise<StoredPackage> {
   const hash = verifiedHash(job)
-  const temporary = join(job.store, temporaryPrefix + randomUUID())
+  const temporary = temporaryFolderIn(job.store)
   const base = `${filesOf(temporary)}/`
   try {
     mkdirSync(base, { recursive: true })

@@ -17,7 +17,7 @@ import type { Config } from "../../project/config/config.ts"
 import { cleanTaskCache, pruneTaskCache, verifyTaskCache } from "../../run/cache/maintenance.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import { readCacheFile } from "../../system/files/cache-file.ts"
-import { type SweepReport, sweep } from "./sweep.ts"
+import { type Keeps, type SweepReport, sweep } from "../../system/files/sweep.ts"
 import { identityOf, isCopyOf, packageOfEntry } from "./virtual-store-entries.ts"
 
 export const cacheParts = ["store", "cells", "packuments", "addresses", "tasks"] as const
@@ -25,8 +25,6 @@ type CachePart = (typeof cacheParts)[number]
 export type CacheReport = Readonly<Partial<Record<CachePart, SweepReport>>>
 
 const month = 30 * 24 * 3_600_000
-
-type Keeps = (path: string, changedAt: number) => boolean
 
 interface Upkeep extends Readonly<Record<"store" | "cells" | "packuments", Keeps>> {
   readonly tasks: typeof verifyTaskCache

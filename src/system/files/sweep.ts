@@ -1,16 +1,22 @@
-import { randomUUID } from "node:crypto"
 import { lstatSync, renameSync, rmSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { attempt, type SystemError } from "../../model/errors.ts"
-import { temporaryPrefix } from "../../packages/store/entry.ts"
-import type { TaskCacheReport } from "../../run/cache/maintenance.ts"
-import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
+import { entriesOf, unlessAbsent } from "./absent.ts"
+import { isTemporaryName, temporaryFolderIn } from "./temporary.ts"
 
-export type SweepReport = TaskCacheReport
+export interface SweepReport {
+  /** Entries: in the task cache, one for each cached result. */
+  readonly kept: number
+  readonly removed: number
+  readonly keptBytes: number
+  readonly freedBytes: number
+}
+
+export type Keeps = (path: string, changedAt: number) => boolean
 
 /** A temporary file this old is no running process's. */
-const temporaryLifetime = 3_600_000
+export const temporaryLifetime = 3_600_000
 
 function bytesIn(path: string): number {
   const stats = lstatSync(path, { throwIfNoEntry: false })
@@ -19,24 +25,20 @@ function bytesIn(path: string): number {
 }
 
 /** Removes the entries of a folder that fail a test, and the temporary files that dead processes left there. */
-export const sweep = (
-  folder: string,
-  keeps: (path: string, changedAt: number) => boolean,
-  dryRun: boolean
-): Effect.Effect<SweepReport, SystemError> =>
+export const sweep = (folder: string, keeps: Keeps, dryRun: boolean): Effect.Effect<SweepReport, SystemError> =>
   Effect.gen(function* () {
     const report = { kept: 0, removed: 0, keptBytes: 0, freedBytes: 0 }
     const judge = (name: string): void => {
       const path = join(folder, name)
       const changedAt = lstatSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0
-      const isTemporary = (name.startsWith(temporaryPrefix) && !name.includes("@")) || name.endsWith(".tmp")
+      const isTemporary = isTemporaryName(name)
       if (isTemporary && Date.now() - changedAt < temporaryLifetime) return
       const isKept = !isTemporary && keeps(path, changedAt)
       report[isKept ? "kept" : "removed"]++
       report[isKept ? "keptBytes" : "freedBytes"] += bytesIn(path)
       if (isKept || dryRun) return
       // An entry that exists is taken to be complete, so it goes by one rename too.
-      const doomed = join(folder, temporaryPrefix + randomUUID())
+      const doomed = temporaryFolderIn(folder)
       unlessAbsent(() => renameSync(path, doomed))
       rmSync(doomed, { recursive: true, force: true })
     }
