@@ -10,8 +10,8 @@ import { attempt, FetchError, type SystemError } from "../../model/errors.ts"
 import { redact } from "../../model/redact.ts"
 import { type GitSpec, isCommit } from "../../model/spec.ts"
 import type { Config } from "../../project/config/config.ts"
+import { gitOutput } from "../../project/git/git.ts"
 import { Host } from "../../system/host/host.ts"
-import { capture } from "../../system/process/capture.ts"
 
 export interface Checkout {
   readonly folder: string
@@ -25,6 +25,8 @@ export class Git extends Context.Tag("ws-effect/Git")<
     readonly checkout: (config: Config, spec: GitSpec) => Effect.Effect<Checkout, FetchError | SystemError, Scope.Scope>
   }
 >() {}
+
+const fixedOptions = ["-c", "protocol.ext.allow=never", "-c", "core.autocrlf=false"]
 
 const isOptionLike = (text: string): boolean => /^-|:\/\/(?:[^/@]*@)?-|^[^/]*@-|[\0\r\n]/.test(text)
 
@@ -48,11 +50,11 @@ function pickRef(listing: string, { committish, range }: GitSpec): string | unde
 export const GitLive: Layer.Layer<Git, never, Host> = Layer.effect(
   Git,
   Effect.map(Host, (host) => ({
-    checkout: Effect.fnUntraced(function* ({ settings }: Config, spec: GitSpec) {
+    checkout: Effect.fnUntraced(function* (config: Config, spec: GitSpec) {
       const url = redact(spec.repository)
       const refuse = (code: string, message: string): FetchError =>
         new FetchError({ code, message: redact(message), url })
-      if (settings.offline) {
+      if (config.settings.offline) {
         return yield* refuse("ENOTCACHED", "This is not in the cache, and the offline setting forbids the network")
       }
       if ([...spec.remotes, spec.committish ?? ""].some(isOptionLike)) {
@@ -68,16 +70,9 @@ export const GitLive: Layer.Layer<Git, never, Host> = Layer.effect(
       )
       const env = { GIT_TERMINAL_PROMPT: "0", ...Object.fromEntries(inherited) }
       const git = (...args: string[]): Effect.Effect<string, FetchError | SystemError> =>
-        Effect.flatMap(
-          capture(settings.git, ["-c", "protocol.ext.allow=never", "-c", "core.autocrlf=false", ...args], {
-            cwd: folder,
-            env
-          }),
-          (result) =>
-            result.exitCode === 0
-              ? Effect.succeed(result.stdout.trim())
-              : refuse("EGIT", `git ${args[0]} failed: ${result.stderr.trim()}`)
-        )
+        gitOutput({ config, cwd: folder, env }, [...fixedOptions, ...args], ({ stderr }) =>
+          refuse("EGIT", `git ${args[0]} failed: ${stderr.trim()}`)
+        ).pipe(Effect.map((output) => output.trim()))
 
       yield* git("init", "--quiet")
       const [remote, listing] = yield* Effect.firstSuccessOf(

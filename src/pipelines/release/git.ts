@@ -5,20 +5,20 @@ import type * as Scope from "effect/Scope"
 import coerce from "semver/functions/coerce.js"
 import { SystemError, UsageError } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
+import { gitOutput } from "../../project/git/git.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { revocably } from "../../system/files/transaction.ts"
 import { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
-import { capture } from "../../system/process/capture.ts"
 
 const git = ({ root, config }: Project, ...args: string[]): Effect.Effect<string, SystemError, Host> =>
-  Effect.flatMap(Host, ({ env }) => capture(config.settings.git, args, { cwd: root.path, env })).pipe(
-    Effect.flatMap(({ exitCode, stdout, stderr }) => {
+  Effect.flatMap(Host, ({ env }) =>
+    gitOutput({ config, cwd: root.path, env }, args, ({ exitCode, stdout, stderr }) => {
       const subcommand = args.find((word) => !word.startsWith("-"))
       const message = `git ${subcommand} failed with exit code ${exitCode}\n${stderr}${stdout}`.trim()
-      return exitCode === 0 ? Effect.succeed(stdout.trimEnd()) : new SystemError({ code: "EGIT", message })
+      return new SystemError({ code: "EGIT", message })
     })
-  )
+  ).pipe(Effect.map((output) => output.trimEnd()))
 
 export const currentCommit = (project: Project): Effect.Effect<string | undefined, never, Host> =>
   Effect.orElseSucceed(git(project, "rev-parse", "--verify", "--quiet", "HEAD"), () => undefined)

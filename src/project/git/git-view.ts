@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process"
 import { existsSync, readFileSync } from "node:fs"
 import { dirname, join, sep } from "node:path"
 import * as Effect from "effect/Effect"
@@ -8,6 +7,7 @@ import { remember } from "../../model/records.ts"
 import { foldersFrom } from "../../system/files/folders.ts"
 import { Host, type HostFacts } from "../../system/host/host.ts"
 import type { Project } from "../workspaces/project.ts"
+import { gitOutputSync } from "./git.ts"
 
 interface IgnoreFile {
   readonly folder: string
@@ -80,13 +80,7 @@ function gitView({ root, config }: Project, host: HostFacts): GitView {
   const top = repository ?? root.path
   const excludes = repository ? [join(top, ".git", "info", "exclude"), personalIgnoreFile(host)] : []
   const outermost = excludes.flatMap((file) => readIgnoreFile(top, file))
-  const listTracked = (): string =>
-    spawnSync(config.settings.git, ["ls-files", "-z"], {
-      cwd: root.path,
-      env: host.env,
-      encoding: "utf8",
-      maxBuffer: Infinity
-    }).stdout ?? ""
+  const listTracked = (): string => gitOutputSync({ config, cwd: root.path, env: host.env }, ["ls-files", "-z"])
 
   const known = new Map<string, IgnoreRules>()
   const above = (folder: string): IgnoreRules => {

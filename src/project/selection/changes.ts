@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { type SystemError, WorkspaceError } from "../../model/errors.ts"
 import { isInModules, joinLocation, type Location } from "../../model/location.ts"
 import { Host } from "../../system/host/host.ts"
-import { type Captured, capture } from "../../system/process/capture.ts"
+import { gitOutput, runGit } from "../git/git.ts"
 import { everyPackage, type Project } from "../workspaces/project.ts"
 import type { Workspace } from "../workspaces/workspace.ts"
 import { recatalogued } from "./recatalogued.ts"
@@ -20,11 +20,9 @@ export const changedFiles = (
   Effect.gen(function* () {
     const { root, config } = project
     const { env } = yield* Host
-    const run = (...args: string[]): Effect.Effect<Captured, SystemError> =>
-      capture(config.settings.git, args, { cwd: root.path, env })
+    const context = { config, cwd: root.path, env }
     const git = (...args: string[]): Effect.Effect<string, WorkspaceError | SystemError> =>
-      Effect.flatMap(run(...args), ({ exitCode, stdout, stderr }) => {
-        if (exitCode === 0) return Effect.succeed(stdout)
+      gitOutput(context, args, ({ stderr }) => {
         const message = `Cannot compare with the git ref "${ref}": ${stderr.trim() || "there is no such ref"}`
         return new WorkspaceError({ code: "EGITREF", message, hint: "In a shallow clone, fetch the ref first." })
       })
@@ -37,7 +35,7 @@ export const changedFiles = (
     const commit = yield* commitOf(start)
     const tip = end === undefined ? undefined : yield* commitOf(end)
     // A shallow clone may lack the fork point; the ref itself then selects too much, never too little.
-    const base = (yield* run("merge-base", commit, tip ?? "HEAD")).stdout.trim() || commit
+    const base = (yield* runGit(context, ["merge-base", commit, tip ?? "HEAD"])).stdout.trim() || commit
     const edited = yield* git(
       "diff",
       "--name-only",
@@ -54,7 +52,7 @@ export const changedFiles = (
     const earlierTexts = new Map<Workspace, string>()
     for (const holder of everyPackage(project)) {
       if (!(holder.manifest.catalog || holder.manifest.catalogs) || !files.has(manifestOf(holder))) continue
-      earlierTexts.set(holder, (yield* run("show", `${base}:./${manifestOf(holder)}`)).stdout)
+      earlierTexts.set(holder, (yield* runGit(context, ["show", `${base}:./${manifestOf(holder)}`])).stdout)
     }
     return [...files, ...recatalogued(project, earlierTexts).map(manifestOf)]
   })
