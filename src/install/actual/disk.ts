@@ -10,6 +10,7 @@ import { hiddenLockfile, stateFolder } from "../../model/places.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import { virtualStoreFolder } from "../layout/linked.ts"
+import { listModules } from "./list-modules.ts"
 
 export type DiskEntry =
   /** `installed` is undefined where nothing vouches for what the folder holds. */
@@ -65,18 +66,15 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
   const targetOf = (location: Location): Location =>
     locationOf(root, resolve(root, location, "..", readlinkSync(join(root, location))))
 
-  const visit = (folder: Location, isScope: boolean): void => {
-    for (const entry of entriesOf(join(root, folder))) {
-      const { name } = entry
-      const location = `${folder}/${name}`
+  const visit = (folder: Location): void => {
+    for (const { location, entry, role } of listModules(root, folder, { followsLinks: false })) {
       const isFolder = entry.isDirectory()
-      const holdsOthers = !isScope && (name === ".bin" || name.startsWith("@") || location === virtualStoreFolder)
+      const isGroup = location === `${folder}/.bin` || location === virtualStoreFolder
       if (location === stateFolder) continue
-      if (holdsOthers && !isFolder) found.set(location, { kind: "obstacle" })
-      else if (holdsOthers && name.startsWith("@")) visit(location, true)
-      else if (holdsOthers) visitGroup(location, name)
+      if (role === "scope" || (isGroup && !isFolder)) found.set(location, { kind: "obstacle" })
+      else if (isGroup) visitGroup(location, entry.name)
       else if (location === hiddenLockfile && !entry.isFile()) found.set(location, { kind: "obstacle" })
-      else if (name.startsWith(".")) found.set(location, { kind: "other" })
+      else if (role === "hidden") found.set(location, { kind: "other" })
       else if (entry.isSymbolicLink()) found.set(location, { kind: "link", target: targetOf(location) })
       else {
         const installed = isFolder ? vouchedFor(join(root, location), state.packages.get(location), state) : undefined
@@ -98,7 +96,7 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
     const stats = existsSync(join(root, owner))
       ? lstatSync(join(root, modulesOf(owner)), { throwIfNoEntry: false })
       : undefined
-    if (stats?.isDirectory()) visit(modulesOf(owner), false)
+    if (stats?.isDirectory()) visit(modulesOf(owner))
     else if (stats) found.set(modulesOf(owner), { kind: "obstacle" })
   }
   for (const owner of [...owners, ...formerOwners(state, owners)]) visitOwner(owner)

@@ -6,19 +6,10 @@ import { isOutside, type Location, locationOf, modulesOf, splitInstalled } from 
 import type { Manifest } from "../../model/manifest.ts"
 import { own } from "../../model/records.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
-import { entriesOf } from "../../system/files/absent.ts"
+import { packagesIn } from "./list-modules.ts"
 
 /** An entry for a package has its whole manifest. */
 export type FoundEntry = LockEntry & Manifest
-
-export function packagesIn(root: string, folder: Location): { location: Location; isLink: boolean }[] {
-  return entriesOf(join(root, folder)).flatMap((entry) => {
-    const location = `${folder}/${entry.name}`
-    if (entry.name.startsWith(".") || entry.isFile()) return []
-    if (entry.name.startsWith("@") && folder.endsWith("node_modules")) return packagesIn(root, location)
-    return [{ location, isLink: entry.isSymbolicLink() }]
-  })
-}
 
 /**
  * What the node_modules of some source folders hold, and all that is linked from there, in the lockfile's shape.
