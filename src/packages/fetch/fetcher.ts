@@ -111,7 +111,7 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
       // Bytes that were spoiled on the way are worth one more try.
       const isWorthRepeating = ({ code }: Failure): boolean =>
         (code === "EINTEGRITY" || code === "TAR_BAD_ARCHIVE") && config.settings["fetch-retries"] > 0
-      return Effect.catchIf(once, isWorthRepeating, () => once)
+      return Effect.retry(once, { times: 1, while: isWorthRepeating })
     }
 
     const byMetadata = Effect.fnUntraced(function* (config: Config, source: PackageSource) {

@@ -1,6 +1,5 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import { type ConcurrencyLimiter, concurrencyLimiter } from "../../model/concurrency-limiter.ts"
 import { attempt, ConfigError, FetchError, type SystemError } from "../../model/errors.ts"
@@ -16,6 +15,7 @@ import { type Credentials, credentialsFor } from "../auth/credentials.ts"
 import { exchange, networkError } from "./exchange.ts"
 import { proxyFor } from "./proxy.ts"
 import type { HttpResponse } from "./response.ts"
+import { withRetries } from "./retry.ts"
 import { openTransport, type Transport } from "./transport.ts"
 
 export interface HttpRequest {
@@ -40,18 +40,6 @@ export class Http extends Context.Tag("ws-effect/Http")<
 
 const maxRedirects = 20
 const redirects = new Set([301, 302, 303, 307, 308])
-const isPassingStatus = (status: number): boolean => status >= 500 || [408, 420, 429].includes(status)
-const isPassingError = ({ code }: HttpError): boolean =>
-  /^(?:ECONN|ETIMEDOUT|EPIPE|EAI_AGAIN|EHOST|ENET|EADDR|ERR_STREAM|HPE_)/.test(code)
-
-function delayBefore(retry: number, settings: Settings, retryAfter: string | undefined): number {
-  const backoff = settings["fetch-retry-mintimeout"] * settings["fetch-retry-factor"] ** retry
-  const asked = /^\d+$/.test(retryAfter ?? "") ? Number(retryAfter) * 1000 : Date.parse(retryAfter ?? "") - Date.now()
-  // A server's wish outranks our own ceiling, up to the point where it would look like a hang.
-  return Number.isNaN(asked)
-    ? Math.min(backoff, settings["fetch-retry-maxtimeout"])
-    : Math.min(Math.max(asked, 0), 300_000)
-}
 
 function webAddress(text: string, base?: URL): Effect.Effect<URL, FetchError> {
   const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined
@@ -137,18 +125,11 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
         const message = "This is not in the cache, and the offline setting forbids the network"
         return yield* new FetchError({ code: "ENOTCACHED", message, url: redact(request.url) })
       }
-      const retries = request.method === "POST" ? 0 : settings["fetch-retries"]
-      for (let retry = 0; ; retry++) {
-        const outcome = yield* Effect.either(following(config, request))
-        const passing = Either.match(outcome, {
-          onLeft: isPassingError,
-          onRight: ({ status }) => isPassingStatus(status)
-        })
-        if (!passing || retry >= retries) return yield* outcome
-        const delay = delayBefore(retry, settings, Either.getOrUndefined(outcome)?.headers["retry-after"])
+      const sending = following(config, request)
+      if (request.method === "POST") return yield* sending
+      return yield* withRetries(sending, settings, (delay) =>
         emit(debug(`retrying ${redact(request.url)} in ${delay} ms`))
-        yield* Effect.sleep(delay)
-      }
+      )
     })
     return { send }
   })

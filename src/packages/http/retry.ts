@@ -1,0 +1,49 @@
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Schedule from "effect/Schedule"
+import type { ErrorFacts } from "../../model/errors.ts"
+import type { Settings } from "../../project/config/settings/index.ts"
+import type { HttpResponse } from "./response.ts"
+
+/** How a try ended: with an error, or with an answer of any status. */
+type Outcome = Either.Either<HttpResponse, Pick<ErrorFacts, "code">>
+
+const isTransient = (outcome: Outcome): boolean =>
+  Either.match(outcome, {
+    onLeft: ({ code }) => /^(?:ECONN|ETIMEDOUT|EPIPE|EAI_AGAIN|EHOST|ENET|EADDR|ERR_STREAM|HPE_)/.test(code),
+    onRight: ({ status }) => status >= 500 || [408, 420, 429].includes(status)
+  })
+
+function delayBefore(retry: number, settings: Settings, retryAfter: string | undefined): number {
+  const backoff = settings["fetch-retry-mintimeout"] * settings["fetch-retry-factor"] ** retry
+  const asked = /^\d+$/.test(retryAfter ?? "") ? Number(retryAfter) * 1000 : Date.parse(retryAfter ?? "") - Date.now()
+  // A server's wish outranks our own ceiling, up to the point where it would look like a hang.
+  return Number.isNaN(asked)
+    ? Math.min(backoff, settings["fetch-retry-maxtimeout"])
+    : Math.min(Math.max(asked, 0), 300_000)
+}
+
+const backoffSchedule = (settings: Settings, onRetry: (delay: number) => void): Schedule.Schedule<unknown, Outcome> =>
+  Schedule.identity<Outcome>().pipe(
+    Schedule.intersect(Schedule.recurs(settings["fetch-retries"])),
+    Schedule.addDelayEffect(([outcome, retry]) =>
+      Effect.sync(() => {
+        const delay = delayBefore(retry, settings, Either.getOrUndefined(outcome)?.headers["retry-after"])
+        onRetry(delay)
+        return delay
+      })
+    )
+  )
+
+/** Sends again while the trouble may pass, as the `fetch-retry` settings say. The last outcome stands, whatever it is. */
+export const withRetries = <E extends Pick<ErrorFacts, "code">>(
+  send: Effect.Effect<HttpResponse, E>,
+  settings: Settings,
+  onRetry: (delay: number) => void
+): Effect.Effect<HttpResponse, E> =>
+  Effect.either(send).pipe(
+    Effect.tap((outcome) => (isTransient(outcome) ? Effect.fail(outcome) : Effect.void)),
+    Effect.retry(backoffSchedule(settings, onRetry)),
+    Effect.merge,
+    Effect.flatten
+  )
