@@ -1,9 +1,11 @@
 // Keeps V8's compiled code for the bundle's chunks between runs, which Node 20 cannot do by itself. It is saved
 // when a command ends, so it holds the functions that the command really called.
+
 import { readFileSync } from "node:fs"
 import { join } from "node:path"
 import { Script } from "node:vm"
 import { bestEffort } from "../src/model/best-effort.ts"
+import { compileCacheFolder } from "../src/model/cache-folders.ts"
 import { underUsualFlags } from "./optimizer.ts"
 import { privateFolder, readPrivateFile, writePrivateFile } from "./private-cache.ts"
 
@@ -17,7 +19,7 @@ export interface Loader {
 
 function cacheFile(command: string): string | undefined {
   const name = [BUILD_ID, process.version, process.arch, command.slice(0, 20)].join("-")
-  const folder = privateFolder("compiled-v1")
+  const folder = privateFolder(compileCacheFolder)
   return folder && !process.env.NODE_DISABLE_COMPILE_CACHE ? join(folder, name) : undefined
 }
 

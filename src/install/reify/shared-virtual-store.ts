@@ -4,6 +4,7 @@
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Effect from "effect/Effect"
+import { cacheFolders } from "../../model/cache-folders.ts"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
 import type { TreeNode } from "../../model/tree.ts"
@@ -19,7 +20,8 @@ import type { Layout } from "../layout/layout.ts"
 import { importPackages } from "./import-packages.ts"
 import { linkFolder } from "./links.ts"
 
-export const sharedVirtualStoreFolder = ({ cacheFolder }: Config): string => join(cacheFolder, "cells-v1")
+export const sharedVirtualStoreFolder = ({ cacheFolder }: Config): string =>
+  join(cacheFolder, cacheFolders.sharedVirtualStore)
 
 const insideShared = ({ shared = "" }: Layout, location: Location): string => location.slice(shared.length + 1)
 const entryNameOf = (layout: Layout, location: Location): string => insideShared(layout, location).split("/")[0] ?? ""

@@ -4,6 +4,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { bestEffort } from "../../model/best-effort.ts"
+import { cacheFolders } from "../../model/cache-folders.ts"
 import { FetchError } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
 import { limits } from "../../model/limits.ts"
@@ -33,7 +34,7 @@ export class Registry extends Context.Tag("ws-effect/Registry")<
 
 const abbreviatedType = "application/vnd.npm.install-v1+json"
 
-export const packumentFolder = ({ cacheFolder }: Config): string => join(cacheFolder, "packuments-v1")
+export const packumentFolder = ({ cacheFolder }: Config): string => join(cacheFolder, cacheFolders.packuments)
 
 function validatorsOf({ headers }: HttpResponse): CacheValidators {
   const control = headers["cache-control"] ?? ""

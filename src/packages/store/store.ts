@@ -3,6 +3,7 @@ import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { cacheFolders } from "../../model/cache-folders.ts"
 import { ArchiveError, type SystemError } from "../../model/errors.ts"
 import type { Config } from "../../project/config/config.ts"
 import { hashedName, readCacheFile, writeCacheFile } from "../../system/files/cache-file.ts"
@@ -30,8 +31,8 @@ export class Store extends Context.Tag("ws-effect/Store")<
   }
 >() {}
 
-export const storeFolder = ({ cacheFolder }: Config): string => join(cacheFolder, "store-v1")
-export const addressFolder = ({ cacheFolder }: Config): string => join(cacheFolder, "addresses-v1")
+export const storeFolder = ({ cacheFolder }: Config): string => join(cacheFolder, cacheFolders.store)
+export const addressFolder = ({ cacheFolder }: Config): string => join(cacheFolder, cacheFolders.addresses)
 
 export const StoreLive: Layer.Layer<Store, never, Workers> = Layer.effect(
   Store,

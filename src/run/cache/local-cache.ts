@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Layer from "effect/Layer"
 import { bestEffort } from "../../model/best-effort.ts"
+import { cacheFolders } from "../../model/cache-folders.ts"
 import { attempt, SystemError } from "../../model/errors.ts"
 import type { Config } from "../../project/config/config.ts"
 import { touch } from "../../system/files/cache-file.ts"
@@ -11,11 +12,11 @@ import { writeThenRename } from "../../system/files/write-then-rename.ts"
 import { digestOfFile, seal, unseal } from "./digests.ts"
 import { type CacheEntry, TaskCache, type TaskStore, type Transfer } from "./task-cache.ts"
 
-/** Entries by key, contents by digest, and run state by project. The folder's name carries the format's version. */
+/** Entries by key, contents by digest, and run state by project. */
 export function taskCacheLayout({
   cacheFolder
 }: Pick<Config, "cacheFolder">): Record<"top" | "entries" | "files" | "projects", string> {
-  const top = join(cacheFolder, "tasks-v1")
+  const top = join(cacheFolder, cacheFolders.tasks)
   return { top, entries: join(top, "entries"), files: join(top, "files"), projects: join(top, "projects") }
 }
 

@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { delimiter, dirname, join } from "node:path"
+import { cacheFolders } from "../../model/cache-folders.ts"
 import { fingerprint } from "../../model/fingerprint.ts"
 import type { HostFacts } from "../../system/host/host.ts"
 import { quoteForSh } from "../../system/process/shell.ts"
@@ -68,7 +69,7 @@ export function prepareTools(host: HostFacts, setup: ScriptSetup): Tools {
   const gypCommand = nodeGyp === undefined ? undefined : [...launcher, nodeGyp]
   const files = shimFiles({ "node-gyp": gypCommand, "ws-effect": ownCommand(host) })
   const shimFolder =
-    writeShims(join(cacheFolder, "shims-v1"), files) ??
-    writeShims(join(root, "node_modules/.cache/ws-effect/shims-v1"), files)
+    writeShims(join(cacheFolder, cacheFolders.shims), files) ??
+    writeShims(join(root, "node_modules/.cache/ws-effect", cacheFolders.shims), files)
   return { node, nodeGyp, shimFolder }
 }
