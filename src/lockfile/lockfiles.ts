@@ -1,12 +1,13 @@
 import { join } from "node:path"
 import * as Context from "effect/Context"
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import { bestEffort } from "../model/best-effort.ts"
 import { attempt, LockfileError, type SystemError } from "../model/errors.ts"
 import { limits } from "../model/limits.ts"
 import { stateFolder } from "../model/places.ts"
+import { ProjectFiles } from "../system/files/project-files.ts"
 import { encodeText, readText, type TextFile } from "../system/files/text.ts"
 import { writeRevocably } from "../system/files/transaction.ts"
 import { type LockEntries, type Lockfile, lockfileName } from "./lockfile.ts"
@@ -24,15 +25,19 @@ export class Lockfiles extends Context.Tag("ws-effect/Lockfiles")<
 
 export const lockfilePath = (root: string): string => join(root, lockfileName)
 
-function readLockfile(path: string): Lockfile | undefined {
-  const file = readText(path, limits.lockfileBytes)
-  return file && /\S/.test(file.text) ? parseLockfile(file, path) : undefined
-}
+const lockfileIn = (file: TextFile | undefined, path: string): Lockfile | undefined =>
+  file && /\S/.test(file.text) ? parseLockfile(file, path) : undefined
+
+const readLockfile = Effect.fnUntraced(function* (path: string) {
+  const file = yield* (yield* ProjectFiles).text(path, limits.lockfileBytes)
+  return yield* attempt(() => lockfileIn(file, path), LockfileError)
+})
 
 /** For those who can do without the file: none where it is absent or damaged. */
-export const entriesIfReadable = (path: string): LockEntries => bestEffort(() => readLockfile(path))?.packages ?? {}
+export const entriesIfReadable = (path: string): LockEntries =>
+  bestEffort(() => lockfileIn(readText(path, limits.lockfileBytes), path))?.packages ?? {}
 
 export const LockfilesLive: Layer.Layer<Lockfiles> = Layer.succeed(Lockfiles, {
-  read: (root) => attempt(() => readLockfile(lockfilePath(root)), LockfileError),
+  read: (root) => readLockfile(lockfilePath(root)),
   write: (root, file) => writeRevocably(lockfilePath(root), encodeText(file), join(root, stateFolder))
 })

@@ -109,6 +109,7 @@ export const codes = [
   "WPATHDEP",
   "WPIPELINE",
   "WSCRIPTS",
+  "WSETTING",
   "WSHRINKWRAP",
   "WSIBLINGRANGE",
   "WSTALE",

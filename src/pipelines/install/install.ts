@@ -20,7 +20,13 @@ import { lockedSources } from "../../packages/fetch/locked-sources.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
 import { omittedKinds } from "../../project/config/omitted.ts"
 import { bytesOf } from "../../project/manifest/manifests.ts"
-import { loadProject, type Project, type ProjectServices, readProject } from "../../project/workspaces/project.ts"
+import {
+  locateProject,
+  openProject,
+  type Project,
+  type ProjectServices,
+  readProject
+} from "../../project/workspaces/project.ts"
 import { areCurrent } from "../../system/files/stamp.ts"
 import { writeRevocably } from "../../system/files/transaction.ts"
 import { Host } from "../../system/host/host.ts"
@@ -69,7 +75,7 @@ const prepareClone = ({ config }: Project, folder: string): Effect.Effect<void, 
       save: false,
       json: true
     }
-    yield* install(yield* loadProject({ cwd: folder, settings }))
+    yield* install(yield* openProject(yield* locateProject({ cwd: folder, settings })))
   })
 
 export const fetchContextOf = (

@@ -1,5 +1,4 @@
 // What an install has to say about the manifests and the lockfile that it started from.
-import { existsSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type { Lockfile } from "../../lockfile/lockfile.ts"
@@ -10,6 +9,7 @@ import type { Tree, TreeNode } from "../../model/tree.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { outOfRangeWarning, siblingGraph } from "../../project/workspaces/siblings.ts"
 import { isIncomplete } from "../../resolve/ideal/complete.ts"
+import { ProjectFiles } from "../../system/files/project-files.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 
 /** Warns of ranges that miss a sibling, or under `strict-workspace-ranges` fails. */
@@ -25,7 +25,12 @@ export const checkSiblingRanges = (project: Project): Effect.Effect<void, Failur
     }
   )
 
-export function lockfileWarnings({ root, config }: Project, lock: Lockfile | undefined, tree: Tree): Warning[] {
+export const lockfileWarnings = Effect.fnUntraced(function* (
+  { root, config }: Project,
+  lock: Lockfile | undefined,
+  tree: Tree
+) {
+  const files = yield* ProjectFiles
   const warnings: Warning[] = []
   const warn = (code: string, message: string): void => void warnings.push(warning(code, message))
   const omitsUrls = config.settings["omit-lockfile-registry-resolved"]
@@ -35,7 +40,7 @@ export function lockfileWarnings({ root, config }: Project, lock: Lockfile | und
   if (lock?.conflict) {
     warn("WCONFLICT", "The lockfile had merge conflicts; both sides' versions are kept where they fit")
   }
-  if (!lock && config.settings["package-lock"] && existsSync(lockfilePath(root.path))) {
+  if (!lock && config.settings["package-lock"] && (yield* files.stamp(lockfilePath(root.path))) !== "") {
     warn("WEMPTYLOCKFILE", "package-lock.json is empty, so every version is chosen anew")
   }
   if (lock?.version === 1) {
@@ -45,8 +50,8 @@ export function lockfileWarnings({ root, config }: Project, lock: Lockfile | und
     const subject = `${gaps} lockfile ${gaps === 1 ? "entry lacks" : "entries lack"}`
     warn("WLOCKGAPS", `${subject} resolved or integrity; ws-effect install --fix-lockfile fills them in`)
   }
-  if (existsSync(join(root.path, "npm-shrinkwrap.json"))) {
+  if ((yield* files.stamp(join(root.path, "npm-shrinkwrap.json"))) !== "") {
     warn("WSHRINKWRAP", "npm-shrinkwrap.json is ignored; rename it to package-lock.json to use it")
   }
   return warnings
-}
+})

@@ -139,7 +139,7 @@ export const resolveProject = (
       ManifestError
     )
     const tree = withSavedSpecs(resolved, project)
-    yield* report(...lockfileWarnings(project, lock, tree))
+    yield* report(...(yield* lockfileWarnings(project, lock, tree)))
     const texts = new Map(everyPackage(before).map(({ file }) => [file.path, file.text]))
     const format: LockfileFormat = {
       version: Number(settings["lockfile-version"] ?? lock?.version) === 2 ? 2 : 3,

@@ -4,7 +4,8 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { attempt, ConfigError, type SystemError } from "../../model/errors.ts"
 import { redact } from "../../model/redact.ts"
-import { type Stamps, stampOf } from "../../system/files/stamp.ts"
+import { ProjectFiles } from "../../system/files/project-files.ts"
+import type { Stamps } from "../../system/files/stamp.ts"
 import { Host, type HostFacts } from "../../system/host/host.ts"
 import type { Definition } from "./definition.ts"
 import { definitions, type Settings } from "./settings/index.ts"
@@ -75,31 +76,32 @@ function defaultCache({ os, env, home }: HostFacts, root: string): string {
   return home === undefined ? join(root, "node_modules", ".cache") : join(home, ".npm")
 }
 
-function loadConfig(host: HostFacts, { root, cwd, overrides }: ConfigRequest): Config {
+const loadConfig = Effect.fnUntraced(function* (host: HostFacts, { root, cwd, overrides }: ConfigRequest) {
+  const files = yield* ProjectFiles
   const sources = [sourceFromValues(overrides), sourceFromEnvironment(host.env)]
   const stamps = new Map<string, string>()
-  const read = (level: ConfigSource["level"], file: string | undefined): void => {
+  const read = Effect.fnUntraced(function* (level: ConfigSource["level"], file: string | undefined) {
     if (file === undefined || stamps.has(file)) return
-    const stamp = stampOf(file)
+    const stamp = yield* files.stamp(file)
     stamps.set(file, stamp)
     // In a sandbox the home folder may be someone else's, and closed. Only a file that can be seen must be readable.
     sources.push(
-      stamp === "" ? { level, file, values: new Map(), variables: [] } : sourceFromFile(level, file, host.env)
+      stamp === "" ? { level, file, values: new Map(), variables: [] } : yield* sourceFromFile(level, file, host.env)
     )
-  }
+  })
   const pathSetting = (key: string, from: readonly ConfigSource[] = sources): string | undefined => {
     const value = rawValue({ sources: from }, key)
     return value ? expandPath(value, cwd, host.home) : undefined
   }
-  read("project", join(root, ".npmrc"))
-  read("user", pathSetting("userconfig") ?? (host.home && join(host.home, ".npmrc")))
+  yield* read("project", join(root, ".npmrc"))
+  yield* read("user", pathSetting("userconfig") ?? (host.home && join(host.home, ".npmrc")))
   const prefix = pathSetting("prefix", sources.slice(1)) ?? globalPrefix(host)
-  read("global", pathSetting("globalconfig") ?? join(prefix, "etc", "npmrc"))
-  const settings = decodeSettings(sources, cwd, host.home)
+  yield* read("global", pathSetting("globalconfig") ?? join(prefix, "etc", "npmrc"))
+  const settings = yield* attempt(() => decodeSettings(sources, cwd, host.home), ConfigError)
   return { settings, sources, stamps, cacheFolder: join(settings.cache ?? defaultCache(host, root), "_ws-effect") }
-}
+})
 
 export const ConfigsLive: Layer.Layer<Configs, never, Host> = Layer.effect(
   Configs,
-  Effect.map(Host, (host) => ({ load: (request) => attempt(() => loadConfig(host, request), ConfigError) }))
+  Effect.map(Host, (host) => ({ load: (request) => loadConfig(host, request) }))
 )

@@ -1,7 +1,9 @@
+import * as Effect from "effect/Effect"
 import { decode } from "ini"
+import type { SystemError } from "../../model/errors.ts"
 import { limits } from "../../model/limits.ts"
 import { isObject, own } from "../../model/records.ts"
-import { readText } from "../../system/files/text.ts"
+import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Environment } from "../../system/host/host.ts"
 import { definitionOf } from "./settings/index.ts"
 
@@ -27,11 +29,14 @@ function expand(text: string, env: Environment, variables: string[]): string {
   })
 }
 
+export const textsOf = (value: NonNullable<SettingValues[string]>): readonly string[] =>
+  Array.isArray(value) ? value : [value instanceof Date ? value.toISOString() : String(value)]
+
 export function sourceFromValues(given: SettingValues): ConfigSource {
   const values = new Map<string, readonly string[]>()
   for (const [key, value] of Object.entries(given)) {
     if (value === undefined) continue
-    values.set(key, Array.isArray(value) ? value : [value instanceof Date ? value.toISOString() : String(value)])
+    values.set(key, textsOf(value))
   }
   return { level: "cli", values, variables: [] }
 }
@@ -49,10 +54,14 @@ export function sourceFromEnvironment(env: Environment): ConfigSource {
   return { level: "env", values, variables }
 }
 
-export function sourceFromFile(level: ConfigSource["level"], file: string, env: Environment): ConfigSource {
+function sourceFromText(
+  level: ConfigSource["level"],
+  file: string,
+  text: string | undefined,
+  env: Environment
+): ConfigSource {
   const values = new Map<string, readonly string[]>()
   const variables: string[] = []
-  const text = readText(file, limits.manifestBytes)?.text
   for (const [key, value] of Object.entries<unknown>(text ? decode(text) : {})) {
     if (isObject(value)) continue
     const texts = [value].flat().map((item) => expand(String(item).trim(), env, variables))
@@ -60,3 +69,13 @@ export function sourceFromFile(level: ConfigSource["level"], file: string, env: 
   }
   return { level, file, values, variables }
 }
+
+export const sourceFromFile = (
+  level: ConfigSource["level"],
+  file: string,
+  env: Environment
+): Effect.Effect<ConfigSource, SystemError> =>
+  Effect.map(
+    Effect.flatMap(ProjectFiles, (files) => files.text(file, limits.manifestBytes)),
+    (read) => sourceFromText(level, file, read?.text, env)
+  )

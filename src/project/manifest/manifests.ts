@@ -1,16 +1,15 @@
 import { join } from "node:path"
 import * as Context from "effect/Context"
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { attempt, ManifestError, type SystemError } from "../../model/errors.ts"
 import { limits } from "../../model/limits.ts"
 import { type Manifest, normalizeManifest } from "../../model/manifest.ts"
 import { isObject, type JsonObject } from "../../model/records.ts"
-import { entriesOf } from "../../system/files/absent.ts"
 import { parseJsonObject } from "../../system/files/json.ts"
 import { editJson } from "../../system/files/json-edit.ts"
-import { stampOf } from "../../system/files/stamp.ts"
-import { encodeText, plainUtf8, readText, type TextFile } from "../../system/files/text.ts"
+import { type FolderEntry, ProjectFiles } from "../../system/files/project-files.ts"
+import { encodeText, plainUtf8, type TextFile } from "../../system/files/text.ts"
 import { decodeManifest } from "./manifest-schema.ts"
 
 /** A package.json as it is on disk, with what is needed to write it back the way it was saved. */
@@ -47,24 +46,31 @@ export function withContent(file: ManifestFile, json: JsonObject): ManifestFile 
 export const bytesOf = (file: ManifestFile): Uint8Array => encodeText(file)
 
 /** `directories.bin` stands for a `bin` entry per file in that folder. */
-function withBinFolder(manifest: Manifest, folder: string): Manifest {
+function binFolderOf(manifest: Manifest): string | undefined {
   const declared = isObject(manifest.directories) ? manifest.directories.bin : undefined
-  if (manifest.bin || !declared) return manifest
-  const binFolder = normalizeManifest({ bin: { folder: declared } }).bin?.folder
-  if (binFolder === undefined) return manifest
-  const files = entriesOf(join(folder, binFolder)).filter((entry) => !entry.isDirectory() && entry.name[0] !== ".")
+  return manifest.bin || !declared ? undefined : normalizeManifest({ bin: { folder: declared } }).bin?.folder
+}
+
+function withBins(manifest: Manifest, binFolder: string, entries: readonly FolderEntry[]): Manifest {
+  const files = entries.filter((entry) => !entry.isDirectory() && entry.name[0] !== ".")
   return normalizeManifest({ ...manifest, bin: files.map(({ name }) => `${binFolder}/${name}`) })
 }
 
-function readManifest(folder: string): ManifestFile | undefined {
-  const path = manifestPath(folder)
-  const stamp = stampOf(path)
-  const file = readText(path, limits.manifestBytes)
-  if (!file) return undefined
+function parseManifest(file: TextFile, path: string, stamp: string): ManifestFile {
   const json = parseJsonObject(file.text, path, ManifestError, file.encoding)
-  return { ...file, path, stamp, json, manifest: withBinFolder(decodeManifest(json, path), folder) }
+  return { ...file, path, stamp, json, manifest: decodeManifest(json, path) }
 }
 
-export const ManifestsLive: Layer.Layer<Manifests> = Layer.succeed(Manifests, {
-  read: (folder) => attempt(() => readManifest(folder), ManifestError)
+const readManifest = Effect.fnUntraced(function* (folder: string) {
+  const files = yield* ProjectFiles
+  const path = manifestPath(folder)
+  const stamp = yield* files.stamp(path)
+  const text = yield* files.text(path, limits.manifestBytes)
+  if (!text) return undefined
+  const file = yield* attempt(() => parseManifest(text, path, stamp), ManifestError)
+  const binFolder = binFolderOf(file.manifest)
+  if (binFolder === undefined) return file
+  return { ...file, manifest: withBins(file.manifest, binFolder, yield* files.entries(join(folder, binFolder))) }
 })
+
+export const ManifestsLive: Layer.Layer<Manifests> = Layer.succeed(Manifests, { read: readManifest })

@@ -1,45 +1,57 @@
-import { statSync } from "node:fs"
 import { join } from "node:path"
+import * as Effect from "effect/Effect"
 import micromatch from "micromatch"
+import type { SystemError } from "../../model/errors.ts"
 import { joinLocation } from "../../model/location.ts"
-import { entriesOf } from "../../system/files/absent.ts"
-import { stampOf } from "../../system/files/stamp.ts"
+import { ProjectFiles } from "../../system/files/project-files.ts"
 import { hasWildcards, matchesGlob } from "./patterns.ts"
+
+const subfoldersOf = Effect.fnUntraced(function* (folder: string, followLinks: boolean, stamps: Map<string, string>) {
+  const files = yield* ProjectFiles
+  if (!stamps.has(folder)) stamps.set(folder, yield* files.stamp(folder))
+  const names: string[] = []
+  for (const entry of yield* files.entries(folder)) {
+    if (entry.name === "node_modules") continue
+    if (entry.isDirectory()) names.push(entry.name)
+    else if (followLinks && entry.isSymbolicLink()) {
+      const link = join(folder, entry.name)
+      const kind = yield* files.kind(link)
+      if (kind === "folder") names.push(entry.name)
+      // Its target can appear with no change to this folder.
+      else if (kind === undefined) stamps.set(link, "")
+    }
+  }
+  return names
+})
 
 /**
  * The paths below `base` that a glob may mean, read one segment at a time so that only the folders it
  * names are listed. Each listed folder is stamped, since a new entry there may be a new workspace.
  */
-export function findFolders(base: string, glob: string, stamps: Map<string, string>): string[] {
-  const found = new Set<string>()
-  const subfolders = (path: string, followLinks: boolean): string[] => {
-    const folder = join(base, path)
-    if (!stamps.has(folder)) stamps.set(folder, stampOf(folder))
-    const linksToFolder = (name: string): boolean => {
-      if (!followLinks) return false
-      const target = statSync(join(folder, name), { throwIfNoEntry: false })
-      // Its target can appear with no change to this folder.
-      if (!target) stamps.set(join(folder, name), "")
-      return target?.isDirectory() ?? false
+export const findFolders = (
+  base: string,
+  glob: string,
+  stamps: Map<string, string>
+): Effect.Effect<string[], SystemError> =>
+  Effect.gen(function* () {
+    const found = new Set<string>()
+    const alternatives = glob.includes("{") ? micromatch.braces(glob, { expand: true }) : [glob]
+    const pending = alternatives.map((alternative) => ({ path: "", segments: alternative.split("/") }))
+    // The loop also reaches what it adds.
+    for (const { path, segments } of pending) {
+      const [segment, ...rest] = segments
+      if (segment === undefined) found.add(path)
+      else if (segment === "**") {
+        pending.push({ path, segments: rest })
+        for (const name of yield* subfoldersOf(join(base, path), false, stamps)) {
+          if (name[0] !== ".") pending.push({ path: joinLocation(path, name), segments })
+        }
+      } else if (hasWildcards(segment)) {
+        for (const name of yield* subfoldersOf(join(base, path), true, stamps)) {
+          const fits = segment === "*" ? name[0] !== "." : matchesGlob(name, segment)
+          if (fits) pending.push({ path: joinLocation(path, name), segments: rest })
+        }
+      } else pending.push({ path: joinLocation(path, segment), segments: rest })
     }
-    return entriesOf(folder)
-      .filter((entry) => entry.isDirectory() || (entry.isSymbolicLink() && linksToFolder(entry.name)))
-      .map(({ name }) => name)
-      .filter((name) => name !== "node_modules")
-  }
-  const visit = (path: string, segments: readonly string[]): void => {
-    const [segment, ...rest] = segments
-    if (segment === undefined) found.add(path)
-    else if (segment === "**") {
-      visit(path, rest)
-      for (const name of subfolders(path, false)) if (name[0] !== ".") visit(joinLocation(path, name), segments)
-    } else if (hasWildcards(segment)) {
-      const fits = (name: string): boolean => (segment === "*" ? name[0] !== "." : matchesGlob(name, segment))
-      for (const name of subfolders(path, true)) if (fits(name)) visit(joinLocation(path, name), rest)
-    } else visit(joinLocation(path, segment), rest)
-  }
-  for (const alternative of glob.includes("{") ? micromatch.braces(glob, { expand: true }) : [glob]) {
-    visit("", alternative.split("/"))
-  }
-  return [...found]
-}
+    return [...found]
+  })

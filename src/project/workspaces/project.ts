@@ -1,24 +1,24 @@
 import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { type ConfigError, ManifestError, type SystemError, type WorkspaceError } from "../../model/errors.ts"
+import { attempt, ConfigError, ManifestError, type SystemError, type WorkspaceError } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
 import type { Stamps } from "../../system/files/stamp.ts"
 import { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import { type Config, Configs, ConfigsLive } from "../config/config.ts"
+import { type GivenSettings, givenSettings } from "../config/given.ts"
 import { miscasedKeys } from "../config/miscased.ts"
-import type { SettingValues } from "../config/sources.ts"
 import { type ManifestFile, type Manifests, ManifestsLive } from "../manifest/manifests.ts"
 import { type FoundRoot, RootFinder, RootFinderLive } from "./root-finder.ts"
 import type { Members, Workspace } from "./workspace.ts"
 import { WorkspaceMapper, WorkspaceMapperLive } from "./workspace-mapper.ts"
 
 export interface ProjectOptions {
-  /** Where to start looking for the project. Default: the host's current folder. */
+  /** Where to start looking for the project: a folder that exists. Default: the host's current folder. */
   readonly cwd?: string | undefined
-  /** Settings by their .npmrc names. Like flags, they beat the environment and every file. */
-  readonly settings?: SettingValues | undefined
+  /** Settings by their .npmrc names or in camelCase. Like flags, they beat the environment and every file. */
+  readonly settings?: GivenSettings | undefined
 }
 
 /** A project's place and settings, before any workspace has been read. */
@@ -87,7 +87,11 @@ export const openProject = (site: ProjectSite): Effect.Effect<Project, ProjectEr
 export const loadProject = (
   options: ProjectOptions = {}
 ): Effect.Effect<Project, ProjectError, Host | Reporter | ProjectServices> =>
-  Effect.flatMap(locateProject(options), openProject)
+  Effect.gen(function* () {
+    const { settings, warnings } = yield* attempt(() => givenSettings(options), ConfigError)
+    yield* report(...warnings)
+    return yield* openProject(yield* locateProject({ cwd: options.cwd, settings }))
+  })
 
 export const everyPackage = ({ root, workspaces }: Members): readonly Workspace[] => [root, ...workspaces]
 

@@ -2,14 +2,14 @@ import { join, resolve } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { bestEffort } from "../../model/best-effort.ts"
-import { attempt, type ManifestError, type SystemError } from "../../model/errors.ts"
+import * as Option from "effect/Option"
+import { type ManifestError, SystemError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
 import { limits } from "../../model/limits.ts"
 import { locationOf } from "../../model/location.ts"
-import { foldersFrom, realPathOf } from "../../system/files/folders.ts"
-import { type Stamps, stampOf } from "../../system/files/stamp.ts"
-import { readText } from "../../system/files/text.ts"
+import { foldersFrom } from "../../system/files/folders.ts"
+import { ProjectFiles } from "../../system/files/project-files.ts"
+import type { Stamps } from "../../system/files/stamp.ts"
 import { Host } from "../../system/host/host.ts"
 import { rawValue } from "../config/config.ts"
 import { type SettingValues, sourceFromEnvironment, sourceFromFile, sourceFromValues } from "../config/sources.ts"
@@ -33,36 +33,48 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
   RootFinder,
   Effect.map(Effect.all([Host, Manifests]), ([{ env }, manifests]) => ({
     find: Effect.fnUntraced(function* (cwd: string, overrides: SettingValues) {
+      const files = yield* ProjectFiles
+      const kind = yield* files.kind(cwd)
+      // The search upwards would find another project. A replaced `Manifests` may know a folder that is nowhere else.
+      if (kind === "file" || (kind === undefined && !(yield* manifests.read(cwd)))) return yield* notAFolder(cwd, kind)
+
       const stamps = new Map<string, string>()
-      const exists = (path: string): boolean => {
-        stamps.set(path, stampOf(path))
-        return stamps.get(path) !== ""
-      }
+      const exists = (path: string): Effect.Effect<boolean, SystemError> =>
+        Effect.map(files.stamp(path), (stamp) => {
+          stamps.set(path, stamp)
+          return stamp !== ""
+        })
       const alone = (root: string): FoundRoot => ({ root, nearest: root, warnings: [], stamps })
       const { prefix } = overrides
       if (typeof prefix === "string") {
         // Stamped by the name given, in case that is a link and comes to lead elsewhere.
-        yield* attempt(() => exists(manifestPath(resolve(cwd, prefix))))
-        return alone(yield* attempt(() => realPathOf(resolve(cwd, prefix))))
+        yield* exists(manifestPath(resolve(cwd, prefix)))
+        return alone(yield* files.realPath(resolve(cwd, prefix)))
       }
 
-      const start = yield* attempt(() => realPathOf(cwd))
-      const nearest = yield* attempt(() => foldersFrom(start).find((folder) => exists(manifestPath(folder))))
+      const start = yield* files.realPath(cwd)
+      const nearest = Option.getOrUndefined(
+        yield* Effect.findFirst(foldersFrom(start), (folder) => exists(manifestPath(folder)))
+      )
       if (nearest === undefined) return alone(start)
       const npmrc = join(nearest, ".npmrc")
-      const hasNpmrc = exists(npmrc)
-      const local = yield* attempt(() => sourceFromFile("project", npmrc, env))
+      const hasNpmrc = yield* exists(npmrc)
+      const local = yield* sourceFromFile("project", npmrc, env)
       const sources = [sourceFromValues(overrides), sourceFromEnvironment(env), local]
       if (rawValue({ sources }, "workspaces") === "false") return alone(nearest)
 
       const chain = [nearest]
       for (const folder of foldersFrom(nearest).slice(1)) {
-        if (!(yield* attempt(() => exists(manifestPath(folder))))) continue
+        if (!(yield* exists(manifestPath(folder)))) continue
         // A broken package.json above is an error only if it may be ours: else we would install in the wrong place.
         const file = yield* manifests
           .read(folder)
           .pipe(
-            Effect.catchAll((error) => (mentionsWorkspaces(folder) ? Effect.fail(error) : Effect.succeed(undefined)))
+            Effect.catchAll((error) =>
+              Effect.flatMap(mentionsWorkspaces(folder), (mayBeOurs) =>
+                mayBeOurs ? Effect.fail(error) : Effect.succeed(undefined)
+              )
+            )
           )
         const listing = listingOf(file?.manifest ?? {})
         if (chain.some((member) => lists(listing, locationOf(folder, member)))) chain.push(folder)
@@ -74,5 +86,12 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
   }))
 )
 
-const mentionsWorkspaces = (folder: string): boolean =>
-  bestEffort(() => readText(manifestPath(folder), limits.manifestBytes))?.text.includes('"workspaces"') ?? false
+const mentionsWorkspaces = (folder: string): Effect.Effect<boolean> =>
+  Effect.flatMap(ProjectFiles, (files) => files.text(manifestPath(folder), limits.manifestBytes)).pipe(
+    Effect.match({ onFailure: () => false, onSuccess: (file) => file?.text.includes('"workspaces"') ?? false })
+  )
+
+const notAFolder = (cwd: string, kind: "file" | undefined): SystemError =>
+  kind === "file"
+    ? new SystemError({ code: "ENOTDIR", message: `cwd is a file, not a folder: ${cwd}`, file: cwd })
+    : new SystemError({ code: "ENOENT", message: `cwd names a folder that does not exist: ${cwd}`, file: cwd })

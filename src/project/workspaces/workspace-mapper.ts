@@ -1,4 +1,3 @@
-import { realpathSync } from "node:fs"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -14,6 +13,7 @@ import {
 } from "../../model/location.ts"
 import { compareText } from "../../model/order.ts"
 import { appendTo } from "../../model/records.ts"
+import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Stamps } from "../../system/files/stamp.ts"
 import { blankManifest, type ManifestFile, Manifests, manifestPath } from "../manifest/manifests.ts"
 import { findFolders } from "./find-folders.ts"
@@ -28,16 +28,16 @@ export class WorkspaceMapper extends Context.Tag("ws-effect/WorkspaceMapper")<
 >() {}
 
 /** The folders that one root's patterns match, by pattern and then by path, each with its groups. */
-function listedFolders(parent: Workspace, stamps: Map<string, string>): Map<Location, (string | undefined)[]> {
+const listedFolders = Effect.fnUntraced(function* (parent: Workspace, stamps: Map<string, string>) {
   const listing = listingOf(parent.manifest)
   const folders = new Map<Location, (string | undefined)[]>()
   for (const { glob, group } of listing.included) {
-    for (const path of findFolders(parent.path, glob, stamps).sort(compareText)) {
+    for (const path of (yield* findFolders(parent.path, glob, stamps)).sort(compareText)) {
       if (path !== "" && !isExcluded(listing, path)) appendTo(folders, joinLocation(parent.location, path), group)
     }
   }
   return folders
-}
+})
 
 function checkNames(workspaces: readonly Workspace[]): void {
   const byName = new Map<string, Workspace>()
@@ -75,6 +75,7 @@ export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests>
   WorkspaceMapper,
   Effect.map(Manifests, (manifests) => ({
     map: Effect.fnUntraced(function* (rootPath: string) {
+      const files = yield* ProjectFiles
       const rootFile = (yield* manifests.read(rootPath)) ?? blankManifest(rootPath)
       const root: Workspace = { ...describe(rootPath, rootFile), location: "", listedBy: undefined, groups: [] }
       const stamps = new Map([[rootFile.path, rootFile.stamp]])
@@ -82,13 +83,13 @@ export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests>
 
       const addMembersOf = (parent: Workspace): Effect.Effect<void, MappingError> =>
         Effect.gen(function* () {
-          for (const [listed, groups] of yield* attempt(() => listedFolders(parent, stamps))) {
+          for (const [listed, groups] of yield* listedFolders(parent, stamps)) {
             const folder = pathAt(rootPath, listed)
             const file = yield* manifests.read(folder)
             stamps.set(manifestPath(folder), file?.stamp ?? "")
             if (!file) continue
             // Node resolves from a folder's real path, so that is where its dependencies must go.
-            const path = yield* attempt(() => realpathSync.native(folder))
+            const path = yield* files.realPath(folder)
             const location = locationOf(rootPath, path)
             if (location === parent.location) continue
             if (isWithin(parent.location, location)) return yield* listsAncestor(parent, location)

@@ -11,7 +11,7 @@ import type { Registry } from "../../packages/registry/registry.ts"
 import { Manifests } from "../../project/manifest/manifests.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
-import { realPathOf } from "../../system/files/folders.ts"
+import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Host } from "../../system/host/host.ts"
 import { makeChooser } from "../ideal/choose.ts"
 
@@ -66,7 +66,7 @@ export const parseAddition = (
       if (spec.kind === "git" || spec.kind === "url") return fixed(name, spec.kind === "git" ? spec.saved : spec.url)
       return { name, specFor: ({ path }) => `file:${locationOf(path, spec.path)}` }
     }
-    const folder = yield* attempt(() => realPathOf(spec.path))
+    const folder = yield* (yield* ProjectFiles).realPath(spec.path)
     const file = yield* (yield* Manifests).read(folder)
     if (!file) {
       return yield* new ResolveError({ code: "ENOENT", message: `There is no package in ${argument}`, file: folder })

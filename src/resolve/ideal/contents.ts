@@ -1,5 +1,4 @@
 // Finds what would satisfy an edge: a sibling, a folder, a version, a tarball or a commit.
-import { existsSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Lockfile } from "../../lockfile/lockfile.ts"
@@ -13,7 +12,7 @@ import type { Downloads } from "../../packages/fetch/downloads.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
 import type { VersionManifest } from "../../packages/registry/version-manifest.ts"
 import { Manifests } from "../../project/manifest/manifests.ts"
-import { realPathOf } from "../../system/files/folders.ts"
+import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Host } from "../../system/host/host.ts"
 import { type Chooser, makeChooser } from "./choose.ts"
 import type { SpecContext } from "./context.ts"
@@ -76,6 +75,7 @@ export const makeContents = (
   Effect.gen(function* () {
     const { project, directory, overrides } = context
     const manifests = yield* Manifests
+    const files = yield* ProjectFiles
     const preferred = versionsIn(options.preferred)
 
     const isAtHand = (name: string, { selector }: RegistrySpec): boolean => {
@@ -109,13 +109,13 @@ export const makeContents = (
       }
       // A folder inside a package is not there until that is unpacked, and one outside it is not the package's to name.
       if (edge.from.parent) return yield* linkTo(edge.name, location, {})
-      if (!existsSync(path)) {
+      if ((yield* files.stamp(path)) === "") {
         return yield* new ResolveError({
           code: "ENOENT",
           message: `${edge.name}@${edge.spec} names a folder that does not exist`
         })
       }
-      const real = yield* attempt(() => realPathOf(path))
+      const real = yield* files.realPath(path)
       return yield* linkTo(edge.name, location, (yield* manifests.read(real))?.manifest ?? {})
     })
 

@@ -91,8 +91,9 @@ const resolve = Effect.fnUntraced(function* ({ project, lock, frozen, requested,
     const edges = requested.flatMap(
       ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []
     )
-    const earlierEntries = (): LockEntries => (isReshaped(context, entries) ? entries : installedEntries(project))
-    const earlier = update ? {} : earlierEntries()
+    const earlierEntries = (): Effect.Effect<LockEntries> =>
+      isReshaped(context, entries) ? Effect.succeed(entries) : installedEntries(project)
+    const earlier: LockEntries = update ? {} : yield* earlierEntries()
     const named = new Set(edges.map(({ name }) => name))
     const isKept = ([location]: readonly [Location, unknown]): boolean => {
       const name = splitInstalled(location)?.name

@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer"
 import { createHash } from "node:crypto"
 import { closeSync, openSync, readSync, type Stats } from "node:fs"
 import { digestOf } from "../../system/files/digest.ts"
+import { stampFrom } from "../../system/files/stamp.ts"
 
 export const digestOfJson = (value: unknown): string => digestOf(JSON.stringify(value))
 
@@ -42,11 +43,11 @@ const settleMilliseconds = 2000
 /** Reads a file only if its stamp has changed. The stamp holds the ctime, which no tool can set back. */
 export const fileDigester =
   (known: KnownDigests, onLearn: () => void): FileDigester =>
-  (path, { mtimeMs, ctimeMs, size, ino }) => {
-    const stamp = `${mtimeMs} ${ctimeMs} ${size} ${ino} `
+  (path, stats) => {
+    const stamp = `${stampFrom(stats)} `
     const record = known.get(path)
     if (record?.startsWith(stamp)) return record.slice(stamp.length)
-    const isSettled = Date.now() - Math.max(mtimeMs, ctimeMs) > settleMilliseconds
+    const isSettled = Date.now() - Math.max(stats.mtimeMs, stats.ctimeMs) > settleMilliseconds
     const digest = digestOfFile(path)
     if (isSettled) {
       known.set(path, stamp + digest)

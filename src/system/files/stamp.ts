@@ -1,11 +1,13 @@
-import { statSync } from "node:fs"
+import { type Stats, statSync } from "node:fs"
 import { isDenied } from "./absent.ts"
+
+export const stampFrom = ({ mtimeMs, ctimeMs, size, ino }: Stats): string => `${mtimeMs} ${ctimeMs} ${size} ${ino}`
 
 /** Changes whenever the file, or the list of a folder's entries, does. Empty where there is nothing. */
 export function stampOf(path: string): string {
   try {
     const stats = statSync(path, { throwIfNoEntry: false })
-    return stats ? `${stats.mtimeMs} ${stats.ctimeMs} ${stats.size} ${stats.ino}` : ""
+    return stats ? stampFrom(stats) : ""
   } catch (cause) {
     if (isDenied(cause)) throw cause
     return ""

@@ -6,17 +6,19 @@ import { decodeText, type TextFile } from "./text-encoding.ts"
 
 export * from "./text-encoding.ts"
 
+export const notAFile = (file: string): SystemError =>
+  new SystemError({ code: "EISDIR", message: "Expected a file, not a folder", file })
+
+export const tooLarge = (file: string, maxBytes: number): SystemError =>
+  new SystemError({ code: "ETOOLARGE", message: `The file is larger than ${inMiB(maxBytes)}`, file })
+
 /** Reads a file that a person may have saved; undefined where there is none. */
 export function readText(path: string, maxBytes: number): TextFile | undefined {
   const stats = unlessAbsent(() => statSync(path, { throwIfNoEntry: false }))
   if (!stats) return undefined
-  if (stats.isDirectory()) {
-    throw new SystemError({ code: "EISDIR", message: "Expected a file, not a folder", file: path })
-  }
+  if (stats.isDirectory()) throw notAFile(path)
   // A device has no size to check and may never end. /dev/null is a common way to say "no file".
   if (stats.isCharacterDevice() || stats.isBlockDevice()) return undefined
-  if (stats.size > maxBytes) {
-    throw new SystemError({ code: "ETOOLARGE", message: `The file is larger than ${inMiB(maxBytes)}`, file: path })
-  }
+  if (stats.size > maxBytes) throw tooLarge(path, maxBytes)
   return decodeText(readFileSync(path))
 }
