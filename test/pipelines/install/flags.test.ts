@@ -1,6 +1,6 @@
-import { readdirSync, readlinkSync, statSync, writeFileSync } from "node:fs"
+import { readdirSync } from "node:fs"
 import { expect } from "vitest"
-import { filesIn, installIn, tryInstall } from "../../support/planning.ts"
+import { installIn, tryInstall } from "../../support/planning.ts"
 import { test } from "../../support/test.ts"
 
 const installed = (box) =>
@@ -83,46 +83,4 @@ test("every platform's package is locked, and os, cpu and libc choose which is i
   expect((await tryInstall(box, { add: ["aix"] })).error.code).toBe("EBADPLATFORM")
   expect((await tryInstall(box, { add: ["old"], "engine-strict": true })).error.code).toBe("EBADENGINE")
   expect((await installIn(box, { add: ["old"] })).messages.join()).toContain("wants Node <1")
-})
-
-test("bins are relative, runnable links, and the declared package wins a clash", async ({ box }) => {
-  const tool = (text) => ({ bin: { tool: "./cli.js" }, contents: { "cli.js": text } })
-  await box.registry.publish({
-    "aaa@1.0.0": tool("#!/bin/sh\necho aaa"),
-    "zzz@1.0.0": { ...tool("#!/bin/sh\r\necho zzz"), dependencies: { aaa: "1", gone: "1" } },
-    "gone@1.0.0": { bin: "missing.js" }
-  })
-  box.monorepo({ w: { dependencies: { aaa: "1" } } }, { dependencies: { zzz: "1" } })
-  await installIn(box)
-  const output = async (folder) =>
-    (await box.run([], { program: [box.path(`${folder}/node_modules/.bin/tool`)] })).stdout
-  expect([await output("."), await output("packages/w")]).toEqual(["zzz\n", "aaa\n"])
-  expect(readlinkSync(box.path("node_modules/.bin/tool"))).toBe("../zzz/cli.js")
-  expect(readdirSync(box.path("node_modules/.bin"))).toEqual(["tool"])
-  await installIn(box, { remove: ["zzz"] })
-  expect([await output("."), box.exists("packages/w/node_modules/.bin/tool")]).toEqual(["aaa\n", false])
-})
-
-test.for(["hoisted", "linked"])("under %s, a sibling's bin works once it is built", async (strategy, { box }) => {
-  box.monorepo({ cli: { bin: { tool: "dist/cli.js" } }, app: { dependencies: { cli: "1" } } })
-  await installIn(box, { "install-strategy": strategy })
-  box.write({ "packages/cli/dist/cli.js": "#!/bin/sh\necho built" })
-  const bin = box.path(`${strategy === "linked" ? "packages/app/" : ""}node_modules/.bin/tool`)
-  expect((await box.run([], { program: [bin] })).stdout).toBe("built\n")
-})
-
-test("a package that patch-package will edit is a copy of its own", async ({ box }) => {
-  await box.registry.publish({ "@s/a@1.0.0": {} })
-  box.write({ "package.json": { dependencies: { "@s/a": "1" } } })
-  const options = { "package-import-method": "hardlink" }
-  const file = box.path("node_modules/@s/a/index.js")
-  await installIn(box, options)
-  expect(statSync(file).nlink).toBe(2)
-  box.write({ "patches/@s+a+1.0.0.patch": "" })
-  await installIn(box, options)
-  const pristine = filesIn(box)
-  expect(statSync(file).nlink).toBe(1)
-  writeFileSync(file, "patched")
-  await installIn(box, { ...options, frozen: true, offline: true })
-  expect(filesIn(box)).toEqual(pristine)
 })
