@@ -1,5 +1,12 @@
 import { generalSettings, selectionSettings } from "../../src/project/config/settings/general.ts"
 import { definitions, namesOf, type SettingName } from "../../src/project/config/settings/index.ts"
+import {
+  installScriptSettings,
+  layoutSettings,
+  resolveSettings,
+  saveSettings
+} from "../../src/project/config/settings/install.ts"
+import { scheduleSettings, sortSettings } from "../../src/project/config/settings/run.ts"
 import { idleOptions, idleSwitches, shorthands } from "../arguments/spellings.ts"
 import type { CommandInfo } from "../command.ts"
 import { defaultOf, flagOf, selectionFlags, topicGroups, topics, usageOf } from "./topics.ts"
@@ -16,12 +23,34 @@ function table(head: readonly string[], rows: readonly (readonly string[])[]): s
   return [line(head), `|${"---|".repeat(head.length)}`, ...rows.map(line)].join("\n")
 }
 
+/** The settings of a group that some command lists, which leaves out old spellings. */
+const inUse = (names: readonly SettingName[]): SettingName[] =>
+  names.filter((name) => topics.some(({ settings }) => settings.includes(name)))
+
+/** Flags that several commands take together. They are listed once, and a command that takes them all links there. */
+const flagGroups = Object.entries({
+  Saving: inUse(namesOf(saveSettings)),
+  Resolving: inUse(namesOf(resolveSettings)),
+  Layout: inUse(namesOf(layoutSettings)),
+  "Install script": inUse(namesOf(installScriptSettings)),
+  Scheduling: inUse([...namesOf(scheduleSettings), ...namesOf(sortSettings)])
+})
+
+const groupLink = (title: string): string =>
+  `[${title.toLowerCase()}](#${title.toLowerCase().replaceAll(" ", "-")}-flags)`
+
 function commandSection(command: CommandInfo): string[] {
   const { name, summary, aliases, examples, settings } = command
-  const flags = [...new Set(settings)].filter((setting) => !selectionFlags.includes(setting)).map(flagOf)
+  const groups = flagGroups.filter(([, members]) => members.every((member) => settings.includes(member)))
+  const grouped = [...selectionFlags, ...groups.flatMap(([, members]) => members)]
+  const flags = [...new Set(settings)].filter((setting) => !grouped.includes(setting)).map(flagOf)
+  const links = [
+    ...(settings.includes("workspace") ? ["[selection](settings.md#selection)"] : []),
+    ...groups.map(([title]) => groupLink(title))
+  ]
   const facts = [
     aliases.length > 0 ? `Aliases: ${codes(aliases)}.` : "",
-    settings.includes("workspace") ? "Takes the [selection flags](settings.md#selection)." : "",
+    links.length > 0 ? `Flag groups: ${links.join(", ")}.` : "",
     flags.length > 0 ? `Flags: ${codes(flags)}.` : ""
   ]
   const rows = examples.map(([line, meaning]) => [code(`ws-effect ${line}`), prose(meaning)])
@@ -41,7 +70,9 @@ export const commandsPage = (): string =>
     origin,
     "Flags may stand anywhere before `--`, and [settings.md](settings.md) explains each. An npm command that is not " +
       "listed here, or any use of `--global` for packages, fails and prints the line to give to npm.",
-    ...Object.entries(topicGroups).flatMap(([title, commands]) => [`## ${title}`, ...commands.flatMap(commandSection)])
+    ...Object.entries(topicGroups).flatMap(([title, commands]) => [`## ${title}`, ...commands.flatMap(commandSection)]),
+    "## Flag groups",
+    ...flagGroups.flatMap(([title, members]) => [`### ${title} flags`, `${codes(members.map(flagOf))}.`])
   ])
 
 function settingsTable(names: readonly SettingName[], withCommands: boolean): string {

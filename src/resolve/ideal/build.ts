@@ -1,4 +1,12 @@
-// The resolver's main loop: take the next node, load a peer set for each edge that needs one, and place them.
+// The resolver's main loop. An install knows three trees, named as in npm:
+// - the virtual tree is what the lockfile says, and is where this loop starts (load.ts);
+// - the ideal tree is what the manifests ask for, reached from there with few changes, and is the next lockfile;
+// - the actual tree is what node_modules holds (install/actual), which install/reify brings in line with the ideal.
+//
+// Placement takes the next node from the dependency queue and, for each edge that is missing or invalid, chooses a
+// package together with its peers (peer-set.ts). It then climbs from the dependent towards the root, asks at each
+// node_modules folder whether they may go there (can-place.ts), and puts them in the highest before the first
+// conflict (place.ts). What was placed, and what lost its dependency by it, joins the queue.
 import * as Effect from "effect/Effect"
 import { attempt, type Failure, ResolveError } from "../../model/errors.ts"
 import type { ProgressEvent } from "../../model/events.ts"
