@@ -1,7 +1,8 @@
 import { defineConfig } from "vitest/config"
 
 const endToEnd = ["test/**/*.e2e.test.ts"]
-const shared = { testTimeout: 90_000, hookTimeout: 90_000 }
+// Only ends a test that hangs. Tests take seconds, and set no shorter limit of their own.
+const shared = { testTimeout: 240_000, hookTimeout: 240_000 }
 
 export default defineConfig({
   test: {

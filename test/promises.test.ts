@@ -32,7 +32,7 @@ test("takes turns for two additions to one project, and keeps both", async ({ bo
 
 test("rolls back before it rejects with the signal's reason", async ({ box }) => {
   await box.registry.publish({ "leaf@1.0.0": {} })
-  box.monorepo({ app: { dependencies: { leaf: "^1" }, scripts: { postinstall: "sleep 60" } } })
+  box.monorepo({ app: { dependencies: { leaf: "^1" }, scripts: { postinstall: "sleep 600" } } })
   const controller = new AbortController()
   const onEvent = (event) => event._tag === "Notice" && controller.abort(new Error("enough"))
   await expect(install({ ...at(box), signal: controller.signal, onEvent })).rejects.toThrow("enough")

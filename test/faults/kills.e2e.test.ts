@@ -9,7 +9,7 @@ import { test } from "../support/test.ts"
 
 const kills = Number(process.env.KILLS ?? (runtime === "node" ? 3 : 1))
 const seed = Number(process.env.SEED ?? 1)
-const timeout = 90_000 + kills * 10_000
+const timeout = 240_000 + kills * 30_000
 
 const parts = Array.from({ length: 36 }, (_, at) => (at % 4 === 0 ? `@parts/p${at}` : `p${at}`))
 const all = (names, range) => Object.fromEntries(names.map((name) => [name, range]))

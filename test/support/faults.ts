@@ -54,3 +54,13 @@ export function editLock(box, edit) {
 export async function until(holds) {
   while (!holds()) await sleep(2)
 }
+
+/** File times are coarser than the clock. After this, a write gets a later time than any before it. */
+export function fileClockTick(box) {
+  const now = () => {
+    box.write({ "../clock": "tick" })
+    return lstatSync(box.path("../clock")).mtimeMs
+  }
+  const before = now()
+  return until(() => now() > before + 1)
+}

@@ -2,9 +2,10 @@ import { rmSync } from "node:fs"
 import { posix } from "node:path"
 import fc from "fast-check"
 import { satisfies } from "semver"
-import { expect } from "vitest"
+import { afterAll, expect } from "vitest"
 import { scenarios } from "./random-project.ts"
 import { shrink } from "./shrink.ts"
+import { test } from "./test.ts"
 
 export const layouts = {
   hoisted: { "install-strategy": "hoisted" },
@@ -33,30 +34,41 @@ export function isAskedFor(spec, { name, version }) {
   return aliased === name && (/^(?:\*|latest|next|file:.*)$/.test(range) || satisfies(version, range))
 }
 
-/**
- * Runs `check` on the scenario of each seed, in an empty project, and reports each that throws in its smallest
- * form. PROPERTY_SEEDS=from-to tries others.
- */
-export async function forScenarios(box, count, check) {
-  const [from = 1, to = count] = process.env.PROPERTY_SEEDS?.split("-").map(Number) ?? []
-  const failureOf = (scenario) => {
+export const seedsFrom = (from, to) => Array.from({ length: to - from + 1 }, (_, at) => from + at)
+
+/** Runs `check` on a scenario in an empty project. If it throws, so does this, with the smallest form that still does. */
+async function checkScenario(box, scenario, check) {
+  const failureOf = (candidate) => {
     rmSync(box.root, { recursive: true, force: true })
-    box.write(scenario.files)
+    box.write(candidate.files)
     box.registry.packuments.clear()
-    return check(scenario).then(
+    return check(candidate).then(
       () => undefined,
       (error) => error
     )
   }
   const kindOf = (error) => error?.message.split(":")[0]
-  const arbitrary = scenarios({ nests: true })
-  const failures = []
-  for (let seed = from; seed <= to; seed++) {
+  const failure = await failureOf(scenario)
+  if (failure === undefined) return
+  const small = await shrink(scenario, async (smaller) => kindOf(await failureOf(smaller)) === kindOf(failure))
+  throw new Error(`${((await failureOf(small)) ?? failure).message}\n${JSON.stringify(small)}`, { cause: failure })
+}
+
+/**
+ * Declares a test for each seed's scenario, so that no time limit covers them all. PROPERTY_SEEDS=from-to tries others.
+ * `check` calls `passed` for each step that it saw through: a refusal ends a scenario, so a whole run must reach
+ * `leastSteps` to have shown anything.
+ */
+export function testScenarios({ seeds, leastSteps, nests = true }, check) {
+  const wanted = process.env.PROPERTY_SEEDS?.split("-").map(Number)
+  const arbitrary = scenarios({ nests })
+  const done = { scenarios: 0, steps: 0 }
+  test.for(wanted ? seedsFrom(wanted[0], wanted.at(-1)) : seeds)("seed %i", async (seed, { box }) => {
     const [scenario] = fc.sample(arbitrary, { seed, numRuns: 1, unbiased: true })
-    const kind = kindOf(await failureOf(scenario))
-    if (kind === undefined) continue
-    const small = await shrink(scenario, async (smaller) => kindOf(await failureOf(smaller)) === kind)
-    failures.push(`Seed ${seed}, ${(await failureOf(small))?.message}\n${JSON.stringify(small)}`)
-  }
-  expect(failures.join("\n")).toBe("")
+    await checkScenario(box, scenario, (candidate) => check(box, candidate, () => done.steps++))
+    done.scenarios++
+  })
+  afterAll(() => {
+    if (!wanted && done.scenarios === seeds.length) expect(done.steps).toBeGreaterThanOrEqual(leastSteps)
+  })
 }

@@ -1,11 +1,11 @@
 import { spawnSync } from "node:child_process"
 import { setTimeout as sleep } from "node:timers/promises"
 import { describe, expect } from "vitest"
+import { until } from "../../support/faults.ts"
 import { mark } from "../../support/sandbox.ts"
 import { test } from "../../support/test.ts"
 
 const chatty = { go: "printf one; sleep 0.05; echo ' line'; echo problem >&2; printf unfinished" }
-const until = (condition) => expect.poll(condition, { timeout: 60_000, interval: 20 }).toBe(true)
 
 test("a lone script has stdin, a bare stdout and the last word on the exit code", async ({ box }) => {
   box.write({ "package.json": { scripts: { shout: "tr a-z A-Z; exit 9" } } })

@@ -15,7 +15,7 @@ const claims = {
   "another machine that has gone silent": ([, , pid, birth]) => `claim-elsewhere-${pid}-${birth}-0`
 }
 
-test.for(Object.keys(claims))("the claim and the drafts of %s are cleared away", async (whose, { box }) => {
+test.for(Object.keys(claims))("the claim and the temporary files of %s are cleared away", async (whose, { box }) => {
   await leafProject(box)
   const { value: own } = await inProject(box, () => Effect.scoped(lockProject(box.root)))
   const claim = `${folder}/${claims[whose](own.split("-"))}`

@@ -39,18 +39,17 @@ test("under linked, a package sees what it declares and its peers", async ({ box
   expect(seenFrom("packages/w/node_modules/a")).toBe("a b host")
 })
 
-test("switching from any layout to any other leaves nothing stale", async ({ box }) => {
+const pairs = Object.keys(layouts).flatMap((one, at, names) => names.slice(at + 1).map((other) => [one, other]))
+
+test.for(pairs)("switching from %s to %s and back leaves nothing stale", async ([one, other], { box }) => {
+  const filesUnder = async (name) => {
+    await installIn(box, layouts[name])
+    return filesIn(box)
+  }
   await given(box)
-  const fresh = new Map()
-  for (const layout of Object.values(layouts)) {
-    box.remove("node_modules", "packages/w/node_modules")
-    await installIn(box, layout)
-    fresh.set(layout, filesIn(box))
-  }
-  for (const [at, from] of [...fresh.keys()].entries()) {
-    for (const layout of [...fresh.keys()].slice(at + 1).flatMap((to) => [from, to, from])) {
-      await installIn(box, layout)
-      expect(filesIn(box)).toEqual(fresh.get(layout))
-    }
-  }
+  const freshOther = await filesUnder(other)
+  box.remove("node_modules", "packages/w/node_modules")
+  const freshOne = await filesUnder(one)
+  expect(await filesUnder(other)).toEqual(freshOther)
+  expect(await filesUnder(one)).toEqual(freshOne)
 })

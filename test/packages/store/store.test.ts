@@ -6,7 +6,15 @@ import { describe, expect } from "vitest"
 import { limits } from "../../../src/model/limits.ts"
 import { readArchive } from "../../../src/packages/store/archive.ts"
 import { integrityOf, tarball } from "../../support/archive.ts"
-import { contentsOf, editLock, leafProject, mustInstall, refusalOf, storeOf } from "../../support/faults.ts"
+import {
+  contentsOf,
+  editLock,
+  fileClockTick,
+  leafProject,
+  mustInstall,
+  refusalOf,
+  storeOf
+} from "../../support/faults.ts"
 import { test } from "../../support/test.ts"
 
 describe("with a warm store, the lockfile's integrity still decides", () => {
@@ -40,8 +48,7 @@ describe("a damaged entry is fetched again", () => {
     await leafProject(box, { contents: { data: "data" } })
     await mustInstall(box)
     const before = contentsOf(box.root)
-    // File times are coarser than the clock.
-    await new Promise((resolve) => setTimeout(resolve, 20))
+    await fileClockTick(box)
     const [entry] = readdirSync(storeOf(box))
     damage((path) => join(storeOf(box), entry, path))
     expect(await refusalOf(box, { frozen: true }, { offline: true })).toMatchObject({ code: "ENOTCACHED" })

@@ -13,7 +13,7 @@ async function installed(box, settings) {
   await succeed(box, "install")
 }
 
-test("verify finds an edit that kept size and time, and takes the shared cell with it", async ({ box }) => {
+test("verify finds an edit that kept size and time, and takes the virtual store entry with it", async ({ box }) => {
   await installed(box, "install-strategy=linked\nshared-virtual-store=true\npackage-import-method=hardlink\n")
   expect(await jsonOf(box, "cache verify")).toMatchObject({
     store: { kept: 2 },
@@ -34,7 +34,7 @@ test("verify finds an edit that kept size and time, and takes the shared cell wi
   await succeed(box, "ls --all")
 })
 
-test.for(["hardlink", "copy"])("prune keeps what is in use by %s, and drafts under way", async (method, { box }) => {
+test.for(["hardlink", "copy"])("prune keeps what is in use by %s, and temporary folders", async (method, { box }) => {
   await installed(box, `package-import-method=${method}\n`)
   box.write({ [`${ours}/store-v1/draft-old/x`]: "", [`${ours}/store-v1/draft-new/x`]: "" })
   utimesSync(box.path(`${ours}/store-v1/draft-old`), 1, 1)

@@ -1,7 +1,8 @@
-import { expect } from "vitest"
+import { afterAll, beforeAll, describe, expect } from "vitest"
 import { deepJson } from "../../../cli/render/outline.ts"
 import { tarball } from "../../support/archive.ts"
 import { command, jsonOf, succeed } from "../../support/commands.ts"
+import { Sandbox } from "../../support/sandbox.ts"
 import { test } from "../../support/test.ts"
 
 const layouts = [
@@ -34,19 +35,25 @@ async function shop(box) {
   )
 }
 
-test("ls, explain, fund and outdated print what npm does, on npm's node_modules", async ({ box }) => {
-  await shop(box)
-  await box.npm("install")
-  await box.registry.publish({ "host@1.1.0": { homepage: "https://example.com" } })
+describe("on npm's node_modules", () => {
+  let box: Sandbox
+  beforeAll(async () => {
+    box = await Sandbox.create()
+    await shop(box)
+    await box.npm("install")
+    await box.registry.publish({ "host@1.1.0": { homepage: "https://example.com" } })
+  })
+  afterAll(() => box.dispose())
+
   const json = ["ls --all", "ls leaf@2", "ls -w lib --omit=dev", "explain leaf", "fund", "outdated --long"]
   const text = ["ls --all --unicode", "ls --parseable --long --all", "ls -w app --depth=1 --no-unicode"]
-  for (const line of [...json.map((each) => `${each} --json`), ...text]) {
+  test.each([...json.map((each) => `${each} --json`), ...text])("%s prints what npm does", async (line) => {
     const [theirs, ours] = [await box.exec(line, { program: ["npm"] }), await command(box, line)]
     const read = line.endsWith("--json") ? JSON.parse : (output) => output.trim()
     expect(read(ours.stdout), line).toEqual(read(theirs.stdout))
     expect(ours.exitCode, line).toBe(theirs.exitCode)
-  }
-}, 120_000)
+  })
+})
 
 test("ls agrees with npm on folders, tarballs, bundles and a damaged node_modules", async ({ box }) => {
   const contents = { "node_modules/inner/package.json": '{"name":"inner","version":"1.0.0"}' }

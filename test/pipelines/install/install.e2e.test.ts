@@ -98,7 +98,7 @@ test("an install with nothing to do notices a missing package", async ({ box }) 
   expect((await box.run("install")).stdout).toMatch(/^added 1 package/)
 })
 
-testOnNode("the shortcut answers a repeat, and notices every other kind of change", async ({ box }) => {
+testOnNode("the up-to-date check answers a repeat, and notices every other kind of change", async ({ box }) => {
   await box.registry.publish({ "a@1.0.0": {}, "b@1.0.0": {}, "d@1.0.0": {} })
   box.monorepo({ w: { dependencies: { a: "1" }, devDependencies: { d: "1" } } })
   await box.run("install")

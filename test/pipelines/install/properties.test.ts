@@ -1,11 +1,10 @@
 import assert from "node:assert/strict"
 import { isDeepStrictEqual } from "node:util"
-import { expect } from "vitest"
+import { describe } from "vitest"
 import { isSource } from "../../../src/model/tree.ts"
 import { filesIn, installIn, tryInstall } from "../../support/planning.ts"
-import { forScenarios, isAskedFor, isRefusal, layouts } from "../../support/properties.ts"
+import { isAskedFor, isRefusal, layouts, seedsFrom, testScenarios } from "../../support/properties.ts"
 import { releasesOf, tagReleases, takeStep } from "../../support/random-project.ts"
-import { test } from "../../support/test.ts"
 
 function checkSame(what, left, right) {
   const paths = Object.keys({ ...left, ...right }).filter((path) => !isDeepStrictEqual(left[path], right[path]))
@@ -29,10 +28,9 @@ function checkResolution(box, sources) {
   }
 }
 
-test("any sequence of edits, layouts and installs ends in the tree that ci gives", async ({ box }) => {
+describe("any sequence of edits, layouts and installs ends in the tree that ci gives", () => {
   const all = Object.values(layouts)
-  let installs = 0
-  await forScenarios(box, 14, async (scenario) => {
+  testScenarios({ seeds: seedsFrom(1, 14), leastSteps: 20 }, async (box, scenario, passed) => {
     await box.registry.publish(releasesOf(scenario, true))
     tagReleases(box.registry)
     for (const [at, step] of [undefined, ...scenario.steps].entries()) {
@@ -56,8 +54,7 @@ test("any sequence of edits, layouts and installs ends in the tree that ci gives
       box.remove(...sources.map((folder) => `${folder}/node_modules`))
       await installIn(box, { ...layout, frozen: true })
       checkSame("ci differs", installed, filesIn(box))
-      installs++
+      passed()
     }
   })
-  expect(installs).toBeGreaterThan(20)
 })

@@ -1,12 +1,11 @@
 import assert from "node:assert/strict"
-import { expect } from "vitest"
+import { describe } from "vitest"
 import { layOut } from "../../../src/install/layout/layout.ts"
 import { follow, isPeerEdge, isSource } from "../../../src/model/tree.ts"
 import { currentHost } from "../../../src/system/host/host.ts"
 import { listReleases, placesOf, planIn } from "../../support/planning.ts"
-import { findByNodesRule, forScenarios, isAskedFor, isRefusal, layouts } from "../../support/properties.ts"
+import { findByNodesRule, isAskedFor, isRefusal, layouts, seedsFrom, testScenarios } from "../../support/properties.ts"
 import { releasesOf, tagReleases, takeStep } from "../../support/random-project.ts"
-import { test } from "../../support/test.ts"
 
 const identityOf = (node) => node && (isSource(node) ? node.location : node.integrity)
 
@@ -62,31 +61,40 @@ function checkLayout(locked, name, settings) {
   }
 }
 
-test("random projects resolve soundly under every layout, and their lockfiles are stable", async ({ box }) => {
-  let resolved = 0
-  await forScenarios(box, 120, async (scenario) => {
-    for (const step of [undefined, ...scenario.steps]) {
-      listReleases(box.registry, releasesOf(scenario, step !== undefined))
-      tagReleases(box.registry)
-      const { request, settings } = step ? takeStep(box, scenario, step) : {}
-      const { value, error, files } = await planIn(box, request, { ...scenario.settings, ...settings })
-      if (isRefusal(error)) return
-      assert(!error, `refused: ${error?.message}`)
-      resolved++
-      box.write(files)
-      checkEdges(value.tree, box.registry)
-      for (const [name, layout] of Object.entries(layouts)) {
-        checkLayout(value.tree, name, { ...value.project.config.settings, ...layout })
-      }
-      for (const frozen of [true, false]) {
-        const again = await planIn(box, { frozen }, scenario.settings)
-        const command = frozen ? "ci" : "a second install"
-        assert(!again.error, `${command} fails: ${again.error?.message}`)
-        const [[, text], ...others] = Object.entries(again.files)
-        const isSame = text === files["package-lock.json"] && others.length === 0
-        assert(isSame, `${command} differs: ${JSON.stringify(placesOf(JSON.parse(text).packages ?? {}))}`)
-      }
+async function checkSteps(box, scenario, passed) {
+  for (const step of [undefined, ...scenario.steps]) {
+    listReleases(box.registry, releasesOf(scenario, step !== undefined))
+    tagReleases(box.registry)
+    const { request, settings } = step ? takeStep(box, scenario, step) : {}
+    const { value, error, files } = await planIn(box, request, { ...scenario.settings, ...settings })
+    if (isRefusal(error)) return
+    assert(!error, `refused: ${error?.message}`)
+    passed()
+    box.write(files)
+    checkEdges(value.tree, box.registry)
+    for (const [name, layout] of Object.entries(layouts)) {
+      checkLayout(value.tree, name, { ...value.project.config.settings, ...layout })
     }
-  })
-  expect(resolved).toBeGreaterThan(200)
+    for (const frozen of [true, false]) {
+      const again = await planIn(box, { frozen }, scenario.settings)
+      const command = frozen ? "ci" : "a second install"
+      assert(!again.error, `${command} fails: ${again.error?.message}`)
+      const [[, text], ...others] = Object.entries(again.files)
+      const isSame = text === files["package-lock.json"] && others.length === 0
+      assert(isSame, `${command} differs: ${JSON.stringify(placesOf(JSON.parse(text).packages ?? {}))}`)
+    }
+  }
+}
+
+describe("random projects resolve soundly under every layout, and their lockfiles are stable", () => {
+  testScenarios({ seeds: seedsFrom(1, 120), leastSteps: 200 }, checkSteps)
+})
+
+// `npm run compare -- --seeds <seed> --shrink UNEXPLAINED` cuts each of these down to its cause.
+describe.for([
+  ["an override's scope comes round a ring, or meets a wrong version", [5070, 5237, 5365, 5836, 5944]],
+  ["npm downgrades a package to suit the peer range of one that it is removing", [5672]],
+  ["npm refuses to update a valid tree that has nothing to update", [5115]]
+])("the result differs from npm's, and is sound and stable, where %s", ([, seeds]) => {
+  testScenarios({ seeds, leastSteps: seeds.length, nests: false }, checkSteps)
 })

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process"
 import { mkdirSync, readdirSync } from "node:fs"
 import { expect } from "vitest"
+import { until } from "../../support/faults.ts"
 import { testOnNode } from "../../support/test.ts"
 
 /** More workspaces than are ever started directly, with the ones under test declared last. */
@@ -38,7 +39,7 @@ testOnNode("what one script leaves running keeps its own prefix, and a signal re
   const watcher = "trap 'echo clean; exit' INT; sleep 600 & echo $! > pid; touch up; wait"
   const options = longRun(box, { y: { scripts: { go: server } }, z: { scripts: { go: watcher } } })
   const { child, finished } = box.start("run go --ws --concurrency=1", options)
-  await expect.poll(() => box.exists("packages/y/said"), { timeout: 60_000 }).toBe(true)
+  await until(() => box.exists("packages/y/said"))
   child.kill("SIGINT")
   expect(await finished).toMatchObject({ exitCode: 130, stdout: "y   | late\nz   | clean\n" })
   const pids = ["y", "z"].map((name) => box.read(`packages/${name}/pid`).trim())
