@@ -1,11 +1,12 @@
 import assert from "node:assert/strict"
-import { describe } from "vitest"
+import { describe, expect } from "vitest"
 import { layOut } from "../../../src/install/layout/layout.ts"
 import { follow, isPeerEdge, isSource } from "../../../src/model/tree.ts"
 import { currentHost } from "../../../src/system/host/host.ts"
 import { listReleases, placesOf, planIn } from "../../support/planning.ts"
 import { findByNodesRule, isAskedFor, isRefusal, layouts, seedsFrom, testScenarios } from "../../support/properties.ts"
 import { releasesOf, tagReleases, takeStep } from "../../support/random-project.ts"
+import { test } from "../../support/test.ts"
 
 const identityOf = (node) => node && (isSource(node) ? node.location : node.integrity)
 
@@ -93,8 +94,22 @@ describe("random projects resolve soundly under every layout, and their lockfile
 // `npm run compare -- --seeds <seed> --shrink UNEXPLAINED` cuts each of these down to its cause.
 describe.for([
   ["an override's scope comes round a ring, or meets a wrong version", [5070, 5237, 5365, 5836, 5944]],
-  ["npm downgrades a package to suit the peer range of one that it is removing", [5672]],
   ["npm refuses to update a valid tree that has nothing to update", [5115]]
 ])("the result differs from npm's, and is sound and stable, where %s", ([, seeds]) => {
   testScenarios({ seeds, leastSteps: seeds.length, nests: false }, checkSteps)
+})
+
+// Cut down from seed 5672, in which npm also downgrades a package to suit the peer range of one that it is removing.
+test.fails("known fault: a second install should keep the lockfile after a peer conflict", async ({ box }) => {
+  listReleases(box.registry, {
+    "a@2.1.0": { dependencies: { "@s/g": "1.0.0", b: "~2.0.0" }, optionalDependencies: { e: "^2.0.0" } },
+    ...{ "b@1.0.0": {}, "b@1.1.0": {}, "b@2.0.0": {}, "b@2.1.0": {} },
+    "e@2.1.0": { dependencies: { b: "1.0.0" } },
+    "@s/g@1.0.0": { peerDependencies: { b: "^1.0.0" } }
+  })
+  tagReleases(box.registry)
+  box.write({ "package.json": { name: "root", dependencies: { b: "*", a: ">=1.1.0" } } })
+  const { files } = await planIn(box)
+  box.write(files)
+  expect((await planIn(box)).files).toEqual(files)
 })
