@@ -20,18 +20,59 @@ async function sampleProject(box, license = "MIT") {
   })
 }
 
-test("holds only the build, with no dependency, install script or native file", async () => {
+test("holds only the build, with no dependency but Effect, and no install script or native file", async () => {
   const files = await unpack(readFileSync(consumer.tarball))
   const outsideDist = Object.keys(files).filter((path) => !path.startsWith("package/dist/"))
   expect(outsideDist.sort()).toEqual(["package/LICENSE", "package/README.md", "package/package.json"])
   expect(Object.keys(files).filter((path) => !/\.(?:c?js|ts|md|json)$|LICENSE$/.test(path))).toEqual([])
   const { default: manifest } = await import("../../package.json", { with: { type: "json" } })
-  expect(manifest.dependencies).toBeUndefined()
+  expect([Object.keys(manifest.dependencies), manifest.peerDependencies]).toEqual([["effect"], undefined])
   expect(Object.keys(manifest.scripts).filter((name) => name.endsWith("install"))).toEqual([])
-  expect(readdirSync(consumer.box.path("node_modules")).filter((name) => name[0] !== ".")).toEqual([
-    "effect",
-    "ws-effect"
-  ])
+})
+
+const effectsOf = ({ box }) => [".", "node_modules/ws-effect"].map((from) => box.versionOf(from, "effect"))
+
+test("shares the one copy of Effect 3", () => {
+  expect(effectsOf(consumer)[0]).toMatch(/^3\./)
+  expect(consumer.box.exists("node_modules/ws-effect/node_modules")).toBe(false)
+})
+
+describe("beside Effect 4", () => {
+  let beside = { box: undefined }
+  beforeAll(async () => {
+    beside = await consumerProject({ effect: "effect-4", include: "examples/without-effect.ts" })
+  }, 240_000)
+  afterAll(() => beside.box?.dispose())
+
+  test("brings its own Effect 3", () => {
+    expect(effectsOf(beside).map((version) => version[0])).toEqual(["4", "3"])
+  })
+
+  test("the command works", async ({ box }) => {
+    await sampleProject(box)
+    await box.run("install", { program: [beside.box.path("node_modules/.bin/ws-effect")] })
+    expect(box.versionOf("packages/core", "left-pad")).toBe("1.3.0")
+  })
+
+  test("ws-effect/promises compiles and works", async ({ box }) => {
+    await sampleProject(box)
+    const { stdout } = await box.run([], { program: [process.execPath, beside.box.path("built/without-effect.js")] })
+    expect(stdout).toBe("core#test passed\napp#test passed\n")
+  })
+
+  test("an effect of 4 can call ws-effect/promises, with its types", async ({ box }) => {
+    await sampleProject(box)
+    beside.box.write({
+      "four.ts": `import { Effect } from "effect"
+        import { install } from "ws-effect/promises"
+        const { added } = await Effect.runPromise(Effect.tryPromise((signal) => install({ signal })))
+        // @ts-expect-error The result is not \`any\`.
+        added satisfies string
+        console.log(added.length)`
+    })
+    await beside.box.run("four.ts --ignoreConfig --strict --module nodenext", { program: tool("tsc") })
+    expect((await box.run([], { program: [process.execPath, beside.box.path("four.js")] })).stdout).toBe("3\n")
+  })
 })
 
 test("is clean for publint and attw", async ({ box }) => {
