@@ -96,10 +96,6 @@ const cases = {
   warm: (tool) => install(tool, { modules: true }).seconds,
   noop: (tool) => install(tool, {}).seconds,
   run: (tool) => measure([...tool.command, ...tool.test], tool).seconds,
-  "first run": (tool) => {
-    rmSync(join(tool.home, ".cache/ws-effect/runs-v1"), { recursive: true, force: true })
-    return cases.run(tool)
-  },
   add: (tool) => {
     const { seconds } = measure([...tool.command, ...tool.add], tool)
     tool.writeManifests()
@@ -110,7 +106,7 @@ const cases = {
 }
 
 /** One hiccup of the machine outlasts these, so they are run five times as often. */
-const briefCases = ["noop", "run", "first run"]
+const briefCases = ["noop", "run"]
 
 /** Gives `{ case: { tool: median } }`. The tools take turns, so that a busy moment hits them alike. */
 export const benchmarkInstalls = (

@@ -1,10 +1,18 @@
+import { rmSync } from "node:fs"
 import * as Effect from "effect/Effect"
-import type { SystemError, UsageError } from "../../src/model/errors.ts"
+import { attempt, type SystemError, type UsageError } from "../../src/model/errors.ts"
 import { type CacheReport, cacheParts, cleanCache, pruneCache, verifyCache } from "../../src/pipelines/cache/cache.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import type { Handler, Invocation } from "../command.ts"
+import { privateFolder } from "../private-cache.ts"
 import { sanitize, size, table } from "../render/text.ts"
 import { usageError } from "../usage-error.ts"
+
+/** Version 0.1.0 kept the plans of runs there. Nothing reads them. */
+const removeRunPlans = attempt(() => {
+  const folder = privateFolder("runs-v1")
+  if (folder) rmSync(folder, { recursive: true, force: true })
+})
 
 function upkeepFor({ args, site, settings }: Invocation): Effect.Effect<CacheReport, SystemError | UsageError> {
   const [action = "", ...named] = args
@@ -13,7 +21,8 @@ function upkeepFor({ args, site, settings }: Invocation): Effect.Effect<CacheRep
     const parts = cacheParts.filter((part) => named.includes(part))
     if (parts.length < new Set(named).size) return usageError(`The parts of the cache are ${cacheParts.join(", ")}`)
     if (parts.length > 0) return cleanCache(site.config, parts)
-    if (settings.force || settings["dry-run"]) return cleanCache(site.config)
+    if (settings["dry-run"]) return cleanCache(site.config)
+    if (settings.force) return Effect.zipLeft(cleanCache(site.config), removeRunPlans)
     const hint = "To repair it, run ws-effect cache verify; to free space, ws-effect cache prune."
     return usageError("Emptying the whole cache takes --force, since every package must then be downloaded again", hint)
   }

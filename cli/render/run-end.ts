@@ -1,4 +1,3 @@
-import type { ErrorFacts } from "../../src/model/errors.ts"
 import type { Settings } from "../../src/project/config/settings/index.ts"
 import type { RunSummary } from "../../src/run/tasks/task-recorder.ts"
 import { renderFailure } from "./failure.ts"
@@ -6,7 +5,7 @@ import { summaryLines, tally } from "./task-summary.ts"
 import type { Terminal } from "./terminal.ts"
 
 /** A run that was interrupted has no exit code, and its failures are not shown again. */
-type RunEnd = Pick<RunSummary<ErrorFacts>, "tasks" | "duration"> & Partial<RunSummary<ErrorFacts>>
+type RunEnd = Pick<RunSummary, "tasks" | "duration"> & Partial<RunSummary>
 
 const mostFailuresShown = 5
 

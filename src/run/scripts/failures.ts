@@ -1,5 +1,5 @@
 import { join } from "node:path"
-import { type ErrorFacts, messageOf, type ScriptFacts, systemCodeOf } from "../../model/errors.ts"
+import { messageOf, ScriptError, SystemError, systemCodeOf } from "../../model/errors.ts"
 import { nameOfFolder } from "../../model/location.ts"
 import { labelOf } from "../../model/manifest.ts"
 import type { HostFacts } from "../../system/host/host.ts"
@@ -10,18 +10,18 @@ import type { ScriptSetup } from "./setup.ts"
 
 const shownLines = 40
 
-export function badExit({ path, manifest, event, command }: ScriptIdentity, result: ScriptResult): ScriptFacts {
+export function badExit({ path, manifest, event, command }: ScriptIdentity, result: ScriptResult): ScriptError {
   const { exitCode, signal, captured } = result
   const label = labelOf(manifest.name ?? nameOfFolder(path), manifest)
   const ending = signal ? `was killed by ${signal}` : `failed with exit code ${exitCode}`
   const tail = captured.trimEnd().split(/\r?\n/).slice(-shownLines).join("\n")
-  return {
+  return new ScriptError({
     code: "ELIFECYCLE",
     message: [`The ${event} script of ${label} ${ending}: ${command}`, tail].filter(Boolean).join("\n"),
     file: join(path, "package.json"),
     hint: exitCode === 127 ? "A command was not found. Are the dependencies installed?" : undefined,
     exitCode
-  }
+  })
 }
 
 export const cannotStart = (
@@ -29,10 +29,11 @@ export const cannotStart = (
   { shell }: ScriptSetup,
   host: HostFacts,
   cause: unknown
-): ErrorFacts => ({
-  code: systemCodeOf(cause) ?? "ESPAWN",
-  message: `Cannot start ${shellOf(shell, host.os, host.env)} for "${event}": ${messageOf(cause)}`,
-  file: path,
-  hint: shell ? "Check the script-shell setting." : undefined,
-  cause
-})
+): SystemError =>
+  new SystemError({
+    code: systemCodeOf(cause) ?? "ESPAWN",
+    message: `Cannot start ${shellOf(shell, host.os, host.env)} for "${event}": ${messageOf(cause)}`,
+    file: path,
+    hint: shell ? "Check the script-shell setting." : undefined,
+    cause
+  })

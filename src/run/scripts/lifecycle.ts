@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { ScriptError, type SystemError } from "../../model/errors.ts"
+import type { ScriptError, SystemError } from "../../model/errors.ts"
 import { own } from "../../model/records.ts"
 import { badExit } from "./failures.ts"
 import { type ScriptRequest, ScriptRunner } from "./script-runner.ts"
@@ -8,7 +8,7 @@ import { type ScriptRequest, ScriptRunner } from "./script-runner.ts"
 export const runScript = (request: ScriptRequest): Effect.Effect<void, ScriptError | SystemError, ScriptRunner> =>
   Effect.flatMap(
     Effect.flatMap(ScriptRunner, ({ run }) => run(request)),
-    (result) => (result.exitCode === 0 ? Effect.void : new ScriptError(badExit(request, result)))
+    (result) => (result.exitCode === 0 ? Effect.void : badExit(request, result))
   )
 
 interface LifecycleRequest extends Omit<ScriptRequest, "event" | "command" | "args"> {

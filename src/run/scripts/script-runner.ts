@@ -2,7 +2,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Layer from "effect/Layer"
-import { SystemError } from "../../model/errors.ts"
+import type { SystemError } from "../../model/errors.ts"
 import { remember } from "../../model/records.ts"
 import type { Config } from "../../project/config/config.ts"
 import type { Project } from "../../project/workspaces/project.ts"
@@ -44,7 +44,7 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
       Effect.suspend(() => {
         const { project } = request
         const setup = remember(setups, project.config, () => setupOf(host, project))
-        const fail = (cause: unknown): SystemError => new SystemError(cannotStart(request, setup, host, cause))
+        const fail = (cause: unknown): SystemError => cannotStart(request, setup, host, cause)
         return Effect.acquireUseRelease(
           Effect.try({ try: () => pool.start(setup, request), catch: fail }),
           ({ ended }) => Effect.tryPromise({ try: () => ended, catch: fail }),

@@ -1,6 +1,5 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import type { ScriptError, SystemError } from "../../model/errors.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Environment } from "../../system/host/host.ts"
 import { Reporter } from "../../system/host/reporter.ts"
@@ -11,9 +10,7 @@ import { runScript } from "../scripts/lifecycle.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
 import type { TaskPlan } from "./plan.ts"
 import { commandLineOf, labelOfTask, type Task } from "./task.ts"
-import { type Ending, openTaskRecorder, type RunSummary } from "./task-recorder.ts"
-
-type TaskError = ScriptError | SystemError
+import { type Ending, openTaskRecorder, type RunSummary, type TaskError } from "./task-recorder.ts"
 
 /** A task's scripts, ready to start. */
 interface Work {
@@ -33,9 +30,9 @@ export interface ExecuteOptions {
   readonly perform?: Performer | undefined
 }
 
-export interface RunReport extends RunSummary<TaskError> {}
+export interface RunReport extends RunSummary {}
 
-function endingOf(exit: Exit.Exit<"passed" | "cached", TaskError>): Ending<TaskError> {
+function endingOf(exit: Exit.Exit<"passed" | "cached", TaskError>): Ending {
   if (Exit.isSuccess(exit)) return exit.value
   return exit.cause._tag === "Fail" ? { error: exit.cause.error } : "stopped"
 }
@@ -58,7 +55,7 @@ export const executeTasks = (
     const { settings } = project.config
     const planned = serialOrder(plan)
     const lone = planned.length === 1 ? terminal : undefined
-    const recorder = openTaskRecorder<TaskError>(emit)
+    const recorder = openTaskRecorder(emit)
 
     const workOf = ({ id, workspace: { path, manifest }, steps, cwd }: Task): Work => {
       const show: OutputListener = (stream, chunk) => emit({ _tag: "TaskOutput", id, stream, chunk })

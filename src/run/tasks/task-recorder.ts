@@ -1,35 +1,37 @@
 import { hrtime } from "node:process"
-import type { ScriptFacts } from "../../model/errors.ts"
+import { exitCodeOf, type ScriptError, type SystemError } from "../../model/errors.ts"
 import type { TaskEvent, TaskLabel, TaskResult } from "../../model/task-events.ts"
 
-export interface RunSummary<E> {
+export type TaskError = ScriptError | SystemError
+
+export interface RunSummary {
   /** In the order in which they ended. */
   readonly tasks: readonly TaskResult[]
   /** In the order in which they happened. */
-  readonly failures: readonly E[]
+  readonly failures: readonly TaskError[]
   /** The first failure's, or 0. */
   readonly exitCode: number
   /** In milliseconds. */
   readonly duration: number
 }
 
-export type Ending<E> = "passed" | "cached" | "stopped" | { readonly error: E }
+export type Ending = "passed" | "cached" | "stopped" | { readonly error: TaskError }
 
 /** Records, and announces, how each task of a run ends. */
-export interface TaskRecorder<E> {
+export interface TaskRecorder {
   /** Starts a task's clock, and gives the way to end it. */
-  readonly begin: (task: TaskLabel) => (ending: Ending<E>) => void
+  readonly begin: (task: TaskLabel) => (ending: Ending) => void
   /** Does nothing for a task that has ended. */
   readonly skip: (task: TaskLabel, reason: string) => void
-  readonly summary: () => RunSummary<E>
+  readonly summary: () => RunSummary
 }
 
-export const failedResult = (task: TaskLabel, { exitCode, message }: ScriptFacts, duration: number): TaskResult => ({
+export const failedResult = (task: TaskLabel, error: TaskError, duration: number): TaskResult => ({
   ...task,
   status: "failed",
   duration,
-  ...(exitCode !== undefined && { exitCode }),
-  reason: message
+  ...("exitCode" in error && error.exitCode !== undefined && { exitCode: error.exitCode }),
+  reason: error.message
 })
 
 /** The root may have the name of one of its workspaces. */
@@ -41,9 +43,9 @@ function stopwatch(): () => number {
   return () => Math.round(Number(hrtime.bigint() - startedAt) / 1e6)
 }
 
-export function openTaskRecorder<E extends ScriptFacts>(emit: (event: TaskEvent) => void): TaskRecorder<E> {
+export function openTaskRecorder(emit: (event: TaskEvent) => void): TaskRecorder {
   const results = new Map<string, TaskResult>()
-  const failures: E[] = []
+  const failures: TaskError[] = []
   const sinceOpening = stopwatch()
   const record = (result: TaskResult): void => {
     results.set(keyOf(result), result)
@@ -66,7 +68,7 @@ export function openTaskRecorder<E extends ScriptFacts>(emit: (event: TaskEvent)
     summary: () => ({
       tasks: [...results.values()],
       failures,
-      exitCode: failures[0] ? (failures[0].exitCode ?? 1) : 0,
+      exitCode: failures[0] ? exitCodeOf(failures[0]) : 0,
       duration: sinceOpening()
     })
   }
