@@ -36,6 +36,7 @@ export const codes = [
   "EINVALIDSPEC",
   "EINVALIDTAGNAME",
   "EINVALIDURL",
+  "EIO",
   "EISDIR",
   "EJSONPARSE",
   "ELIFECYCLE",
