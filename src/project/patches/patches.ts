@@ -3,11 +3,13 @@ import { entriesOf } from "../../system/files/absent.ts"
 import { everyPackage } from "../workspaces/project.ts"
 import type { Members } from "../workspaces/workspace.ts"
 
-/** Where patch-package keeps its patches: `patches`, or the `--patch-dir` that a script names. */
+const patchDirValues = /(?<=--patch-dir[= ]["']?)[^\s"';&|]+/g
+
+/** Where patch-package keeps its patches: `patches`, and each `--patch-dir` that a script names. */
 export const patchFolders = (members: Members): string[] =>
   everyPackage(members).flatMap(({ path, manifest, location }) => {
     const scripts = Object.values(manifest.scripts ?? {}).filter((script) => script.includes("patch-package"))
-    const named = scripts.flatMap((script) => /--patch-dir[= ]["']?([^\s"']+)/.exec(script)?.[1] ?? [])
+    const named = scripts.flatMap((script) => script.match(patchDirValues) ?? [])
     return (location === "" || scripts.length > 0 ? ["patches", ...named] : []).map((folder) => join(path, folder))
   })
 

@@ -1,5 +1,6 @@
 import { statSync, writeFileSync } from "node:fs"
 import { expect } from "vitest"
+import { patchFolders } from "../../../src/project/patches/patches.ts"
 import { filesIn, installIn } from "../../support/planning.ts"
 import { test } from "../../support/test.ts"
 
@@ -17,4 +18,10 @@ test("a package that patch-package will edit is a copy of its own", async ({ box
   writeFileSync(file, "patched")
   await installIn(box, { ...options, frozen: true, offline: true })
   expect(filesIn(box)).toEqual(pristine)
+})
+
+test("a script that calls patch-package twice names both folders", ({ box }) => {
+  const scripts = { postinstall: 'patch-package --patch-dir one; patch-package --patch-dir="two"' }
+  const root = { path: box.path("."), location: "", manifest: { scripts } }
+  expect(patchFolders({ root, workspaces: [] })).toEqual(["patches", "one", "two"].map((name) => box.path(name)))
 })
