@@ -27,7 +27,7 @@ const workerFile = (): URL =>
   new URL(import.meta.url.endsWith(".ts") ? "./worker.ts" : "../worker.cjs", import.meta.url)
 
 /**
- * Threads that start once there is enough to do. The main thread works as one of them at chores, but leaves jobs
+ * Threads that start once there is enough to do. The main thread works as one of them at batches, but leaves jobs
  * to the others: their buffers would set off collections of its far larger heap. It does everything while no
  * thread is ready, so the pool also serves where none can start.
  */
