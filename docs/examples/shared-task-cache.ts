@@ -2,6 +2,9 @@
 import { Effect, Layer } from "effect"
 import { layerWith, run, TaskCache, TaskCacheLive, type TaskStore } from "ws-effect"
 
+// Where `ws-effect run build --cache ../shared-cache` keeps its results.
+const sharedFolder = "../shared-cache/_ws-effect"
+
 function withFallback(own: TaskStore, shared: TaskStore): TaskStore {
   const holderOf = (digest: string) => Effect.map(own.holds([digest]), (isOwn) => (isOwn ? own : shared))
   return {
@@ -18,7 +21,7 @@ function withFallback(own: TaskStore, shared: TaskStore): TaskStore {
 const TaskCacheWithFallback = Layer.effect(
   TaskCache,
   Effect.map(TaskCache, ({ open }) => ({
-    open: (config) => withFallback(open(config), open({ ...config, cacheFolder: "../shared-cache" }))
+    open: (config) => withFallback(open(config), open({ ...config, cacheFolder: sharedFolder }))
   }))
 ).pipe(Layer.provide(TaskCacheLive))
 

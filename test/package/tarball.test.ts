@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs"
+import { readdirSync, readFileSync, rmSync } from "node:fs"
 import { afterAll, beforeAll, describe, expect } from "vitest"
 import { unpack } from "../support/archive.ts"
 import { deno } from "../support/launch.ts"
@@ -160,6 +160,17 @@ describe.each([
   test("draw their own progress", async ({ box }) => {
     await sampleProject(box)
     expect(await example(box, "own-progress")).toBe("resolve \nfetch ##########\nlink ##########\nadded 3\n")
+  })
+
+  test("fall back on a shared task cache", async ({ box }) => {
+    const scripts = { build: "node -e \"fs.writeFileSync('out.txt', 'built')\"" }
+    box.monorepo({ app: { scripts } }, { pipeline: { build: { outputs: ["out.txt"] } } })
+    await box.run("run build --ws --cache ../shared-cache")
+    rmSync(box.path("packages/app/out.txt"))
+    expect(await example(box, "shared-task-cache")).toBe("app#build cached\n")
+    expect(readFileSync(box.path("packages/app/out.txt"), "utf8")).toBe("built")
+    rmSync(box.path("../shared-cache"), { recursive: true })
+    expect(await example(box, "shared-task-cache")).toBe("app#build passed\n")
   })
 
   test("do without Effect", async ({ box }) => {
