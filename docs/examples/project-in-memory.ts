@@ -1,5 +1,4 @@
 // Plans a monorepo that is on no disk. A `FileSystem` of @effect/platform fits wherever this small one does.
-import { sep } from "node:path"
 import { Effect } from "effect"
 import { fromFileSystem, layer, ProjectFiles, plan, type ReadableFileSystem } from "ws-effect"
 
@@ -9,7 +8,7 @@ const manifests = new Map<string, object>([
   ["/shop/packages/web/package.json", { name: "web", dependencies: { core: "^1.0.0" } }]
 ])
 
-const keyOf = (path: string) => path.replace(/^\w:/, "").replaceAll(sep, "/")
+const keyOf = (path: string) => path.replace(/^\w:/, "").replaceAll("\\", "/")
 const bytesAt = (path: string) => new TextEncoder().encode(JSON.stringify(manifests.get(keyOf(path))))
 
 function namesIn(folder: string) {

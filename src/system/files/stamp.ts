@@ -1,7 +1,11 @@
-import { type Stats, statSync } from "node:fs"
+import { statSync } from "node:fs"
 import { isDenied } from "./absent.ts"
 
-export const stampFrom = ({ mtimeMs, ctimeMs, size, ino }: Stats): string => `${mtimeMs} ${ctimeMs} ${size} ${ino}`
+// Not Node's `Stats`: the public declarations reach this file, and must compile without @types/node.
+type StampedFacts = Readonly<Record<"mtimeMs" | "ctimeMs" | "size" | "ino", number>>
+
+export const stampFrom = ({ mtimeMs, ctimeMs, size, ino }: StampedFacts): string =>
+  `${mtimeMs} ${ctimeMs} ${size} ${ino}`
 
 /** Changes whenever the file, or the list of a folder's entries, does. Empty where there is nothing. */
 export function stampOf(path: string): string {
