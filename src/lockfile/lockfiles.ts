@@ -29,8 +29,8 @@ const lockfileIn = (file: TextFile | undefined, path: string): Lockfile | undefi
   file && /\S/.test(file.text) ? parseLockfile(file, path) : undefined
 
 const readLockfile = Effect.fnUntraced(function* (path: string) {
-  const file = yield* (yield* ProjectFiles).text(path, limits.lockfileBytes)
-  return yield* attempt(() => lockfileIn(file, path), LockfileError)
+  const read = yield* (yield* ProjectFiles).text(path, limits.lockfileBytes)
+  return yield* attempt(() => lockfileIn(read?.file, path), LockfileError)
 })
 
 /** For those who can do without the file: none where it is absent or damaged. */

@@ -77,5 +77,5 @@ export const sourceFromFile = (
 ): Effect.Effect<ConfigSource, SystemError> =>
   Effect.map(
     Effect.flatMap(ProjectFiles, (files) => files.text(file, limits.manifestBytes)),
-    (read) => sourceFromText(level, file, read?.text, env)
+    (read) => sourceFromText(level, file, read?.file.text, env)
   )

@@ -8,8 +8,8 @@ import { type Manifest, normalizeManifest } from "../../model/manifest.ts"
 import { isObject, type JsonObject } from "../../model/records.ts"
 import { parseJsonObject } from "../../system/files/json.ts"
 import { editJson } from "../../system/files/json-edit.ts"
-import { type FolderEntry, ProjectFiles } from "../../system/files/project-files.ts"
-import { encodeText, plainUtf8, type TextFile } from "../../system/files/text.ts"
+import { type FileReader, type FolderEntry, ProjectFiles } from "../../system/files/project-files.ts"
+import { encodeText, plainUtf8, type StampedText, type TextFile } from "../../system/files/text.ts"
 import { decodeManifest } from "./manifest-schema.ts"
 
 /** A package.json as it is on disk, with what is needed to write it back the way it was saved. */
@@ -56,21 +56,35 @@ function withBins(manifest: Manifest, binFolder: string, entries: readonly Folde
   return normalizeManifest({ ...manifest, bin: files.map(({ name }) => `${binFolder}/${name}`) })
 }
 
-function parseManifest(file: TextFile, path: string, stamp: string): ManifestFile {
+function parseManifest({ file, stamp }: StampedText, path: string): ManifestFile {
   const json = parseJsonObject(file.text, path, ManifestError, file.encoding)
-  return { ...file, path, stamp, json, manifest: decodeManifest(json, path) }
+  return { text: file.text, encoding: file.encoding, path, stamp, json, manifest: decodeManifest(json, path) }
 }
 
-const readManifest = Effect.fnUntraced(function* (folder: string) {
-  const files = yield* ProjectFiles
+// Runs once for each workspace, where a generator's cost shows.
+function readManifest(
+  files: FileReader,
+  folder: string
+): Effect.Effect<ManifestFile | undefined, ManifestError | SystemError> {
   const path = manifestPath(folder)
-  const stamp = yield* files.stamp(path)
-  const text = yield* files.text(path, limits.manifestBytes)
-  if (!text) return undefined
-  const file = yield* attempt(() => parseManifest(text, path, stamp), ManifestError)
-  const binFolder = binFolderOf(file.manifest)
-  if (binFolder === undefined) return file
-  return { ...file, manifest: withBins(file.manifest, binFolder, yield* files.entries(join(folder, binFolder))) }
-})
+  const withBinFolder = (file: ManifestFile): Effect.Effect<ManifestFile, SystemError> => {
+    const binFolder = binFolderOf(file.manifest)
+    if (binFolder === undefined) return Effect.succeed(file)
+    return Effect.map(files.entries(join(folder, binFolder)), (entries) => ({
+      ...file,
+      manifest: withBins(file.manifest, binFolder, entries)
+    }))
+  }
+  return Effect.flatMap(files.text(path, limits.manifestBytes), (read) =>
+    read
+      ? Effect.flatMap(
+          attempt(() => parseManifest(read, path), ManifestError),
+          withBinFolder
+        )
+      : Effect.succeed(undefined)
+  )
+}
 
-export const ManifestsLive: Layer.Layer<Manifests> = Layer.succeed(Manifests, { read: readManifest })
+export const ManifestsLive: Layer.Layer<Manifests> = Layer.succeed(Manifests, {
+  read: (folder) => Effect.flatMap(ProjectFiles, (files) => readManifest(files, folder))
+})

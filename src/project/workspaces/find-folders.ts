@@ -3,11 +3,11 @@ import * as Effect from "effect/Effect"
 import micromatch from "micromatch"
 import type { SystemError } from "../../model/errors.ts"
 import { joinLocation } from "../../model/location.ts"
-import { ProjectFiles } from "../../system/files/project-files.ts"
+import { type FileReader, ProjectFiles } from "../../system/files/project-files.ts"
 import { hasWildcards, matchesGlob } from "./patterns.ts"
 
-const subfoldersOf = Effect.fnUntraced(function* (folder: string, followLinks: boolean, stamps: Map<string, string>) {
-  const files = yield* ProjectFiles
+// A bare generator, which costs less than an effect of its own: `**` lists every folder.
+function* subfoldersOf(files: FileReader, folder: string, followLinks: boolean, stamps: Map<string, string>) {
   if (!stamps.has(folder)) stamps.set(folder, yield* files.stamp(folder))
   const names: string[] = []
   for (const entry of yield* files.entries(folder)) {
@@ -22,7 +22,7 @@ const subfoldersOf = Effect.fnUntraced(function* (folder: string, followLinks: b
     }
   }
   return names
-})
+}
 
 /**
  * The paths below `base` that a glob may mean, read one segment at a time so that only the folders it
@@ -34,6 +34,7 @@ export const findFolders = (
   stamps: Map<string, string>
 ): Effect.Effect<string[], SystemError> =>
   Effect.gen(function* () {
+    const files = yield* ProjectFiles
     const found = new Set<string>()
     const alternatives = glob.includes("{") ? micromatch.braces(glob, { expand: true }) : [glob]
     const pending = alternatives.map((alternative) => ({ path: "", segments: alternative.split("/") }))
@@ -43,11 +44,11 @@ export const findFolders = (
       if (segment === undefined) found.add(path)
       else if (segment === "**") {
         pending.push({ path, segments: rest })
-        for (const name of yield* subfoldersOf(join(base, path), false, stamps)) {
+        for (const name of yield* subfoldersOf(files, join(base, path), false, stamps)) {
           if (name[0] !== ".") pending.push({ path: joinLocation(path, name), segments })
         }
       } else if (hasWildcards(segment)) {
-        for (const name of yield* subfoldersOf(join(base, path), true, stamps)) {
+        for (const name of yield* subfoldersOf(files, join(base, path), true, stamps)) {
           const fits = segment === "*" ? name[0] !== "." : matchesGlob(name, segment)
           if (fits) pending.push({ path: joinLocation(path, name), segments: rest })
         }

@@ -88,7 +88,7 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
 
 const mentionsWorkspaces = (folder: string): Effect.Effect<boolean> =>
   Effect.flatMap(ProjectFiles, (files) => files.text(manifestPath(folder), limits.manifestBytes)).pipe(
-    Effect.match({ onFailure: () => false, onSuccess: (file) => file?.text.includes('"workspaces"') ?? false })
+    Effect.match({ onFailure: () => false, onSuccess: (read) => read?.file.text.includes('"workspaces"') ?? false })
   )
 
 const notAFolder = (cwd: string, kind: "file" | undefined): SystemError =>

@@ -13,7 +13,7 @@ export const installedEntries = ({ root, config: { settings } }: Project): Effec
   Effect.gen(function* () {
     if (settings["package-lock"] || settings["package-lock-only"]) return {}
     const path = join(root.path, hiddenLockfile)
-    const file = yield* Effect.orElseSucceed((yield* ProjectFiles).text(path, limits.lockfileBytes), () => undefined)
-    const entries = (file && bestEffort(() => parseLockfile(file, path).packages)) ?? {}
+    const read = yield* Effect.orElseSucceed((yield* ProjectFiles).text(path, limits.lockfileBytes), () => undefined)
+    const entries = (read && bestEffort(() => parseLockfile(read.file, path).packages)) ?? {}
     return Object.fromEntries(Object.entries(entries).filter(([, entry]) => entry.resolved && entry.integrity))
   })

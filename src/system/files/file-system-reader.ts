@@ -75,7 +75,8 @@ export function fromFileSystem(fileSystem: ReadableFileSystem): FileReader {
       if (!info || info.type.endsWith("Device")) return undefined
       if (info.type === "Directory") return yield* notAFile(path)
       if (info.size > maxBytes) return yield* tooLarge(path, maxBytes)
-      return decodeText(yield* Effect.mapError(fileSystem.readFile(path), failureAt(path)))
+      const bytes = yield* Effect.mapError(fileSystem.readFile(path), failureAt(path))
+      return { file: decodeText(bytes), stamp: stampFrom(info) }
     }),
     entries: Effect.fnUntraced(function* (folder: string) {
       if ((yield* stat(folder))?.type !== "Directory") return [] as FolderEntry[]

@@ -5,7 +5,7 @@ import { attempt, type SystemError } from "../../model/errors.ts"
 import { entriesOf, unlessAbsent } from "./absent.ts"
 import { realPathOf } from "./folders.ts"
 import { stampOf } from "./stamp.ts"
-import { readText, type TextFile } from "./text.ts"
+import { readStampedText, type StampedText } from "./text.ts"
 
 /** A link is not a directory, wherever it leads. */
 export interface FolderEntry {
@@ -16,7 +16,7 @@ export interface FolderEntry {
 
 /** The reads that loading and planning a project take. Paths are absolute, and one that leads nowhere is no error. */
 export interface FileReader {
-  readonly text: (path: string, maxBytes: number) => Effect.Effect<TextFile | undefined, SystemError>
+  readonly text: (path: string, maxBytes: number) => Effect.Effect<StampedText | undefined, SystemError>
   /** Changes whenever the file does. Empty where there is nothing. */
   readonly stamp: (path: string) => Effect.Effect<string, SystemError>
   /** What a path leads to, with links followed. */
@@ -32,7 +32,7 @@ function kindOf(path: string): "folder" | "file" | undefined {
 }
 
 const disk: FileReader = {
-  text: (path, maxBytes) => attempt(() => readText(path, maxBytes)),
+  text: (path, maxBytes) => attempt(() => readStampedText(path, maxBytes)),
   stamp: (path) => attempt(() => stampOf(path)),
   kind: (path) => attempt(() => kindOf(path)),
   entries: (folder) => attempt(() => entriesOf(folder)),
