@@ -165,7 +165,9 @@ describe.each([
   test("fall back on a shared task cache", async ({ box }) => {
     const scripts = { build: "node -e \"fs.writeFileSync('out.txt', 'built')\"" }
     box.monorepo({ app: { scripts } }, { pipeline: { build: { outputs: ["out.txt"] } } })
-    await box.run("run build --ws --cache ../shared-cache")
+    // The runtime is part of a task's key, so the same one fills the cache.
+    const env = { npm_config_cache: box.path("../shared-cache") }
+    await box.run([], { program: commandFor("shared-task-cache"), env })
     rmSync(box.path("packages/app/out.txt"))
     expect(await example(box, "shared-task-cache")).toBe("app#build cached\n")
     expect(readFileSync(box.path("packages/app/out.txt"), "utf8")).toBe("built")
