@@ -157,6 +157,11 @@ describe.each([
     expect(await example(box, "refuse-by-licence")).toBe("added 3\n")
   })
 
+  test("plan a monorepo that is on no disk", async ({ box }) => {
+    const { packages } = JSON.parse(await example(box, "project-in-memory"))
+    expect(packages["node_modules/core"]).toEqual({ resolved: "packages/core", link: true })
+  })
+
   test("draw their own progress", async ({ box }) => {
     await sampleProject(box)
     expect(await example(box, "own-progress")).toBe("resolve \nfetch ##########\nlink ##########\nadded 3\n")
