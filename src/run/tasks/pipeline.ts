@@ -28,6 +28,8 @@ export interface TaskDefinition {
   readonly outputsField: string
   readonly env: readonly string[]
   readonly cache: boolean
+  /** A server or a watcher, which is not meant to end. It is never cached. */
+  readonly persistent: boolean
 }
 
 export interface Pipeline {
@@ -43,7 +45,8 @@ const WrittenEntry = Schema.Struct({
   inputs: Texts,
   outputs: Texts,
   env: Texts,
-  cache: Schema.optional(Schema.Boolean)
+  cache: Schema.optional(Schema.Boolean),
+  persistent: Schema.optional(Schema.Boolean)
 }).annotations({ identifier: "an object", parseOptions: { onExcessProperty: "error" } })
 
 /** In `inputs`, stands for the files that count when it is left out. */
@@ -101,7 +104,12 @@ export function readPipeline(project: Project): Pipeline {
 
   const parseEntry = (written: unknown, field: string): Partial<TaskDefinition> => {
     if (!isObject(written)) throw invalidPipeline(root, field, "expected an object")
-    const { dependsOn, inputs, outputs, env, cache } = decodeField(WrittenEntry, written, root.file.path, field)
+    const { dependsOn, inputs, outputs, env, cache, persistent } = decodeField(
+      WrittenEntry,
+      written,
+      root.file.path,
+      field
+    )
     return {
       ...(dependsOn && { dependsOn: dependsOn.map((text) => parsePrerequisite(text, `${field}.dependsOn`)) }),
       ...(inputs && {
@@ -113,7 +121,8 @@ export function readPipeline(project: Project): Pipeline {
       }),
       ...(outputs && { outputs: parseGlobs(outputs, `${field}.outputs`), outputsField: `${field}.outputs` }),
       ...(env && { env }),
-      ...(cache !== undefined && { cache })
+      ...(cache !== undefined && { cache }),
+      ...(persistent !== undefined && { persistent })
     }
   }
 
@@ -133,7 +142,8 @@ export function readPipeline(project: Project): Pipeline {
     outputs: nothing,
     outputsField: "pipeline",
     env: [],
-    cache: true
+    cache: true,
+    persistent: false
   }
   return {
     scripts: [...entries.keys()],
@@ -141,7 +151,9 @@ export function readPipeline(project: Project): Pipeline {
       // The root's `build` usually just calls everyone else's, and caching that would restore none of their outputs.
       const shared = workspace === root && workspaces.length > 0 ? undefined : entries.get(script)?.get(undefined)
       const specific = entries.get(script)?.get(workspace)
-      return shared || specific ? { ...defaults, ...shared, ...specific } : undefined
+      if (!shared && !specific) return undefined
+      const definition = { ...defaults, ...shared, ...specific }
+      return definition.persistent ? { ...definition, cache: false } : definition
     }
   }
 }
