@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from "node:fs"
+import { existsSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -8,31 +8,25 @@ import type { Watched } from "../../install/actual/watched.ts"
 import { targetPlatform } from "../../install/layout/usable.ts"
 import { Builder } from "../../install/rebuild/builder.ts"
 import { scriptPolicyFor } from "../../install/rebuild/policy.ts"
-import { rootEvents, scriptsFor } from "../../install/rebuild/review.ts"
+import { rootEvents } from "../../install/rebuild/review.ts"
 import { Lockfiles } from "../../lockfile/lockfiles.ts"
-import { attempt, type Failure } from "../../model/errors.ts"
+import type { Failure } from "../../model/errors.ts"
 import { hiddenLockfile, stateFile, stateFolder } from "../../model/places.ts"
 import { platformMismatch } from "../../model/platform.ts"
 import type { Tree } from "../../model/tree.ts"
 import { makeDownloads } from "../../packages/fetch/downloads.ts"
 import type { FetchContext } from "../../packages/fetch/fetcher.ts"
 import { lockedSources } from "../../packages/fetch/locked-sources.ts"
-import { foreignManifest } from "../../packages/store/manifests.ts"
 import { omittedKinds } from "../../project/config/omitted.ts"
 import { bytesOf } from "../../project/manifest/manifests.ts"
-import {
-  locateProject,
-  openProject,
-  type Project,
-  type ProjectServices,
-  readProject
-} from "../../project/workspaces/project.ts"
+import { type Project, type ProjectServices, readProject } from "../../project/workspaces/project.ts"
 import { areCurrent } from "../../system/files/stamp.ts"
 import { writeRevocably } from "../../system/files/transaction.ts"
 import { Host } from "../../system/host/host.ts"
 import { inSpan } from "../../system/host/span.ts"
 import { type ApplyServices, apply, type InstallRun, type UnreviewedPackage } from "./apply.ts"
 import { type PlanRequest, type PlanServices, type Resolution, readPlanInputs, resolveProject } from "./plan.ts"
+import { prepareClone } from "./prepare-clone.ts"
 
 export interface InstallRequest extends PlanRequest {
   /** Runs no script of the root or a workspace; dependencies are built as usual. */
@@ -53,31 +47,6 @@ export type InstallOutcome = InstallResult & {
   readonly project: Project
 }
 
-const buildEvents = ["preinstall", "install", "postinstall", "build", "prepare", "prepack"]
-
-/** A git dependency's build is an install of its own, in the clone. */
-const prepareClone = ({ config }: Project, folder: string): Effect.Effect<void, Failure, InstallServices> =>
-  Effect.gen(function* () {
-    const manifest = foreignManifest(folder) ?? {}
-    if (!manifest.workspaces && Object.keys(scriptsFor(manifest, buildEvents)).length === 0) return
-    // The clone's .npmrc could send the user's tokens anywhere, so ours is the only config that counts.
-    yield* attempt(() => rmSync(join(folder, ".npmrc"), { force: true }))
-    const inherited = config.sources.toReversed().flatMap(({ values }) => [...values])
-    const isForNetwork = (key: string): boolean =>
-      /^(?:[@/]|fetch-|prefer-o|(?:https-|no)?proxy$|registry$|ca(?:file|che)?$|strict-ssl$|offline$)/.test(key)
-    const { cache, cafile } = config.settings
-    const settings = {
-      ...Object.fromEntries(inherited.filter(([key]) => isForNetwork(key))),
-      cache,
-      cafile,
-      prefix: folder,
-      include: ["dev"],
-      save: false,
-      json: true
-    }
-    yield* install(yield* openProject(yield* locateProject({ cwd: folder, settings })))
-  })
-
 export const fetchContextOf = (
   project: Project,
   runsScripts: boolean
@@ -87,7 +56,7 @@ export const fetchContextOf = (
     config: project.config,
     preparationOf: (address) =>
       runsScripts && scriptPolicyFor(project, { kind: "address", address }) === "allowed"
-        ? (folder) => Effect.provide(prepareClone(project, folder), services)
+        ? (folder) => Effect.provide(prepareClone(project, folder, install), services)
         : undefined
   }))
 
