@@ -13,7 +13,7 @@ export const prepareClone = <R>(
   { config }: Project,
   folder: string,
   install: (clone: Project) => Effect.Effect<unknown, Failure, R>
-): Effect.Effect<void, Failure, R | ProjectServices> =>
+): Effect.Effect<void, Failure, R | ProjectServices | Effect.Effect.Context<ReturnType<typeof locateProject>>> =>
   Effect.gen(function* () {
     const manifest = foreignManifest(folder) ?? {}
     if (!manifest.workspaces && Object.keys(scriptsFor(manifest, buildEvents)).length === 0) return
