@@ -5,6 +5,8 @@ import { scriptsFor } from "../../install/rebuild/review.ts"
 import { attempt, type Failure } from "../../model/errors.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
 import { locateProject, openProject, type Project, type ProjectServices } from "../../project/workspaces/project.ts"
+import type { Host } from "../../system/host/host.ts"
+import type { Reporter } from "../../system/host/reporter.ts"
 
 const buildEvents = ["preinstall", "install", "postinstall", "build", "prepare", "prepack"]
 
@@ -13,7 +15,7 @@ export const prepareClone = <R>(
   { config }: Project,
   folder: string,
   install: (clone: Project) => Effect.Effect<unknown, Failure, R>
-): Effect.Effect<void, Failure, R | ProjectServices | Effect.Effect.Context<ReturnType<typeof locateProject>>> =>
+): Effect.Effect<void, Failure, R | ProjectServices | Host | Reporter> =>
   Effect.gen(function* () {
     const manifest = foreignManifest(folder) ?? {}
     if (!manifest.workspaces && Object.keys(scriptsFor(manifest, buildEvents)).length === 0) return
