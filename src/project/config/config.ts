@@ -1,21 +1,25 @@
-import { dirname, join, resolve } from "node:path"
+import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { attempt, ConfigError, type SystemError } from "../../model/errors.ts"
-import { redact } from "../../model/redact.ts"
+import type { Warning } from "../../model/events.ts"
 import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Stamps } from "../../system/files/stamp.ts"
 import { Host, type HostFacts } from "../../system/host/host.ts"
-import type { Definition } from "./definition.ts"
-import { definitions, type Settings } from "./settings/index.ts"
+import { decodeSettings, expandPath, SettingsInUse } from "./decode.ts"
+import { defaultPrefix, findInNpm } from "./npm-folders.ts"
+import type { Settings } from "./settings/index.ts"
 import {
   type ConfigSource,
   type SettingValues,
   sourceFromEnvironment,
   sourceFromFile,
-  sourceFromValues
+  sourceFromValues,
+  sourceOf
 } from "./sources.ts"
+
+export { sourceOf }
 
 export interface Config {
   readonly settings: Settings
@@ -24,6 +28,8 @@ export interface Config {
   /** Our own folder inside the cache folder. */
   readonly cacheFolder: string
   readonly stamps: Stamps
+  /** Of bad values that were passed over. */
+  readonly warnings?: readonly Warning[]
 }
 
 export interface ConfigRequest {
@@ -37,39 +43,8 @@ export class Configs extends Context.Tag("ws-effect/Configs")<
   { readonly load: (request: ConfigRequest) => Effect.Effect<Config, ConfigError | SystemError> }
 >() {}
 
-/** The strongest source that sets a key. */
-export const sourceOf = (sources: readonly ConfigSource[], key: string): ConfigSource | undefined =>
-  sources.find(({ values }) => values.has(key))
-
 export const rawValue = ({ sources }: Pick<Config, "sources">, key: string): string | undefined =>
   sourceOf(sources, key)?.values.get(key)?.at(-1)
-
-const expandPath = (path: string, cwd: string, home: string | undefined): string =>
-  home !== undefined && /^~(?:$|[\\/])/.test(path) ? join(home, path.slice(1)) : resolve(cwd, path)
-
-function decodeSettings(sources: readonly ConfigSource[], cwd: string, home: string | undefined): Settings {
-  const decodeOne = (name: string, definition: Definition<unknown>): unknown => {
-    const source = sourceOf(sources, name)
-    const texts = source?.values.get(name)
-    if (!source || !texts || (texts.length === 1 && texts[0] === "null")) return definition.fallback
-    // npm's `--color=always` is its only switch with a third word.
-    const value = name === "color" && texts.at(-1) === "always" ? true : definition.parse(texts)
-    if (value === undefined) {
-      if (texts.every((text) => text === "" || text === "false")) return definition.fallback
-      const where = source.level === "env" ? " in the environment" : ""
-      const message = redact(`"${texts.join(" ")}" is not a valid value for ${name}${where}`)
-      throw new ConfigError({ code: "ECONFIG", message, file: source.file, hint: `Expected: ${definition.expects}.` })
-    }
-    if (definition.expects !== "path") return value
-    return value === "" ? undefined : expandPath(String(value), cwd, home)
-  }
-  const entries = Object.entries<Definition<unknown>>(definitions)
-  return Object.fromEntries(entries.map(([name, definition]) => [name, decodeOne(name, definition)])) as Settings
-}
-
-function globalPrefix({ env, os, execPath }: HostFacts): string {
-  return env.PREFIX ?? (os === "win32" ? dirname(execPath) : dirname(dirname(execPath)))
-}
 
 function defaultCache({ os, env, home }: HostFacts, root: string): string {
   if (os === "win32" && env.LOCALAPPDATA) return join(env.LOCALAPPDATA, "npm-cache")
@@ -89,16 +64,22 @@ const loadConfig = Effect.fnUntraced(function* (host: HostFacts, { root, cwd, ov
       stamp === "" ? { level, file, values: new Map(), variables: [] } : yield* sourceFromFile(level, file, host.env)
     )
   })
+  // The weakest source is read first, since it may say where the others are.
+  yield* read("builtin", findInNpm(host, "npmrc"))
+  const builtin = sources.splice(2)
   const pathSetting = (key: string, from: readonly ConfigSource[] = sources): string | undefined => {
-    const value = rawValue({ sources: from }, key)
+    const value = rawValue({ sources: [...from, ...builtin] }, key)
     return value ? expandPath(value, cwd, host.home) : undefined
   }
   yield* read("project", join(root, ".npmrc"))
   yield* read("user", pathSetting("userconfig") ?? (host.home && join(host.home, ".npmrc")))
-  const prefix = pathSetting("prefix", sources.slice(1)) ?? globalPrefix(host)
+  const prefix = pathSetting("prefix", sources.slice(1)) ?? defaultPrefix(host)
   yield* read("global", pathSetting("globalconfig") ?? join(prefix, "etc", "npmrc"))
-  const settings = yield* attempt(() => decodeSettings(sources, cwd, host.home), ConfigError)
-  return { settings, sources, stamps, cacheFolder: join(settings.cache ?? defaultCache(host, root), "_ws-effect") }
+  sources.push(...builtin)
+  const isInUse = yield* SettingsInUse
+  const decoded = yield* attempt(() => decodeSettings(sources, { cwd, home: host.home }, isInUse), ConfigError)
+  const cacheFolder = join(decoded.settings.cache ?? defaultCache(host, root), "_ws-effect")
+  return { ...decoded, sources, stamps, cacheFolder }
 })
 
 export const ConfigsLive: Layer.Layer<Configs, never, Host> = Layer.effect(

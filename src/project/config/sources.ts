@@ -5,6 +5,7 @@ import { limits } from "../../model/limits.ts"
 import { isObject, own } from "../../model/records.ts"
 import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Environment } from "../../system/host/host.ts"
+import { withCurrentSpellings } from "./old-spellings.ts"
 import { definitionOf } from "./settings/index.ts"
 
 /** Settings as a caller or the command line gives them. Keys are those of .npmrc. */
@@ -12,12 +13,16 @@ export type SettingValues = Readonly<Record<string, string | number | boolean | 
 
 /** One place that settings come from, with its values still as text. */
 export interface ConfigSource {
-  readonly level: "cli" | "env" | "project" | "user" | "global"
+  readonly level: "cli" | "env" | "project" | "user" | "global" | "builtin"
   readonly file?: string
   readonly values: ReadonlyMap<string, readonly string[]>
   /** The environment variables that its `${…}` references read. */
   readonly variables: readonly string[]
 }
+
+/** The strongest source that sets a key. */
+export const sourceOf = (sources: readonly ConfigSource[], key: string): ConfigSource | undefined =>
+  sources.find(({ values }) => values.has(key))
 
 function expand(text: string, env: Environment, variables: string[]): string {
   return text.replace(/(\\*)\$\{([^${}?]+)(\?)?\}/g, (whole, escapes: string, name: string, lenient?: string) => {
@@ -38,7 +43,7 @@ export function sourceFromValues(given: SettingValues): ConfigSource {
     if (value === undefined) continue
     values.set(key, textsOf(value))
   }
-  return { level: "cli", values, variables: [] }
+  return { level: "cli", values: withCurrentSpellings(values), variables: [] }
 }
 
 export function sourceFromEnvironment(env: Environment): ConfigSource {
@@ -51,7 +56,7 @@ export function sourceFromEnvironment(env: Environment): ConfigSource {
     const text = expand(value, env, variables)
     values.set(key, definitionOf(key)?.arity === "list" ? text.split("\n\n") : [text])
   }
-  return { level: "env", values, variables }
+  return { level: "env", values: withCurrentSpellings(values), variables }
 }
 
 function sourceFromText(
@@ -67,7 +72,7 @@ function sourceFromText(
     const texts = [value].flat().map((item) => expand(String(item).trim(), env, variables))
     values.set(expand(key, env, variables), texts)
   }
-  return { level, file, values, variables }
+  return { level, file, values: withCurrentSpellings(values), variables }
 }
 
 export const sourceFromFile = (

@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs"
-import { delimiter, dirname, join } from "node:path"
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
 import { cacheFolders } from "../../model/cache-folders.ts"
 import { fingerprint } from "../../model/fingerprint.ts"
+import { findInNpm, findNode } from "../../project/config/npm-folders.ts"
 import type { HostFacts } from "../../system/host/host.ts"
 import { quoteForSh } from "../../system/process/shell.ts"
 import type { ScriptSetup } from "./setup.ts"
@@ -14,18 +15,9 @@ export interface Tools {
   readonly shimFolder: string | undefined
 }
 
-function findNode({ runtime, execPath, env, os }: HostFacts): string {
-  if (runtime === "node") return execPath
-  const folders = (env.PATH ?? env.Path ?? "").split(delimiter).filter(Boolean)
-  return folders.map((folder) => join(folder, os === "win32" ? "node.exe" : "node")).find(existsSync) ?? execPath
-}
-
-function findNodeGyp(root: string, node: string): string | undefined {
+function findNodeGyp(host: HostFacts, root: string): string | undefined {
   const script = "node_modules/node-gyp/bin/node-gyp.js"
-  const beside = dirname(existsSync(node) ? realpathSync(node) : node)
-  // Where npm's folder lies on Unix, on Windows, under Homebrew and on Debian.
-  const npmFolders = ["../lib/node_modules", "node_modules", "../libexec/lib/node_modules", "../share/nodejs"]
-  return [join(root, script), ...npmFolders.map((folder) => join(beside, folder, "npm", script))].find(existsSync)
+  return existsSync(join(root, script)) ? join(root, script) : findInNpm(host, script)
 }
 
 function ownCommand({ runtime, execPath, entryPoint }: HostFacts): string[] | undefined {
@@ -64,7 +56,7 @@ function writeShims(parent: string, files: readonly [string, string][]): string 
 export function prepareTools(host: HostFacts, setup: ScriptSetup): Tools {
   const { root, cacheFolder } = setup
   const node = findNode(host)
-  const nodeGyp = setup.nodeGyp ?? findNodeGyp(root, node)
+  const nodeGyp = setup.nodeGyp ?? findNodeGyp(host, root)
   const launcher = /\.[cm]?js$/.test(nodeGyp ?? "") ? [node] : []
   const gypCommand = nodeGyp === undefined ? undefined : [...launcher, nodeGyp]
   const files = shimFiles({ "node-gyp": gypCommand, "ws-effect": ownCommand(host) })
