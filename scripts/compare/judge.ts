@@ -4,6 +4,7 @@ import { checkRequirements } from "../../src/install/layout/usable.ts"
 import { currentHost } from "../../src/system/host/host.ts"
 import { listReleases, placesOf, planIn } from "../../test/support/planning.ts"
 import { releasesOf, tagReleases, takeStep } from "../../test/support/random-project.ts"
+import { brokenPromise } from "../../test/support/settling.ts"
 import { differing, entriesIn, lockfile, movedPlaces, whenNpmFails, whenNpmSucceeds } from "./kinds.ts"
 import { asOn, faultsByNpm, runNpm } from "./oracle.ts"
 
@@ -65,27 +66,53 @@ async function compareStep(box, paths, request, settings) {
   return { ...facts, kind: ourError && !npmError ? `${kind}, and we refuse` : kind }
 }
 
-/** Gives the `kind` of the outcome, and how many installs `agreed` byte for byte before it. */
-export async function compare(box, scenario) {
+/** Sets a scenario up, and before each of its installs gives the request and the settings. */
+function* installsOf(box, scenario) {
   process.chdir(box.base)
   rmSync(box.root, { recursive: true, force: true })
   box.write(scenario.files)
   process.chdir(box.root)
   box.registry.packuments.clear()
   box.registry.takeRequests()
-  const paths = [...Object.keys(scenario.files), lockfile]
-  for (const [agreed, step] of [undefined, ...scenario.steps].entries()) {
-    listReleases(box.registry, releasesOf(scenario, agreed > 0))
+  for (const step of [undefined, ...scenario.steps]) {
+    listReleases(box.registry, releasesOf(scenario, step !== undefined))
     tagReleases(box.registry)
     const { request = {}, settings = {} } = step ? takeStep(box, scenario, step) : {}
-    const outcome = await compareStep(box, paths, request, { ...scenario.settings, ...settings })
-    if (outcome) return { ...outcome, agreed }
+    yield [request, { ...scenario.settings, ...settings }]
   }
-  return { kind: "identical", agreed: scenario.steps.length + 1 }
+}
+
+/** Plays a scenario without npm. Gives the `kind` of the outcome, and how many lockfiles `settled` before it. */
+export async function playAlone(box, scenario) {
+  let settled = 0
+  for (const [request, settings] of installsOf(box, scenario)) {
+    const { files, error } = await planIn(box, request, settings)
+    if (error) return { kind: `refused with ${error.code}`, settled, detail: error.message }
+    box.write(files)
+    const broken = await brokenPromise(box, scenario.settings)
+    if (broken) return { ...broken, kind: `UNSETTLED: ${broken.kind}`, settled }
+    settled++
+  }
+  return { kind: "settled", settled }
+}
+
+/** As `playAlone` and then with npm. Also gives how many installs `agreed` byte for byte before the outcome. */
+export async function compare(box, scenario) {
+  const { settled, ...alone } = await playAlone(box, scenario)
+  if (alone.kind.startsWith("UNSETTLED")) return { ...alone, settled }
+  const paths = [...Object.keys(scenario.files), lockfile]
+  let agreed = 0
+  for (const [request, settings] of installsOf(box, scenario)) {
+    const outcome = await compareStep(box, paths, request, settings)
+    if (outcome) return { ...outcome, agreed, settled }
+    agreed++
+  }
+  return { kind: "identical", agreed, settled }
 }
 
 /** A difference in a few lines. */
 export function describe(facts) {
+  if (!facts.request) return facts.detail ?? ""
   const { request, before, ours, theirs, ourError, npmError, ofOurs, ofTheirs } = facts
   const errors = [ourError?.message, npmError?.message]
   const evidence = [ofOurs, ofTheirs].map((faults) => faults && [...faults.unmet, ...faults.surplus])

@@ -3,9 +3,10 @@ import { describe, expect } from "vitest"
 import { layOut } from "../../../src/install/layout/layout.ts"
 import { follow, isPeerEdge, isSource } from "../../../src/model/tree.ts"
 import { currentHost } from "../../../src/system/host/host.ts"
-import { listReleases, placesOf, planIn } from "../../support/planning.ts"
+import { listReleases, planIn } from "../../support/planning.ts"
 import { findByNodesRule, isAskedFor, isRefusal, layouts, seedsFrom, testScenarios } from "../../support/properties.ts"
 import { releasesOf, tagReleases, takeStep } from "../../support/random-project.ts"
+import { brokenPromise } from "../../support/settling.ts"
 import { test } from "../../support/test.ts"
 
 const identityOf = (node) => node && (isSource(node) ? node.location : node.integrity)
@@ -76,14 +77,8 @@ async function checkSteps(box, scenario, passed) {
     for (const [name, layout] of Object.entries(layouts)) {
       checkLayout(value.tree, name, { ...value.project.config.settings, ...layout })
     }
-    for (const frozen of [true, false]) {
-      const again = await planIn(box, { frozen }, scenario.settings)
-      const command = frozen ? "ci" : "a second install"
-      assert(!again.error, `${command} fails: ${again.error?.message}`)
-      const [[, text], ...others] = Object.entries(again.files)
-      const isSame = text === files["package-lock.json"] && others.length === 0
-      assert(isSame, `${command} differs: ${JSON.stringify(placesOf(JSON.parse(text).packages ?? {}))}`)
-    }
+    const broken = await brokenPromise(box, scenario.settings)
+    assert(!broken, `${broken?.kind}: ${broken?.detail}`)
   }
 }
 
