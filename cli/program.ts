@@ -6,10 +6,12 @@ import { asSystemError, attempt, exitCodeOf, isFailure, UsageError } from "../sr
 import type { ProgressEvent, Warning } from "../src/model/events.ts"
 import { productVersion } from "../src/model/product.ts"
 import { EarlyThread } from "../src/packages/workers/early-thread.ts"
+import { SettingsInUse } from "../src/project/config/decode.ts"
 import { locateProject, ProjectLive } from "../src/project/workspaces/project.ts"
 import { currentHost, Host } from "../src/system/host/host.ts"
 import { Reporter } from "../src/system/host/reporter.ts"
 import { Shutdown } from "../src/system/process/shutdown.ts"
+import { settingsUsedBy } from "./arguments/in-use.ts"
 import { refuseGlobal } from "./arguments/npm-commands.ts"
 import { parseArguments } from "./arguments/parse.ts"
 import { needsGlobalFolder, unsupportedSettings } from "./arguments/unsupported.ts"
@@ -79,11 +81,16 @@ export function main(argv: readonly string[], entryPoint: string, earlyThread?: 
         if (event._tag === "Warning") warnings.push(event)
         render(event)
       }
-      for (const event of unsupportedSettings(command.name, site.config)) emit(event)
+      for (const event of [...(site.config.warnings ?? []), ...unsupportedSettings(command.name, site.config)])
+        emit(event)
       const handler = yield* Effect.promise(command.load)
       const invocation = { command: command.name, args, site, settings, terminal, warnings }
       return yield* Effect.provideService(handler(invocation), Reporter, { emit })
-    }).pipe(Effect.provide(services), untilSignalled)
+    }).pipe(
+      Effect.provide(services),
+      Effect.provideService(SettingsInUse, settingsUsedBy(command, args)),
+      untilSignalled
+    )
   })
   tolerateClosedOutput()
   return program.pipe(

@@ -1,9 +1,11 @@
 import { UsageError } from "../../src/model/errors.ts"
 import { own } from "../../src/model/records.ts"
-import { didYouMean } from "../../src/model/suggest.ts"
+import { distance } from "../../src/model/suggest.ts"
 import type { Definition } from "../../src/project/config/definition.ts"
 import { definitionOf, definitions } from "../../src/project/config/settings/index.ts"
 import { usageError } from "../usage-error.ts"
+import { isKnownForeign, takesForeignValue } from "./foreign.ts"
+import { npmAliases } from "./npm-commands.ts"
 import { idleOptions, idleSwitches, shorthands } from "./spellings.ts"
 
 export interface ParsedArguments {
@@ -24,11 +26,36 @@ export function arityOf(name: string): Definition<unknown>["arity"] | undefined 
 
 const known = (word: string): Meaning | undefined => own(shorthands, word) ?? (arityOf(word) ? [word] : undefined)
 
+const realNames = (): string[] => [...new Set([...Object.keys(definitions), ...idleSwitches, ...idleOptions])]
+
 /** npm takes any start of a name that fits only one, as in `--dry`. */
 function abbreviated(word: string): Meaning | undefined {
-  const names = new Set([...Object.keys(definitions), ...idleSwitches, ...idleOptions])
-  const [only, another] = [...names].filter((name) => name.startsWith(word))
-  return only !== undefined && another === undefined && word.length > 2 ? [only] : undefined
+  const [only, another] = realNames().filter((name) => name.startsWith(word))
+  return only !== undefined && another === undefined && word.length > 1 ? [only] : undefined
+}
+
+const lettersOf = (name: string): string => name.replace(/[-_]/g, "").toLowerCase()
+
+/** The real flag that a word is probably a slip for. The shorter the word, the less it may differ. */
+function nearMissOf(word: string): string | undefined {
+  const typed = lettersOf(word).slice(0, 64)
+  // Whatever asks for a rehearsal must not start the real thing.
+  if (/^dry|dryrun/.test(typed)) return "dry-run"
+  // In a word of three letters only a swap counts, as in --tga.
+  const sorted = (text: string): string => [...text].sort().join("")
+  if (typed.length <= 3) return realNames().find((name) => sorted(name) === sorted(typed) && distance(typed, name) < 2)
+  let nearest: string | undefined
+  let least = typed.length < 9 ? 2 : 3
+  for (const name of [...realNames(), ...Object.keys(shorthands).filter(({ length }) => length > 3)]) {
+    const edits = distance(typed, lettersOf(name))
+    if (edits < least) [nearest, least] = [name, edits]
+  }
+  return nearest
+}
+
+function unknownFlag(flag: string, meant?: string): UsageError {
+  const hint = `${meant ? `Did you mean "--${meant}"? ` : ""}Flags meant for a script go after --.`
+  return new UsageError({ code: "EUNKNOWNFLAG", message: `Unknown flag ${flag}`, hint })
 }
 
 /** "null" stands for a setting's default. */
@@ -42,25 +69,31 @@ function meaningsOf(flag: string): Meaning[] {
   const name = flag.replace(/^-+/, "")
   const plain = known(name)
   if (plain) return [plain]
-  const negated = name.startsWith("no-") ? known(name.slice("no-".length)) : undefined
-  if (negated) return [negationOf(negated)]
+  const stem = name.replace(/^no-/, "")
+  const signed = (meaning: Meaning): Meaning[] => [stem === name ? meaning : negationOf(meaning)]
+  const negated = known(stem)
+  if (negated) return signed(negated)
+  if (isKnownForeign(stem)) return signed([stem])
   const letters = flag.startsWith("--") ? [] : [...name].map((letter) => own(shorthands, letter))
   if (letters.length > 0 && letters.every((meaning) => meaning !== undefined)) return letters
-  const longer = abbreviated(name.replace(/^no-/, ""))
-  if (longer) return [name.startsWith("no-") ? negationOf(longer) : longer]
-  const suggestion = didYouMean(
-    `--${name}`,
-    Object.keys(definitions).map((setting) => `--${setting}`)
-  )
-  const hint = [suggestion, "Flags meant for a script go after --."].filter(Boolean).join(" ")
-  throw new UsageError({ code: "EUNKNOWNFLAG", message: `Unknown flag ${flag}`, hint })
+  const longer = abbreviated(stem)
+  if (longer) return signed(longer)
+  const meant = nearMissOf(stem)
+  if (meant) throw unknownFlag(flag, stem === name ? meant : `no-${meant}`)
+  // One wrong letter would drop the others, as the -D of -DZ.
+  if (letters.length <= 3 && letters.some(Boolean)) throw unknownFlag(flag)
+  return signed([stem])
 }
+
+/** Here the word after a foreign flag is its value. Elsewhere it stays an operand, as in npm: it may be a script's. */
+const takesForeignValues = ([command = ""]: readonly string[]): boolean =>
+  ["install", "ci", "update", "rebuild"].includes(own(npmAliases, command) ?? "")
 
 /** Reads a command line as npm does: flags may stand anywhere before `--`, in any of npm's spellings. */
 export function parseArguments(argv: readonly string[]): ParsedArguments {
   const pending = [...argv]
   const words: string[] = []
-  const settings: Record<string, string | readonly string[]> = {}
+  const settings = new Map<string, string | readonly string[]>()
   for (let word = pending.shift(); word !== undefined; word = pending.shift()) {
     if (word === "--") words.push(...pending.splice(0))
     else if (!/^-+[^-]/.test(word)) words.push(word)
@@ -71,13 +104,13 @@ export function parseArguments(argv: readonly string[]): ParsedArguments {
         const spelled = index === meanings.length - 1 ? attached : undefined
         const given =
           implied !== undefined && spelled === "false" ? negationOf([name, implied])[1] : (implied ?? spelled)
-        const value = given ?? takeValue(flag, name, pending)
+        const value = given ?? takeValue(flag, name, pending, words)
         checkValue(flag, name, value)
-        settings[name] = arityOf(name) === "list" ? [settings[name] ?? [], value].flat() : value
+        settings.set(name, arityOf(name) === "list" ? [settings.get(name) ?? [], value].flat() : value)
       }
     }
   }
-  return { words, settings }
+  return { words, settings: Object.fromEntries(settings) }
 }
 
 const selectors: ReadonlySet<string> = new Set(["workspace", "filter", "group"])
@@ -92,9 +125,10 @@ function checkValue(flag: string, name: string, value: string): void {
   }
 }
 
-function takeValue(flag: string, name: string, pending: string[]): string {
+function takeValue(flag: string, name: string, pending: string[], words: readonly string[]): string {
   const [next] = pending
-  if (arityOf(name) === "switch") {
+  const hasForeignValue = takesForeignValue(name) && takesForeignValues(words) && next?.startsWith("-") === false
+  if ((arityOf(name) ?? (hasForeignValue ? "value" : "switch")) === "switch") {
     const isValue = next === "true" || next === "false" || (name === "color" && next === "always")
     return isValue ? (pending.shift() ?? "") : "true"
   }

@@ -1,11 +1,11 @@
 import { type Warning, warning } from "../../src/model/events.ts"
 import { type Config, rawValue, sourceOf } from "../../src/project/config/config.ts"
 import { definitionOf } from "../../src/project/config/settings/index.ts"
+import { counterpartOf, isForScripts, isKnownForeign } from "./foreign.ts"
+import { fetchingCommands as fetching, installingCommands as installing } from "./in-use.ts"
+import { arityOf } from "./parse.ts"
 
 type Gap = readonly [setting: string, harmless: string, commands: readonly string[], instead: string]
-
-const installing = ["install", "ci", "uninstall", "update", "dedupe", "prune", "deploy"]
-const fetching = [...installing, "fetch", "publish", "view", "outdated", "audit", "exec"]
 
 /** npm's settings that would change the outcome if we had them, each with the value at which they would not. */
 const gaps: readonly Gap[] = [
@@ -13,10 +13,12 @@ const gaps: readonly Gap[] = [
   ["allow-file", "all", installing, "local tarballs are installed whoever asks for them"],
   ["allow-directory", "all", installing, "local folders are linked whoever asks for them"],
   ["format-package-lock", "true", installing, "the lockfile is indented like package.json"],
-  ["global-style", "false", installing, "set install-strategy=shallow instead"],
-  ["legacy-bundling", "false", installing, "set install-strategy=nested instead"],
-  ["shrinkwrap", "true", installing, "set package-lock=false instead"],
-  ["also", "null", installing, "set include=dev instead"],
+  ["extension-file", "null", installing, "manifests are resolved as they were published"],
+  ["strict-npmrc", "false", installing, "unknown keys are handed to scripts"],
+  ["logs-dir", "null", installing, "no log files are written"],
+  ["timing", "false", installing, "no timing file is written"],
+  ["global-ignore-file", "", ["pack", "publish"], "only the package's own ignore files and files field count"],
+  ["include-attestations", "false", ["audit"], "the report holds no attestations"],
   ["umask", "0", installing, "folders get the umask of the process, and files are 644 or 755"],
   ["rebuild-bundle", "false", ["rebuild"], "bundled packages' scripts never run"],
   ["local-address", "null", fetching, "the system picks the network interface"],
@@ -24,7 +26,7 @@ const gaps: readonly Gap[] = [
   ["init-module", "", ["init"], "the init-* settings fill in a new package.json"]
 ]
 
-export function unsupportedSettings(command: string, config: Pick<Config, "sources">): Warning[] {
+function gapWarnings(command: string, config: Pick<Config, "sources">): Warning[] {
   return gaps.flatMap(([setting, harmless, commands, instead]) => {
     const source = sourceOf(config.sources, setting)
     if (!source || !commands.includes(command) || definitionOf(setting)) return []
@@ -33,6 +35,29 @@ export function unsupportedSettings(command: string, config: Pick<Config, "sourc
     return [warning("WUNSUPPORTED", `${named} is not supported: ${instead}`)]
   })
 }
+
+function foreignFlagWarnings({ sources }: Pick<Config, "sources">): Warning[] {
+  const flags = sources.flatMap(({ level, values }) => (level === "cli" ? [...values] : []))
+  return flags.flatMap(([name, [value]]) => {
+    if (arityOf(name) || isForScripts(name)) return []
+    const isOff = value === "false"
+    const flag = `${name.length > 1 ? "--" : "-"}${isOff ? "no-" : ""}${name}`
+    if (!isKnownForeign(name)) {
+      const variable = `npm_config_${name.replaceAll("-", "_").toLowerCase()}`
+      return [
+        warning("WUNSUPPORTED", `Unknown flag ${flag}: scripts see it as ${variable}. Their arguments go after --`)
+      ]
+    }
+    const instead = isOff === (name === "lockfile") ? counterpartOf(name) : undefined
+    return [warning("WUNSUPPORTED", `${flag} has no effect, as in npm${instead ? `: ${instead}` : ""}`)]
+  })
+}
+
+/** Names the flags and settings that were given and do nothing. */
+export const unsupportedSettings = (command: string, config: Pick<Config, "sources">): Warning[] => [
+  ...gapWarnings(command, config),
+  ...foreignFlagWarnings(config)
+]
 
 /** Commands that mean the same with `--global`, or for which it names the machine's config file. */
 const indifferent = ["config", "get", "set", "view", "cache"]

@@ -1,5 +1,5 @@
 /** Edits between two words, where swapping neighbours counts as one. */
-function distance(left: string, right: string): number {
+export function distance(left: string, right: string): number {
   let beforeLast: number[] = []
   let last = Array.from({ length: right.length + 1 }, (_, index) => index)
   for (let row = 1; row <= left.length; row++) {

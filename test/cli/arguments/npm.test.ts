@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process"
 import { createRequire } from "node:module"
 import { expect, test } from "vitest"
 import { npmAliases } from "../../../cli/arguments/npm-commands.ts"
-import { parseArguments } from "../../../cli/arguments/parse.ts"
+import { arityOf, parseArguments } from "../../../cli/arguments/parse.ts"
 
 const npmCli =
   process.env.npm_execpath ?? execFileSync("sh", ["-c", 'readlink -f "$(command -v npm)"']).toString().trim()
@@ -14,6 +14,8 @@ test.runIf(isNpm11)("every flag of npm 11 is read with its value", () => {
   for (const [name, { type }] of Object.entries(definitions)) {
     const value = [type].flat().includes(Boolean) ? [] : ["value"]
     expect(parseArguments([`--${name}`, ...value, "word"]).words, name).toEqual(["word"])
+    const { settings } = parseArguments([`--${name}`, ...value])
+    expect(Object.keys(settings).filter(arityOf), name).toHaveLength(1)
   }
   for (const [short, long] of Object.entries(shorthands)) {
     expect(parseArguments([`-${short}`, "word"]), short).toEqual(parseArguments([...long, "word"]))

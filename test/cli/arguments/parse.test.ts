@@ -35,6 +35,14 @@ test.each([
     ["i"],
     { "@s:registry": "http://a/?b=c", "//a/:_authToken": "t" }
   ],
+  ["ci --unsafe-perm --no-frozen-lockfile", ["ci"], { "unsafe-perm": "true", "frozen-lockfile": "false" }],
+  ["i --arch arm64 --target_arch=x64 a", ["i", "a"], { arch: "arm64", target_arch: "x64" }],
+  ["ci --network-timeout 100000", ["ci"], { "network-timeout": "100000" }],
+  ["run build --target web --env=prod", ["run", "build", "web"], { target: "true", env: "prod" }],
+  ["run --app:port=80 serve", ["run", "serve"], { "app:port": "80" }],
+  ["-r test --ci", ["test"], { r: "true", ci: "true" }],
+  ["publish --dr", ["publish"], { "dry-run": "true" }],
+  ["i --constructor", ["i"], { constructor: "true" }],
   ["i --save-prefix= - x", ["i", "-", "x"], { "save-prefix": "" }]
 ])("reads %s", (line, words, settings) => {
   expect(parse(line)).toEqual({ words, settings })
@@ -43,9 +51,14 @@ test.each([
 test.each([
   ["i --save-exatc", { code: "EUNKNOWNFLAG", hint: expect.stringContaining("--save-exact") }],
   ["i --save-", { code: "EUNKNOWNFLAG" }],
-  ["i --constructor", { code: "EUNKNOWNFLAG" }],
+  ["publish --dry-rn", { hint: expect.stringContaining("--dry-run") }],
+  ["publish --dryRun", { hint: expect.stringContaining("--dry-run") }],
+  ["publish --dry-mode", { hint: expect.stringContaining("--dry-run") }],
+  ["publish --tga=next", { code: "EUNKNOWNFLAG" }],
+  ["i --no-svae", { hint: expect.stringContaining("--no-save") }],
+  ["i --ignore_scripts", { hint: expect.stringContaining("--ignore-scripts") }],
   ["i -DZ", { code: "EUNKNOWNFLAG" }],
-  ["i --tokn=secret", { message: "Unknown flag --tokn" }],
+  ["i --pasword=secret", { message: "Unknown flag --pasword" }],
   ["i -w", { code: "EUSAGE" }],
   ["i -w --json", { code: "EUSAGE" }]
 ])("refuses %s", (line, error) => {
@@ -67,6 +80,16 @@ test("a setting that we would get wrong is named, with where it came from", () =
   ])
   expect(warnings("install", sourceFromValues({ "install-links": false, fund: false }))).toEqual([])
   expect(warnings("run", sourceFromValues({ "install-links": true }))).toEqual([])
+})
+
+test.for([
+  ["install --frozen-lockfile", [/^--frozen-lockfile has no effect.* ci /]],
+  ["install --no-frozen-lockfile", [/^--no-frozen-lockfile has no effect, as in npm$/]],
+  ["install --api-host=s3cret", [/^Unknown flag --api-host: scripts see it as npm_config_api_host\. [^=]*$/]],
+  ["install --build-from-source --arch=arm64 --app:port=80 --no-fund", []]
+])("%s warns of what does nothing", ([line, expected]) => {
+  const warnings = unsupportedSettings("install", { sources: [sourceFromValues(parse(line).settings)] })
+  expect(warnings.map(({ message }) => message)).toEqual(expected.map((pattern) => expect.stringMatching(pattern)))
 })
 
 test.each([

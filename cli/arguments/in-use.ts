@@ -1,0 +1,28 @@
+import { generalSettings, selectionSettings } from "../../src/project/config/settings/general.ts"
+import { namesOf } from "../../src/project/config/settings/index.ts"
+import { installScriptSettings, layoutSettings } from "../../src/project/config/settings/install.ts"
+import { networkSettings } from "../../src/project/config/settings/network.ts"
+import type { CommandInfo } from "../command.ts"
+
+export const installingCommands = ["install", "ci", "uninstall", "update", "dedupe", "prune", "deploy"]
+export const fetchingCommands = [...installingCommands, "fetch", "publish", "view", "outdated", "audit", "exec"]
+
+/** These change only how things are shown. */
+const cosmetic = ["loglevel", "color", "progress", "unicode"]
+
+/** Limits on what may be installed, which must not lapse by a slip. */
+const guards = ["before", "min-release-age", "allow-git", "allow-remote", "engine-strict", "strict-peer-deps"]
+
+/** Whether a bad value of a setting stops this command line. */
+export function settingsUsedBy({ name, settings }: CommandInfo, args: readonly string[]): (setting: string) => boolean {
+  const used = new Set<string>([
+    ...settings,
+    ...namesOf({ ...generalSettings, ...selectionSettings }),
+    ...(fetchingCommands.includes(name) ? namesOf(networkSettings) : []),
+    ...(installingCommands.includes(name)
+      ? [...namesOf({ ...layoutSettings, ...installScriptSettings }), ...guards]
+      : [])
+  ])
+  const asked = name === "config" || name === "get" ? args : []
+  return (setting) => asked.includes(setting) || (used.has(setting) && !cosmetic.includes(setting))
+}
