@@ -14,13 +14,20 @@ const jsoncWithoutSideEffects = {
     }))
 }
 
+/** The largest library is bundled once, by itself, for the command line and the library to share. */
+const sigstoreApart = {
+  name: "sigstore-apart",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\/sigstore\.ts$/ }, () => ({ path: "../sigstore.cjs", external: true }))
+}
+
 const shared = {
   bundle: true,
   platform: "node",
   target: "node20.19",
   // Libraries that offer both are bundled from their ES modules, from which unused code can be dropped.
   mainFields: ["module", "main"],
-  plugins: [jsoncWithoutSideEffects],
+  plugins: [jsoncWithoutSideEffects, sigstoreApart],
   minifySyntax: true,
   legalComments: "none",
   logLevel: "warning",
@@ -107,6 +114,9 @@ export async function bundles() {
   const parts = await Promise.all([commandLine(), library(), single("src/packages/workers/worker.ts", "worker.cjs")])
   const id = createHash("sha256").update(JSON.stringify(parts[0].files)).digest("hex").slice(0, 16)
   parts.push(await launcher(id))
+  // Its HTTP client would take along tables of legacy character sets, which are optional and never used.
+  const lean = { plugins: [], minify: true, lineLimit: 400, external: ["iconv-lite", "encoding"] }
+  parts.push(await single("src/pipelines/release/sigstore.ts", "sigstore.cjs", lean))
   parts.push(await single("cli/bin.ts", "ws-effect.cjs", { plugins: [launchApart], minify: true }))
   const outputs = parts.flatMap(({ metafile }) => Object.values(metafile.outputs))
   return { files: parts.flatMap(({ files }) => files), inputs: outputs.flatMap(({ inputs }) => Object.keys(inputs)) }

@@ -5,6 +5,7 @@ export const cacheFolders = {
   packuments: "packuments-v1",
   sharedVirtualStore: "cells-v1",
   tasks: "tasks-v1",
+  sigstore: "sigstore-v1",
   shims: "shims-v1"
 } as const
 

@@ -20,7 +20,7 @@ import { openTransport, type Transport } from "./transport.ts"
 
 export interface HttpRequest {
   readonly url: string
-  readonly method?: "GET" | "PUT" | "POST"
+  readonly method?: "GET" | "PUT" | "POST" | "DELETE"
   readonly headers?: Readonly<Record<string, string>>
   readonly body?: Uint8Array
   readonly maxBytes: number
