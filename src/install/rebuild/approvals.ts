@@ -21,6 +21,8 @@ interface RulesEdit {
   readonly packages: readonly PackageChanges[]
   /** The denials that kept a package from being approved. */
   readonly standing: readonly string[]
+  /** The packages that were approved by name, since npm would not honour a pin. */
+  readonly unpinned: readonly string[]
 }
 
 /** The key that covers every version of a package, or every commit of a repository. */
@@ -47,6 +49,7 @@ export function approve(before: ScriptRules, origins: readonly Origin[], { root,
   const rules = new Map(Object.entries(before))
   const presentByName = byPackage(present)
   const standing: string[] = []
+  const unpinned: string[] = []
   const packages = [...byPackage(origins)].map(([name, group]): PackageChanges => {
     const coversAny = (key: string, among: readonly Origin[]): boolean => among.some((each) => covers(key, each, root))
     const denial = [...rules].find(([key, allowed]) => !allowed && coversAny(key, group))
@@ -55,13 +58,15 @@ export function approve(before: ScriptRules, origins: readonly Origin[], { root,
       return { name, changes: [] }
     }
     const versions = presentByName.get(name) ?? group
+    const canPin = pins && !versions.some((origin) => origin.kind === "registry" && origin.isUnpinnable)
+    if (pins && !canPin) unpinned.push(name)
     // A key for every version gives way to pins, and the versions that it let run must not lose by that.
-    const keys = new Set(pins ? (rules.get(name) ? versions : group).map(keyOf) : [name])
+    const keys = new Set(canPin ? (rules.get(name) ? versions : group).map(keyOf) : [name])
     const changes: RuleChange[] = []
     for (const [key, allowed] of rules) {
-      if (!allowed || !isPinOf(name, key) || keys.has(key) || (pins && coversAny(key, versions))) continue
+      if (!allowed || !isPinOf(name, key) || keys.has(key) || (canPin && coversAny(key, versions))) continue
       rules.delete(key)
-      changes.push({ key, change: pins ? "removed-stale" : "removed-pinned-allow" })
+      changes.push({ key, change: canPin ? "removed-stale" : "removed-pinned-allow" })
     }
     for (const key of keys) {
       if (!rules.get(key)) changes.push({ key, change: "added" })
@@ -70,7 +75,7 @@ export function approve(before: ScriptRules, origins: readonly Origin[], { root,
     if (!keys.has(name) && rules.delete(name)) changes.push({ key: name, change: "replaced-by-pin" })
     return { name, changes }
   })
-  return { rules: Object.fromEntries(rules), packages, standing }
+  return { rules: Object.fromEntries(rules), packages, standing, unpinned }
 }
 
 export function deny(before: ScriptRules, origins: readonly Origin[]): RulesEdit {
@@ -83,5 +88,5 @@ export function deny(before: ScriptRules, origins: readonly Origin[]): RulesEdit
     rules.set(name, false)
     return { name, changes }
   })
-  return { rules: Object.fromEntries(rules), packages, standing: [] }
+  return { rules: Object.fromEntries(rules), packages, standing: [], unpinned: [] }
 }

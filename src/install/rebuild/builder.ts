@@ -12,6 +12,7 @@ import {
 } from "../../model/errors.ts"
 import { notice, warning } from "../../model/events.ts"
 import type { Location } from "../../model/location.ts"
+import { redact } from "../../model/redact.ts"
 import { chainTo, follow, type Tree, type TreeNode } from "../../model/tree.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
@@ -64,6 +65,18 @@ function outputOf({ config }: Project, { entryPoint }: HostFacts, isRoot: boolea
   return config.settings.json ? "stderr" : "inherit"
 }
 
+const asVariable = (flag: boolean): string => (flag ? "1" : "")
+
+/** What a dependency's scripts are told of its place in the tree. */
+const placeVariables = ({ resolved, integrity, flags }: TreeNode): Environment => ({
+  npm_package_resolved: resolved && redact(resolved),
+  npm_package_integrity: integrity,
+  npm_package_optional: asVariable(flags.optional),
+  npm_package_dev: asVariable(flags.dev),
+  npm_package_peer: asVariable(flags.peer),
+  npm_package_dev_optional: asVariable(flags.devOptional && !flags.dev && !flags.optional)
+})
+
 const dependencies = Effect.fnUntraced(function* (
   { project, env }: BuildSetting,
   tree: Tree,
@@ -89,7 +102,7 @@ const dependencies = Effect.fnUntraced(function* (
     const events = node.kind === "folder" ? folderEvents : packageEvents
     return runLifecycle({
       project,
-      env,
+      env: { ...placeVariables(node), ...env },
       events,
       path: join(project.root.path, location),
       manifest: review.manifest,

@@ -6,11 +6,12 @@ import { warning } from "../../model/events.ts"
 import type { Manifest, StringMap } from "../../model/manifest.ts"
 import { own } from "../../model/records.ts"
 import { isGitSource } from "../../model/source.ts"
-import { incomingEdges, type Tree, type TreeNode } from "../../model/tree.ts"
+import type { Tree, TreeNode } from "../../model/tree.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
-import { describeOrigin, type Origin, originOf, type ScriptPolicy, scriptPolicyFor } from "./policy.ts"
+import { quoteForSh } from "../../system/process/shell.ts"
+import { describeOrigin, type Origin, originsIn, type ScriptPolicy, scriptPolicyFor } from "./policy.ts"
 
 export const packageEvents = ["preinstall", "install", "postinstall"]
 export const folderEvents = ["preinstall", "prepare", "install", "postinstall"]
@@ -43,18 +44,13 @@ export interface Review {
 /** Reviews those of the installed `candidates` that have scripts. Bundled packages never run any. */
 export function reviewScripts(project: Project, tree: Tree, candidates: readonly TreeNode[]): Review[] {
   if (candidates.length === 0) return []
-  const incoming = incomingEdges(tree)
-  const links = [...tree.values()].filter(({ target }) => target !== undefined)
+  const originOf = originsIn(tree)
   return candidates.flatMap((node) => {
     const folder = join(project.root.path, node.location)
     const manifest = withImpliedScript(foreignManifest(folder) ?? {}, folder)
     const scripts = scriptsFor(manifest, node.kind === "folder" || isGitSource(node) ? folderEvents : packageEvents)
     if (node.bundled || Object.keys(scripts).length === 0) return []
-    const ways = [node, ...links.filter(({ target }) => target === node.location)]
-    const origin = originOf(
-      node,
-      ways.flatMap(({ location }) => incoming.get(location) ?? [])
-    )
+    const origin = originOf(node)
     return [{ node, origin, ruling: scriptPolicyFor(project, origin), manifest, scripts }]
   })
 }
@@ -66,7 +62,10 @@ export function reportUnreviewed(
 ): Effect.Effect<void, ScriptError, Reporter> {
   if (unreviewed.length === 0) return Effect.void
   const names = [...new Set(unreviewed.map(({ origin }) => describeOrigin(origin)))].join(", ")
-  const hint = "To allow them, run: ws-effect install-scripts approve <name>"
+  const operands = [...new Set(unreviewed.map(({ node }) => node.name))].map((name) =>
+    /^[\w@][\w./-]*$/.test(name) ? name : quoteForSh(name)
+  )
+  const hint = `To allow them, run: ws-effect install-scripts approve ${operands.join(" ")}`
   if (config.settings["strict-allow-scripts"]) {
     return new ScriptError({
       code: "ESTRICTALLOWSCRIPTS",

@@ -3,12 +3,12 @@ import { lockedTree } from "../../install/actual/installed.ts"
 import { matchersFor, nodesMatching, nothingMatches } from "../../install/actual/matching.ts"
 import { readSelectedTree, type SelectedTree, type SelectedTreeServices } from "../../install/actual/selected-tree.ts"
 import { approve, deny, type PackageChanges, type ScriptRules } from "../../install/rebuild/approvals.ts"
-import { covers, describeOrigin, type Origin, originOf, scriptRules } from "../../install/rebuild/policy.ts"
+import { covers, describeOrigin, type Origin, originsIn, scriptRules } from "../../install/rebuild/policy.ts"
 import { type Review, reviewScripts } from "../../install/rebuild/review.ts"
 import { attempt, type Failure, ManifestError } from "../../model/errors.ts"
-import { warning } from "../../model/events.ts"
+import { notice, warning } from "../../model/events.ts"
 import { hasInstallScript } from "../../model/manifest.ts"
-import { follow, incomingEdges, type Tree, type TreeNode } from "../../model/tree.ts"
+import { follow, type Tree, type TreeNode } from "../../model/tree.ts"
 import { bytesOf, withContent } from "../../project/manifest/manifests.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
 import { writeAtomically } from "../../system/files/write.ts"
@@ -27,9 +27,9 @@ const reviewsOf = ({ project, tree, covers: isCovered }: SelectedTree): Effect.E
   )
 
 function originsOf(tree: Tree, nodes: Iterable<TreeNode> = tree.values()): Map<TreeNode, Origin> {
-  const incoming = incomingEdges(tree)
+  const originOf = originsIn(tree)
   const real = [...nodes].flatMap(({ location }) => follow(tree, location) ?? []).filter(isDependency)
-  return new Map(real.map((node) => [node, originOf(node, incoming.get(node.location) ?? [])]))
+  return new Map(real.map((node) => [node, originOf(node)]))
 }
 
 const saveRules = ({ root, config }: Project, allowScripts: ScriptRules | undefined): Effect.Effect<void, Failure> =>
@@ -74,8 +74,11 @@ export const ruleOnScripts = (
     const approval = { root: project.root.path, pins: project.config.settings["allow-scripts-pin"], present }
     // The first `allowScripts` puts the `allow-scripts` setting out of force, so it takes over what that allowed.
     const before = scriptRules(project)
-    const { rules, packages, standing } =
+    const { rules, packages, standing, unpinned } =
       verdict === "deny" ? deny(before, origins) : approve(before, origins, approval)
+    yield* report(
+      ...unpinned.map((name) => notice(`Every version of ${name} is approved: its locked URL names no version to pin`))
+    )
     const denied = (address: string): string => `${describeOrigin({ kind: "address", address })} is denied`
     yield* report(
       ...standing.map((key) => warning("WDENIED", `${denied(key)}; remove it from allowScripts to approve it`))
@@ -111,8 +114,6 @@ export const pruneScriptRules = (project: Project): Effect.Effect<UnusedRule[], 
         return { key, value, reason: isInstalled ? "no-scripts" : "not-installed" }
       })
     const kept = rules.filter(([key]) => !unused.some((rule) => rule.key === key))
-    // Without the field, the `allow-scripts` setting would come into force.
-    const needsField = kept.length + project.config.settings["allow-scripts"].length > 0
-    if (unused.length > 0) yield* saveRules(project, needsField ? Object.fromEntries(kept) : undefined)
+    if (unused.length > 0) yield* saveRules(project, kept.length > 0 ? Object.fromEntries(kept) : undefined)
     return unused
   })

@@ -1,4 +1,5 @@
 import { expect } from "vitest"
+import { succeed } from "../../support/commands.ts"
 import { filesIn, installIn, tryInstall } from "../../support/planning.ts"
 import { mark } from "../../support/sandbox.ts"
 import { test } from "../../support/test.ts"
@@ -67,7 +68,7 @@ test("unreviewed scripts are listed with the command, refused when strict, or al
   box.write({ "package.json": { dependencies: { a: "1" } } })
   expect((await tryInstall(box, { "strict-allow-scripts": true })).error.code).toBe("ESTRICTALLOWSCRIPTS")
   expect(box.exists("node_modules/a")).toBe(false)
-  expect((await installIn(box)).messages.join()).toMatch(/a@1\.0\.0.*install-scripts approve/)
+  expect((await installIn(box)).messages.join()).toMatch(/a@1\.0\.0.*install-scripts approve a$/)
   await installIn(box, { "dangerously-allow-all-scripts": true })
   expect(box.marks()).toEqual(["a:install"])
 })
@@ -128,4 +129,40 @@ test("an install that an install script starts does not run that package's scrip
   expect(box.marks()).toEqual(["root:install"])
   await installIn(box, calledBy("package.json"))
   expect(box.marks()).toEqual(["app:install"])
+})
+
+test("a dependency's script learns its source and why it is there", async ({ box }) => {
+  const install = mark('"$npm_package_optional,$npm_package_dev,$npm_package_resolved,$npm_package_integrity"')
+  await box.registry.publish({ "a@1.0.0": { scripts: { install } } })
+  box.write({ "package.json": { optionalDependencies: { a: "1" }, allowScripts: { a: true } } })
+  await installIn(box)
+  const { resolved, integrity } = JSON.parse(box.read("package-lock.json")).packages["node_modules/a"]
+  expect(box.marks()).toEqual([`1,,${resolved},${integrity}`])
+})
+
+test.for([
+  ["", { "a@1.0.0": true }],
+  ["omit-lockfile-registry-resolved=true", { a: true }]
+])("under %j an approval is %j, which npm honours", async ([line, expected], { box }) => {
+  await box.registry.publish({ "a@1.0.0": built("a") })
+  box.write({ "package.json": { dependencies: { a: "1" } }, ".npmrc": line })
+  await installIn(box)
+  await succeed(box, "approve-scripts a")
+  expect(JSON.parse(box.read("package.json")).allowScripts).toEqual(expected)
+})
+
+test.for(["file:tools/kit", "file:../tools/kit"])("the key %s allows a linked folder", async (key, { box }) => {
+  box.write({
+    "package.json": { dependencies: { kit: "file:tools/kit" }, allowScripts: { [key]: true } },
+    "tools/kit/package.json": built("kit", { name: "kit" })
+  })
+  await installIn(box)
+  expect(box.marks()).toEqual(["kit:install"])
+})
+
+test("the allow-scripts setting holds while allowScripts is empty", async ({ box }) => {
+  await box.registry.publish({ "a@1.0.0": built("a") })
+  box.write({ "package.json": { dependencies: { a: "1" }, allowScripts: {} }, ".npmrc": "allow-scripts=a" })
+  await installIn(box)
+  expect(box.marks()).toEqual(["a:install"])
 })
