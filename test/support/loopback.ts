@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process"
 import { once } from "node:events"
 import { readFileSync, writeFileSync } from "node:fs"
 import { createServer, request as send } from "node:http"
-import { connect } from "node:net"
+import { connect, createServer as createTcpServer } from "node:net"
 import { join } from "node:path"
 import { createServer as createTlsServer } from "node:tls"
 import { onTestFinished } from "vitest"
@@ -65,4 +65,20 @@ export async function startProxy(login) {
     splice(socket, request.url.split(":")[1])
   })
   return { url: `http://127.0.0.1:${await listening(server)}/`, seen }
+}
+
+export const startServer = async (answer) => `http://127.0.0.1:${await listening(createServer(answer))}/`
+
+/** A SOCKS 5 proxy that reaches loopback only, and records the ports that it is asked for. */
+export async function startSocksProxy() {
+  const ports = []
+  const server = createTcpServer(async (socket) => {
+    await once(socket, "data")
+    socket.write(Uint8Array.of(5, 0))
+    const [request] = await once(socket, "data")
+    ports.push(request.readUInt16BE(request.length - 2))
+    socket.write(Uint8Array.of(5, 0, 0, 1, 127, 0, 0, 1, 0, 0))
+    splice(socket, ports.at(-1))
+  })
+  return { url: `socks5://127.0.0.1:${await listening(server)}`, ports }
 }

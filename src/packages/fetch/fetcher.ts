@@ -11,12 +11,14 @@ import { isGitSource, type PackageSource } from "../../model/source.ts"
 import { parseSpec } from "../../model/spec.ts"
 import type { Config } from "../../project/config/config.ts"
 import { htmlHint, isHtml, isSuccess, refusal } from "../http/answers.ts"
+import { decoded, isGzipped } from "../http/content-encoding.ts"
 import { Http } from "../http/http.ts"
 import type { HttpResponse } from "../http/response.ts"
 import { downloadUrl, registryFor, usualTarballUrl } from "../registry/addresses.ts"
 import { Registry } from "../registry/registry.ts"
 import { exactVersionManifest } from "../registry/version-manifest.ts"
 import type { StoredPackage } from "../store/entry.ts"
+import { algorithmOf, hashOf, strongestHashes } from "../store/integrity.ts"
 import { foreignManifest } from "../store/manifests.ts"
 import { Store } from "../store/store.ts"
 import { Git } from "./git.ts"
@@ -65,6 +67,14 @@ function readTarball(path: string): Uint8Array {
   })
 }
 
+/** Some servers gzip a tarball again for the transfer. Others only label it so, which its hash shows. */
+function tarballIn(response: HttpResponse, { integrity }: PackageSource): Uint8Array {
+  const isAsPublished =
+    !isGzipped(response) ||
+    strongestHashes(integrity ?? "").some((hash) => hash === hashOf(response.body, algorithmOf(hash)))
+  return isAsPublished ? response.body : decoded(response, limits.tarballBytes).body
+}
+
 const integrityHint =
   "The file is not the one that was locked. If its change is expected, install the package again by name."
 
@@ -100,7 +110,11 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
       const receive = (response: HttpResponse): Effect.Effect<StoredPackage, Failure> => {
         if (!isSuccess(response)) return refusal(config, response, subject, home)
         const message = `Expected the tarball of ${source.name}, but got an HTML page`
-        return Effect.mapError(add(config, response.body, source, { url: redact(url) }), (failure) =>
+        const adding = Effect.flatMap(
+          attempt(() => tarballIn(response, source), FetchError),
+          (bytes) => add(config, bytes, source, { url: redact(url) })
+        )
+        return Effect.mapError(adding, (failure) =>
           isHtml(response) && failure._tag === "ArchiveError" ? amend(failure, { message, hint: htmlHint }) : failure
         )
       }

@@ -1,5 +1,4 @@
 import { Buffer } from "node:buffer"
-import { gunzipSync } from "node:zlib"
 import * as Effect from "effect/Effect"
 import { bestEffort } from "../../model/best-effort.ts"
 import { FetchError } from "../../model/errors.ts"
@@ -7,15 +6,16 @@ import { limits } from "../../model/limits.ts"
 import { isObject, type JsonObject } from "../../model/records.ts"
 import type { Config } from "../../project/config/config.ts"
 import { type Credentials, credentialsFor } from "../auth/credentials.ts"
+import { decoded } from "./content-encoding.ts"
 import type { HttpResponse } from "./response.ts"
 
 export const isSuccess = ({ status }: HttpResponse): boolean => status >= 200 && status < 300
 
 /** The body as a JSON object; undefined where it is anything else. */
-export function tryJson({ headers, body }: HttpResponse): JsonObject | undefined {
-  const unzip = (): Uint8Array =>
-    headers["content-encoding"] === "gzip" ? gunzipSync(body, { maxOutputLength: limits.packumentBytes }) : body
-  const value: unknown = bestEffort(() => JSON.parse(new TextDecoder().decode(unzip())))
+export function tryJson(response: HttpResponse): JsonObject | undefined {
+  const value: unknown = bestEffort(() =>
+    JSON.parse(new TextDecoder().decode(decoded(response, limits.packumentBytes).body))
+  )
   return isObject(value) ? value : undefined
 }
 
@@ -60,6 +60,15 @@ function withoutSecrets(text: string, { sources }: Config, credentials: Credenti
     .flatMap((secret) => [secret, Buffer.from(secret, "base64").toString()])
     .reduce((clean, secret) => (secret.length > 3 ? clean.replaceAll(secret, "***") : clean), text)
     .replace(/\b(Bearer|Basic) [\w+/=.~-]{8,}/g, "$1 ***")
+}
+
+/** What a registry has to tell the user, such as why it holds a package back. */
+export function noticeOf(config: Config, { headers }: HttpResponse, sent: Credentials | undefined): string | undefined {
+  const text = headers["npm-notice"]
+  // Header bytes arrive as Latin-1.
+  return text
+    ? withoutSecrets(Buffer.from(text, "latin1").toString(), config, sent).replace(/\p{Cc}/gu, " ")
+    : undefined
 }
 
 const statusHints: Readonly<Record<number, string>> = {

@@ -45,13 +45,30 @@ function resized(body: Buffer, size: number): Buffer {
   return copy
 }
 
+const uploadPiece = 64 * 1024
+
+/** Sends a body piece by piece, so that its progress can be seen. */
+function upload(outgoing: ClientRequest, body: Uint8Array | undefined, onProgress: () => void): void {
+  if (body === undefined || body.length <= uploadPiece) return void outgoing.end(body)
+  outgoing.write(body.subarray(0, uploadPiece), (error) => {
+    if (error || outgoing.destroyed) return
+    onProgress()
+    upload(outgoing, body.subarray(uploadPiece), onProgress)
+  })
+}
+
+/** The system buffers some MiB of an upload and does not say how they drain, so each earns the same time again. */
+const patienceFor = ({ body, patience }: Exchange): number =>
+  Math.min(Math.round(patience * (1 + Math.min((body?.length ?? 0) / 2 ** 20, 4))), 2 ** 31 - 1)
+
 /** One request and its whole answer, with no redirect and no retry. */
 export const exchange = (
   transport: Transport,
   request: Exchange
 ): Effect.Effect<HttpResponse, FetchError | SystemError> =>
   Effect.async((resume) => {
-    const { url, method, headers, body, maxBytes, patience } = request
+    const { url, method, headers, body, maxBytes } = request
+    const patience = patienceFor(request)
     let outgoing: ClientRequest | undefined
     let settled = false
     const settle = (outcome: Effect.Effect<HttpResponse, FetchError | SystemError>): void => {
@@ -74,6 +91,7 @@ export const exchange = (
     const receive = (incoming: IncomingMessage): void => {
       const announced = Number(incoming.headers["content-length"] ?? 0)
       let size = 0
+      silence?.refresh()
       incoming.on("error", fail)
       if (announced > maxBytes) tooLarge()
       // Copied as they come, the chunks die young, which spares the collector.
@@ -98,13 +116,16 @@ export const exchange = (
             body: size === content.length ? content : resized(content, size)
           })
         )
+        // A server may refuse an upload before it has all of it.
+        if (!outgoing?.writableEnded) outgoing?.destroy()
       })
     }
     try {
       // Credentials travel in the headers that we chose, never by way of the URL.
       const bare = url.username || url.password ? Object.assign(new URL(url), { username: "", password: "" }) : url
       outgoing = transport.open(bare, { method, headers })
-      outgoing.on("error", fail).on("response", receive).end(body)
+      outgoing.on("error", fail).on("response", receive)
+      upload(outgoing, body, () => settled || silence?.refresh())
     } catch (cause) {
       fail(cause)
     }

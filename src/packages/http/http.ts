@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { type ConcurrencyLimiter, concurrencyLimiter } from "../../model/concurrency-limiter.ts"
 import { attempt, ConfigError, FetchError, type SystemError } from "../../model/errors.ts"
-import { debug } from "../../model/events.ts"
+import { debug, notice } from "../../model/events.ts"
 import { productVersion } from "../../model/product.ts"
 import { remember } from "../../model/records.ts"
 import { redact } from "../../model/redact.ts"
@@ -12,8 +12,11 @@ import type { Settings } from "../../project/config/settings/index.ts"
 import { Host } from "../../system/host/host.ts"
 import { Reporter } from "../../system/host/reporter.ts"
 import { type Credentials, credentialsFor } from "../auth/credentials.ts"
+import { isHtml, noticeOf, notJson } from "./answers.ts"
+import { decoded, isGzipped } from "./content-encoding.ts"
 import { exchange, networkError } from "./exchange.ts"
 import { proxyFor } from "./proxy.ts"
+import { isRedirect, maxRedirects, redirected } from "./redirect.ts"
 import type { HttpResponse } from "./response.ts"
 import { withRetries } from "./retry.ts"
 import { openTransport, type Transport } from "./transport.ts"
@@ -37,9 +40,6 @@ export class Http extends Context.Tag("ws-effect/Http")<
     readonly send: (config: Config, request: HttpRequest) => Effect.Effect<HttpResponse, HttpError>
   }
 >() {}
-
-const maxRedirects = 20
-const redirects = new Set([301, 302, 303, 307, 308])
 
 function webAddress(text: string, base?: URL): Effect.Effect<URL, FetchError> {
   const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined
@@ -98,6 +98,13 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
       )
     }
 
+    const noticed = new Set<string>()
+    const relay = (text: string | undefined): void => {
+      if (text === undefined || noticed.has(text)) return
+      noticed.add(text)
+      emit(notice(text))
+    }
+
     const following = Effect.fnUntraced(function* (config: Config, request: HttpRequest) {
       const first = yield* webAddress(request.url)
       const registry = request.registry ?? first.href
@@ -108,13 +115,16 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
           ? undefined
           : yield* attempt(() => credentialsFor(config, url, registry), ConfigError)
         const response = yield* once(config.settings, sent, url, credentials)
-        emit(debug(`${request.method ?? "GET"} ${response.status} ${response.url}`))
-        if (!redirects.has(response.status) || !response.headers.location) return response
-        url = yield* webAddress(response.headers.location, url)
-        if (url.origin !== first.origin) {
-          const { "npm-otp": _secret, ...headers } = request.headers ?? {}
-          sent = { ...request, headers }
+        emit(debug(`${sent.method ?? "GET"} ${response.status} ${response.url}`))
+        relay(noticeOf(config, response, credentials))
+        if (!isRedirect(response.status) || !response.headers.location) {
+          // An upload that was sent on to a login page must not pass for taken.
+          if (request.body && !sent.body && isHtml(response)) return yield* notJson(response)
+          if (isGzipped(response) || response.headers["content-encoding"] === undefined) return response
+          return yield* attempt(() => decoded(response, request.maxBytes), FetchError)
         }
+        url = yield* webAddress(response.headers.location, url)
+        sent = redirected(sent, response.status, url.origin !== first.origin)
       }
       return yield* new FetchError({ code: "EMAXREDIRECT", message: "Too many redirects", url: redact(request.url) })
     })

@@ -3,6 +3,6 @@ export interface HttpResponse {
   readonly status: number
   /** By their names in lower case. */
   readonly headers: Readonly<Record<string, string | undefined>>
-  /** As it was sent, so perhaps gzipped. It owns its memory and can be moved to a worker. */
+  /** Still gzipped if `content-encoding` is `gzip`, for a worker to inflate. It owns its memory and can be moved there. */
   readonly body: Uint8Array
 }

@@ -33,6 +33,7 @@ function tlsOptions(settings: Settings, credentials: Credentials | undefined): C
 }
 
 async function proxyAgent(secure: boolean, proxy: string, options: AgentOptions): Promise<Agent> {
+  if (/^socks/i.test(proxy)) return new (await import("socks-proxy-agent")).SocksProxyAgent(proxy, options)
   if (secure) return new (await import("https-proxy-agent")).HttpsProxyAgent(proxy, options)
   return new (await import("http-proxy-agent")).HttpProxyAgent(proxy, options)
 }
@@ -44,9 +45,13 @@ export async function openTransport(
   settings: Settings,
   credentials: Credentials | undefined
 ): Promise<Transport> {
-  if (proxy !== undefined && !(URL.canParse(proxy) && /^https?:/i.test(proxy))) {
+  if (proxy !== undefined && !(URL.canParse(proxy) && /^(?:https?|socks(?:4a?|5h?)?):/i.test(proxy))) {
     const hint = "Check the proxy and https-proxy settings, and the HTTPS_PROXY and HTTP_PROXY variables."
-    throw new ConfigError({ code: "ECONFIG", message: `The proxy ${redact(proxy)} is not an http or https URL`, hint })
+    throw new ConfigError({
+      code: "ECONFIG",
+      message: `The proxy ${redact(proxy)} is not an http, https or socks URL`,
+      hint
+    })
   }
   const protocol = secure ? await import("node:https") : await import("node:http")
   const tls = secure || proxy?.startsWith("https:") ? tlsOptions(settings, credentials) : {}

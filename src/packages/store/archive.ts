@@ -1,5 +1,6 @@
+import type { Buffer } from "node:buffer"
 import { createGunzip } from "node:zlib"
-import { extract } from "tar-stream"
+import type { ReadEntry } from "tar"
 import { bestEffort } from "../../model/best-effort.ts"
 import { inMiB, limits } from "../../model/limits.ts"
 import { asBuffer } from "../../system/files/bytes.ts"
@@ -41,20 +42,22 @@ export async function readArchive(archive: Uint8Array, receive: FileReceiver): P
   }
 }
 
-function streamArchive(bytes: Uint8Array, whole: Uint8Array | undefined, receive: FileReceiver): Promise<void> {
+const isFile = ({ type }: ReadEntry): boolean => type === "File" || type === "OldFile" || type === "ContiguousFile"
+
+/** Tar readers disagree on odd archives, so these go to the one that npm uses: one hash must mean the same files. */
+async function streamArchive(bytes: Buffer, whole: Uint8Array | undefined, receive: FileReceiver): Promise<void> {
+  const { Parser } = await import("tar/parse")
   return new Promise((resolve, reject) => {
     const inflater = whole ? undefined : createGunzip({ chunkSize: 1024 * 1024 })
-    const tar = extract({ allowUnknownFormat: true } as Parameters<typeof extract>[0])
+    const tar = new Parser({ zstd: false })
     let [entries, declaredBytes, inflatedBytes] = [0, 0, 0]
-    let failed = false
+    let [failed, ended] = [false, false]
     const fail = (cause: unknown): void => {
       failed = true
       reject(cause)
       inflater?.destroy()
-      tar.destroy()
     }
-    const damaged = (cause: Error): void =>
-      fail(new JobError("TAR_BAD_ARCHIVE", `The archive is damaged: ${cause.message}`))
+    const damaged = (reason: string): void => fail(new JobError("TAR_BAD_ARCHIVE", `The archive is damaged: ${reason}`))
     const guarded = (step: () => void): void => {
       try {
         if (!failed) step()
@@ -62,31 +65,41 @@ function streamArchive(bytes: Uint8Array, whole: Uint8Array | undefined, receive
         fail(cause)
       }
     }
+    const count = ({ size }: Pick<ReadEntry, "size">): void => {
+      declaredBytes += size
+      if (declaredBytes > limits.unpackedBytes) throw tooLarge()
+      if (++entries > limits.archiveEntries) {
+        throw new JobError("ETOOLARGE", `The archive has more than ${limits.archiveEntries} entries`)
+      }
+    }
 
-    tar.on("entry", (header, content, next) => {
+    tar.on("entry", (entry: ReadEntry) => {
       let sink: FileSink | undefined
-      content.on("error", damaged)
-      content.on("data", (chunk) => guarded(() => sink?.write(chunk as Uint8Array)))
-      content.on("end", () => {
-        guarded(() => sink?.close())
-        next()
-      })
       guarded(() => {
-        declaredBytes += header.size ?? 0
-        if (declaredBytes > limits.unpackedBytes) throw tooLarge()
-        if (++entries > limits.archiveEntries) {
-          throw new JobError("ETOOLARGE", `The archive has more than ${limits.archiveEntries} entries`)
-        }
-        if (header.type === "file" || header.type === "contiguous-file") sink = receive(header.name, header.mode ?? 0)
+        count(entry)
+        if (isFile(entry)) sink = receive(entry.path, entry.mode ?? 0)
       })
+      entry.on("end", () => guarded(() => sink?.close()))
+      entry.on("data", (chunk) => guarded(() => sink?.write(chunk)))
     })
-    tar.on("error", damaged).on("finish", () => resolve())
-    if (!inflater) return void tar.end(whole)
+    tar.on("ignoredEntry", (entry: ReadEntry) => guarded(() => count(entry)))
+    // As in npm, a block that is no header is passed over, but an archive that is cut short is refused.
+    tar.on("warn", (code: string, reason: string) =>
+      code === "TAR_ENTRY_INVALID" ? guarded(() => count({ size: 0 })) : damaged(reason)
+    )
+    tar.on("error", ({ message }: Error) => damaged(message))
+    tar.on("eof", () => {
+      ended = true
+    })
+    tar.on("end", () => resolve())
+    if (!inflater) return guarded(() => tar.end(asBuffer(whole ?? bytes)))
     inflater.on("data", (chunk: Buffer) => {
       inflatedBytes += chunk.length
       if (inflatedBytes > limits.unpackedBytes) fail(tooLarge())
+      // The parser would keep all that follows the end marker in memory.
+      if (!ended) guarded(() => tar.write(chunk))
     })
-    inflater.on("error", damaged).pipe(tar as unknown as NodeJS.WritableStream)
+    inflater.on("error", ({ message }) => damaged(message)).on("end", () => guarded(() => tar.end()))
     inflater.end(bytes)
   })
 }

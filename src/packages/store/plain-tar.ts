@@ -1,5 +1,5 @@
 // Nearly every published tarball is plain ustar, and a stream per entry costs more than writing its file does.
-// Anything else, be it an extended header, a link or damage, is left to tar-stream.
+// Anything else, be it an extended header, a link or damage, is left to node-tar.
 import { Buffer } from "node:buffer"
 
 export interface PlainFile {
@@ -9,6 +9,7 @@ export interface PlainFile {
 }
 
 const block = 512
+const endMarker = Buffer.alloc(2 * block)
 const [regularFile, folder] = [0x30, 0x35]
 
 function textAt(tar: Buffer, start: number, length: number): string {
@@ -41,12 +42,15 @@ function checksumAt(tar: Buffer, start: number): number {
 export function plainFiles(tar: Buffer): PlainFile[] | undefined {
   const files: PlainFile[] = []
   for (let at = 0; at + block <= tar.length; ) {
-    if (tar[at] === 0) return tar.subarray(at).equals(Buffer.alloc(tar.length - at)) ? files : undefined
+    if (tar[at] === 0) return tar.subarray(at, at + endMarker.length).equals(endMarker) ? files : undefined
     const [type, mode, size] = [tar[at + 156], numberAt(tar, at + 100, 8), numberAt(tar, at + 124, 12)]
-    const isSound = textAt(tar, at + 257, 6) === "ustar" && checksumAt(tar, at) === numberAt(tar, at + 148, 8)
+    const isSound =
+      tar.toString("latin1", at + 257, at + 265) === "ustar\x0000" && checksumAt(tar, at) === numberAt(tar, at + 148, 8)
     if (!isSound || Number.isNaN(mode + size) || !(type === regularFile || (type === folder && size === 0)))
       return undefined
     const [prefix, name] = [textAt(tar, at + 345, 155), textAt(tar, at, 100)]
+    const isLinkOrFolder = tar[at + 157] !== 0 || (type === regularFile && name.endsWith("/"))
+    if (isLinkOrFolder) return undefined
     const content = tar.subarray(at + block, at + block + size)
     if (type === regularFile) files.push({ name: prefix ? `${prefix}/${name}` : name, mode, content })
     at += block + Math.ceil(size / block) * block

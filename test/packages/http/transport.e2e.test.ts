@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs"
 import { expect } from "vitest"
 import { contentsOf, leafProject } from "../../support/faults.ts"
-import { behindTls, hasOpenssl, makeCertificates, startProxy } from "../../support/loopback.ts"
+import { behindTls, hasOpenssl, makeCertificates, startProxy, startSocksProxy } from "../../support/loopback.ts"
 import { test } from "../../support/test.ts"
 
 const withTls = test.runIf(hasOpenssl)
@@ -86,4 +86,15 @@ test("neither prints nor stores a token, even when the server quotes it", async 
   expect(bad.stderr).toContain("no: ***")
   const records = ["state", "shortcut"].map((name) => box.read(`node_modules/.ws-effect/${name}.json`))
   expect(JSON.stringify([good, bad, records, contentsOf(box.root), contentsOf(box.home)])).not.toContain("s3cret")
+})
+
+withTls("goes through a SOCKS proxy, and still checks the server's certificate", async ({ box }) => {
+  const { ca, configure } = await secureProject(box)
+  const proxy = await startSocksProxy()
+  configure(`proxy=${proxy.url}`)
+  expect((await box.fails("install")).stderr).toContain("cafile")
+  configure(`proxy=${proxy.url}`, `cafile=${ca}`)
+  await box.run("install")
+  expect(box.versionOf(".", "leaf")).toBe("1.0.0")
+  expect(new Set(proxy.ports)).toEqual(new Set([Number(new URL(box.registry.url).port)]))
 })

@@ -14,10 +14,10 @@ test("reads plain files as tar-stream does", async () => {
   expect(plainFiles(await tarOf({ "package/run": { mode: 0o755 } }))[0].mode).toBe(0o755)
 })
 
-test("leaves extended headers, links and damage to tar-stream", async () => {
+test("leaves extended headers, links and damage to node-tar", async () => {
   const tar = await tarOf({ "package/a.js": "x".repeat(600) })
   const flipped = Buffer.from(tar).fill("b", 8, 9)
   const others = [await tarOf({ "package/é.js": "" }), await tarOf({ "package/l": { type: "symlink", linkname: "a" } })]
-  const odd = [...others, flipped, tar.subarray(0, 1000), Buffer.concat([tar, tar])]
+  const odd = [...others, flipped, tar.subarray(0, 1000), Buffer.concat([tar.subarray(0, -512), tar])]
   expect(odd.map(plainFiles)).toEqual(odd.map(() => undefined))
 })
