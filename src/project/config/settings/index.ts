@@ -4,6 +4,7 @@ import { generalSettings, selectionSettings } from "./general.ts"
 import { inspectSettings } from "./inspect.ts"
 import { installScriptSettings, layoutSettings, resolveSettings, saveSettings } from "./install.ts"
 import { networkSettings } from "./network.ts"
+import { amendmentSettings, patchSettings } from "./patches.ts"
 import { configSettings, initSettings } from "./project.ts"
 import { releaseSettings, versionSettings } from "./release.ts"
 import { runSettings } from "./run.ts"
@@ -17,6 +18,8 @@ export const definitions = {
   ...resolveSettings,
   ...layoutSettings,
   ...installScriptSettings,
+  ...amendmentSettings,
+  ...patchSettings,
   ...runSettings,
   ...versionSettings,
   ...releaseSettings,

@@ -20,7 +20,10 @@ export const saveSettings = {
 export const resolveSettings = {
   "package-lock": toggle("Read and write package-lock.json.", true),
   "package-lock-only": toggle("Work on the lockfile alone, and leave node_modules as it is.", false),
-  "lockfile-version": choice("The version to write. Default: 2 stays 2, anything else becomes 3.", ["2", "3"]),
+  "lockfile-version": choice(
+    "The version to write. Default: 1 becomes 3, and others stay. Patches and extensions need 4.",
+    ["2", "3", "4"]
+  ),
   "fix-lockfile": toggle(
     "Fill in resolved and integrity where the lockfile lacks them, and repair what it leaves unmet.",
     false
