@@ -1,9 +1,8 @@
 // Plays a scenario with npm and with ws-effect, up to the first difference.
-import { rmSync } from "node:fs"
 import { checkRequirements } from "../../src/install/layout/usable.ts"
 import { currentHost } from "../../src/system/host/host.ts"
 import { listReleases, placesOf, planIn } from "../../test/support/planning.ts"
-import { releasesOf, tagReleases, takeStep } from "../../test/support/random-project.ts"
+import { releasesOf, startOver, tagReleases, takeStep } from "../../test/support/random-project.ts"
 import { brokenPromise } from "../../test/support/settling.ts"
 import { differing, entriesIn, lockfile, movedPlaces, whenNpmFails, whenNpmSucceeds } from "./kinds.ts"
 import { asOn, faultsByNpm, runNpm } from "./oracle.ts"
@@ -69,10 +68,8 @@ async function compareStep(box, paths, request, settings) {
 /** Sets a scenario up, and before each of its installs gives the request and the settings. */
 function* installsOf(box, scenario) {
   process.chdir(box.base)
-  rmSync(box.root, { recursive: true, force: true })
-  box.write(scenario.files)
+  startOver(box, scenario)
   process.chdir(box.root)
-  box.registry.packuments.clear()
   box.registry.takeRequests()
   for (const step of [undefined, ...scenario.steps]) {
     listReleases(box.registry, releasesOf(scenario, step !== undefined))

@@ -2,6 +2,7 @@
 export const cacheFolders = {
   store: "store-v1",
   addresses: "addresses-v1",
+  overrides: "overrides-v1",
   packuments: "packuments-v1",
   sharedVirtualStore: "cells-v1",
   tasks: "tasks-v1",

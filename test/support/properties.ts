@@ -1,9 +1,8 @@
-import { rmSync } from "node:fs"
 import { posix } from "node:path"
 import fc from "fast-check"
 import { satisfies } from "semver"
 import { afterAll, expect } from "vitest"
-import { scenarios } from "./random-project.ts"
+import { scenarios, startOver } from "./random-project.ts"
 import { shrink } from "./shrink.ts"
 import { test } from "./test.ts"
 
@@ -39,9 +38,7 @@ export const seedsFrom = (from, to) => Array.from({ length: to - from + 1 }, (_,
 /** Runs `check` on a scenario in an empty project. If it throws, so does this, with the smallest form that still does. */
 async function checkScenario(box, scenario, check) {
   const failureOf = (candidate) => {
-    rmSync(box.root, { recursive: true, force: true })
-    box.write(candidate.files)
-    box.registry.packuments.clear()
+    startOver(box, candidate)
     return check(candidate).then(
       () => undefined,
       (error) => error

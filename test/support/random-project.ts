@@ -1,5 +1,8 @@
 // Random registries and monorepos. The names are few on purpose, so that ranges collide and packages form rings.
+import { rmSync } from "node:fs"
+import { join } from "node:path"
 import fc from "fast-check"
+import { cacheFolders } from "../../src/model/cache-folders.ts"
 
 const names = ["a", "b", "c", "d", "e", "f", "@s/g"]
 const siblings = ["w", "x", "a"]
@@ -11,10 +14,13 @@ const weighted = (...pairs) => fc.oneof(...pairs.map(([weight, arbitrary]) => ({
 const rarely = (times, arbitrary) => weighted([times - 1, fc.constant(undefined)], [1, arbitrary])
 const few = (arbitrary, maxLength, minLength = 0) => fc.array(arbitrary, { minLength, maxLength, size: "max" })
 
+/** TANGLE=4 makes aliases, peers and overrides that many times as common. */
+const tangle = Number(process.env.TANGLE ?? 1)
+
 const spec = weighted(
   [28, oneOf(ranges)],
   [1, oneOf(["latest", "next"])],
-  [1, fc.tuple(oneOf(names), oneOf(ranges)).map(([name, range]) => `npm:${name}@${range}`)]
+  [tangle, fc.tuple(oneOf(names), oneOf(ranges)).map(([name, range]) => `npm:${name}@${range}`)]
 )
 const peerRange = oneOf(["*", "1 || 2", "1 || 2", ">=1.1.0", "^1.0.0", "^2.0.0"])
 
@@ -32,8 +38,8 @@ const declaration = (targets, ...more) =>
   weighted(
     [12, fc.tuple(fc.constant("dependencies"), oneOf(targets), spec)],
     [2, fc.tuple(fc.constant("optionalDependencies"), oneOf(targets), spec)],
-    [3, fc.tuple(fc.constant("peerDependencies"), oneOf(targets), peerRange)],
-    [1, fc.tuple(fc.constant("optionalPeer"), oneOf(targets), peerRange)],
+    [3 * tangle, fc.tuple(fc.constant("peerDependencies"), oneOf(targets), peerRange)],
+    [tangle, fc.tuple(fc.constant("optionalPeer"), oneOf(targets), peerRange)],
     ...more
   )
 
@@ -97,7 +103,7 @@ const files = (nests) =>
       root: source("root"),
       members: fc.tuple(...siblings.map(workspace)),
       count: fc.nat(siblings.length),
-      overrides: rarely(5, overrides),
+      overrides: weighted([4, fc.constant(undefined)], [tangle, overrides]),
       folder: rarely(8, workspace("tools")),
       isNested: nests ? fc.boolean() : fc.constant(false)
     })
@@ -145,6 +151,14 @@ const settings = rarely(
 
 /** A registry, a project, and what is done to it after the first install. npm cannot install one that `nests`. */
 export const scenarios = ({ nests }) => fc.record({ releases, files: files(nests), settings, steps: few(step, 3, 1) })
+
+/** Leaves a sandbox with a scenario's first files, and with nothing of the scenario before it. */
+export function startOver(box, scenario) {
+  const notedOverrides = join(box.home, ".npm/_ws-effect", cacheFolders.overrides)
+  for (const folder of [box.root, notedOverrides]) rmSync(folder, { recursive: true, force: true })
+  box.write(scenario.files)
+  box.registry.packuments.clear()
+}
 
 /** The releases for `TestRegistry.publish`, oldest first. Late ones come out after the first install. */
 export function releasesOf({ releases: all }, isLater) {

@@ -126,18 +126,18 @@ export const resolveProject = (
     const targets = selection.packages.filter((workspace) => workspace === before.root || !isAbsent(workspace))
     const edited = yield* attempt(() => declareChanges(before, targets, additions, remove), UsageError, ManifestError)
     yield* checkSiblingRanges(edited.project)
+    const saved = [...edited.declared, ...updatedDeclarations(inputs, request)]
+    const savedFor = (tree: Tree): Project => saveRanges(edited.project, tree, saved)
     const resolved = yield* (yield* Resolver).resolve({
       project: edited.project,
       lock,
       frozen,
       downloads,
+      savedFor,
       requested: edited.declared.map(({ location, name }) => [location, name]),
       update: update && { names: update === "all" ? undefined : update, within: selectedLocations(selection) }
     })
-    const project = yield* attempt(
-      () => saveRanges(edited.project, resolved, [...edited.declared, ...updatedDeclarations(inputs, request)]),
-      ManifestError
-    )
+    const project = yield* attempt(() => savedFor(resolved), ManifestError)
     const tree = withSavedSpecs(resolved, project)
     yield* report(...(yield* lockfileWarnings(project, lock, tree)))
     const texts = new Map(everyPackage(before).map(({ file }) => [file.path, file.text]))

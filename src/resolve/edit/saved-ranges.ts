@@ -2,12 +2,15 @@
 import intersects from "semver/ranges/intersects.js"
 import subset from "semver/ranges/subset.js"
 import { declaredDependencies, dependencyFields, fieldOfType } from "../../model/manifest.ts"
+import { stringsIn } from "../../model/records.ts"
 import { tryParseSpec } from "../../model/spec.ts"
 import { follow, isSource, type Tree, type TreeEdge, type TreeNode } from "../../model/tree.ts"
 import { isRange } from "../../model/versions.ts"
 import type { Settings } from "../../project/config/settings/index.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import { catalogHolderOf, directoryOf } from "../../project/workspaces/protocols.ts"
+import { specContext } from "../ideal/context.ts"
+import { ruleFor } from "../ideal/overrides.ts"
 import { catalogEntry, specIn, withCatalogEntry, withEntry } from "./dependencies.ts"
 import { type Declared, editing } from "./edits.ts"
 
@@ -31,7 +34,17 @@ function rangeToSave(
   const isOpen = parsed.kind === "tag" || parsed.selector === "*" || /^[v=]*\d+\.\d+\.\d+\S*$/.test(parsed.selector)
   const range =
     isOpen || (isRange(pinned) && subset(pinned, parsed.selector, { loose: true })) ? pinned : parsed.selector
-  return parsed.name === name ? range : `npm:${parsed.name}@${range}`
+  // The version is that of whatever holds the name, which may be a fork that another package aliased in.
+  const realName = (installed.kind === "package" && installed.manifest.name) || parsed.name
+  return realName === name ? range : `npm:${realName}@${range}`
+}
+
+/** The root may not declare a spec that its own override contradicts, so there the typed one stays. */
+function contradictsOverride(project: Project, name: string, range: string): boolean {
+  const isReference = stringsIn(project.root.manifest.overrides).includes(`$${name}`)
+  const top = isReference ? undefined : specContext(project, true).overrides
+  const rule = top && ruleFor(top, name, range)
+  return rule?.name === name && (rule.value ?? range) !== range
 }
 
 export function saveRanges(project: Project, tree: Tree, declared: readonly Declared[]): Project {
@@ -48,7 +61,7 @@ export function saveRanges(project: Project, tree: Tree, declared: readonly Decl
     edit(holder?.location ?? "", (json) => {
       const typed = catalog ? catalogEntry(json, catalog, name) : specIn(json, fieldOfType[type], name)
       const range = rangeFor(typed)
-      if (range === undefined) return json
+      if (range === undefined || (location === "" && contradictsOverride(project, name, range))) return json
       if (catalog) return withCatalogEntry(json, catalog, name, range)
       const follows = (other: string | undefined): boolean =>
         other !== undefined &&

@@ -5,13 +5,14 @@ import { isObject, type JsonObject, own } from "../../model/records.ts"
 import { isPeerEdge } from "../../model/tree.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import { buildTree } from "./build.ts"
+import { committedFaults, isRecordedFault } from "./committed.ts"
 import type { Contents } from "./contents.ts"
 import type { SpecContext } from "./context.ts"
 import { type Draft, type Edge, isOurs, type Node } from "./draft.ts"
 import { prune } from "./finish.ts"
 import { targetOf } from "./lookup.ts"
 import { brokenNodes, isManaged, needsWork } from "./problems.ts"
-import { describeUnmet, edgesToRepair, isCommittedFault, isOverridden } from "./repairs.ts"
+import { describeUnmet, isOverridden, isRecorded, unmetEdges } from "./repairs.ts"
 import { fits } from "./validity.ts"
 
 /** Gaps that an install itself leaves: an optional package that could not be had, a peer conflict let pass. */
@@ -62,11 +63,18 @@ function lockedContents(context: SpecContext, draft: Draft): Contents {
   }
 }
 
+export interface Drift {
+  /** One for each way in which the manifests have moved on from the lockfile. */
+  readonly lines: readonly string[]
+  /** False where the lockfile records all that is declared, so that an install may have left it like this. */
+  readonly isCertain: boolean
+}
+
 /**
- * One line for each way in which the manifests have moved on from the lockfile. As with npm, an edge that can be
+ * Undefined where the lockfile will do. As with npm, an edge that can be
  * met by dropping a surplus entry is no drift; that entry is then gone from the draft.
  */
-export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads): Effect.Effect<string[]> =>
+export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads): Effect.Effect<Drift | undefined> =>
   Effect.gen(function* () {
     const folders = [...context.folders.values()].filter((folder) => folder.draft && isManaged(folder))
     const catalogs = folders.flatMap(changedCatalogs)
@@ -77,19 +85,26 @@ export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads
     const isKeptByNpm = (edge: Edge): boolean =>
       edge.from.above !== undefined &&
       targetOf(edge)?.parent === edge.from &&
-      isCommittedFault(context, edge) &&
+      isRecordedFault(context, edge) &&
       !lockedFit(context, draft, edge)
     const accepted = open.filter(
       (edge) => isKeptByNpm(edge) || wasAccepted(edge, context.project.config.settings.force)
     )
+    const isCommitted = committedFaults(context, draft)
     const toRepair = (): Edge[] =>
-      edgesToRepair(context, draft).filter((edge) => isOurs(edge.from) || isOverridden(edge) || !targetOf(edge))
-    // npm looks no further than a workspace's own edges, and so installs a tree with a package missing.
-    const deeper = toRepair().filter((edge) => isOverridden(edge) || (edge.from.parent && !targetOf(edge)))
+      unmetEdges(context, draft).filter(
+        (edge) => !isCommitted(edge) && (isOurs(edge.from) || isOverridden(edge) || !targetOf(edge))
+      )
+    // npm looks no further than a workspace's own edges, and so passes over an override that is new.
+    const deeper = toRepair().filter(isOverridden)
     for (const edge of accepted) edge.conflictAccepted = true
     const suspects = new Set([...open.filter(({ conflictAccepted }) => !conflictAccepted), ...deeper])
-    const drift = [...[...suspects].map(describeUnmet), ...catalogs]
-    if (suspects.size === 0 || catalogs.length > 0) return drift
+    const drift = {
+      lines: [...[...suspects].map(describeUnmet), ...catalogs],
+      isCertain: catalogs.length > 0 || ![...suspects].every(isRecorded)
+    }
+    if (catalogs.length > 0) return drift
+    if (suspects.size === 0) return undefined
 
     const before = new Map(draft.nodes)
     const trial = buildTree({
@@ -107,5 +122,5 @@ export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads
     // What an install would place and then prune is no change.
     prune(draft)
     const isUnchanged = [...draft.nodes].every(([location, { content }]) => before.get(location)?.content === content)
-    return outcome._tag === "Right" && isUnchanged ? [] : drift
+    return outcome._tag === "Right" && isUnchanged ? undefined : drift
   })

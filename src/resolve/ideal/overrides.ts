@@ -71,11 +71,15 @@ export function ruleFor(scope: Rule, name: string, declared: string): Rule {
   return scope
 }
 
-/** Whether a rule inside some scope would give a name this version. */
-export function isScopedChoice(top: Rule, name: string, version: string | undefined): boolean {
+export function everyRule(top: Rule): Rule[] {
   const rules = new Set(top.visible.values())
   for (const rule of rules) for (const inner of rule.visible.values()) rules.add(inner)
-  return [...rules].some(
+  return [...rules]
+}
+
+/** Whether a rule inside some scope would give a name this version. */
+export function isScopedChoice(top: Rule, name: string, version: string | undefined): boolean {
+  return everyRule(top).some(
     (rule) => rule.parent !== top && rule.name === name && rule.value !== undefined && accepts(rule.value, version)
   )
 }

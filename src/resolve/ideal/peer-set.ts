@@ -8,7 +8,7 @@ import type { SpecContext } from "./context.ts"
 import { canReplace } from "./dependents.ts"
 import { addEdge, attach, type Content, depthOf, type Edge, isOurs, type Node, newDraft, newNode } from "./draft.ts"
 import { packageNode } from "./edges.ts"
-import { chainOf, describeConflict, peerConflict } from "./explain.ts"
+import { chainOf, describeConflict, nameOf, peerConflict } from "./explain.ts"
 import { targetOf } from "./lookup.ts"
 import { fits, isValid } from "./validity.ts"
 
@@ -22,6 +22,8 @@ interface PeerLoading {
   readonly contentFor: (edge: Edge) => Effect.Effect<Content, Failure>
   /** What the dependent cannot do without. A conflict among the rest is no error. */
   readonly required: Set<Node>
+  /** The conflicts that are being worked out, outermost first. */
+  readonly contests: readonly string[]
 }
 
 function newVirtualRoot(dependent: Node): VirtualRoot {
@@ -74,8 +76,13 @@ const loadPeer = (loading: PeerLoading, virtualRoot: VirtualRoot, edge: Edge): E
     const ownEdge = virtualEdge(virtualRoot, edge.slot)
     if (!present && !ownEdge) return yield* Effect.asVoid(loadPeerSet(loading, virtualRoot, edge))
     if (present) {
-      const rival = yield* loadPeerSet(loading, newVirtualRoot(edge.from), edge)
-      if (canReplace(context, rival, present)) return yield* Effect.asVoid(loadPeerSet(loading, virtualRoot, edge))
+      const contest = `${nameOf(edge.from)} ${edge.name}@${edge.spec}`
+      // In a ring of peers that runs through two versions, working a conflict out leads back to it.
+      if (!loading.contests.includes(contest)) {
+        const inner = { ...loading, contests: [...loading.contests, contest] }
+        const rival = yield* loadPeerSet(inner, newVirtualRoot(edge.from), edge)
+        if (canReplace(context, rival, present)) return yield* Effect.asVoid(loadPeerSet(inner, virtualRoot, edge))
+      }
       if (isTolerated || !required.has(edge.from)) return
     } else if (ownEdge) {
       const chosen = yield* loadPeerSet(loading, virtualRoot, ownEdge, edge)
@@ -99,7 +106,7 @@ function presentFit(context: SpecContext, edge: Edge): Node | undefined {
 
 /** A candidate for each of a node's edges, in the order in which they are to be placed. */
 export const loadPeerSets = Effect.fnUntraced(function* (
-  { context, contentFor }: Omit<PeerLoading, "required">,
+  { context, contentFor }: Pick<PeerLoading, "context" | "contentFor">,
   node: Node,
   edges: readonly Edge[],
   isStale: (edge: Edge) => boolean
@@ -115,7 +122,8 @@ export const loadPeerSets = Effect.fnUntraced(function* (
     else {
       // A node's peers share one virtual root, since they all end up beside it.
       if (!isPeerEdge(edge)) virtualRoot = newVirtualRoot(node)
-      candidates.push([edge, yield* loadPeerSet({ context, contentFor, required: new Set([node]) }, virtualRoot, edge)])
+      const loading = { context, contentFor, required: new Set([node]), contests: [] }
+      candidates.push([edge, yield* loadPeerSet(loading, virtualRoot, edge)])
     }
   }
   return sortedBy(candidates, ([edge]) => edge.name)

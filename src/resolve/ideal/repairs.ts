@@ -18,7 +18,7 @@ export const isHiddenPeer = (edge: Edge): boolean =>
   edge.type === "peer" && isOurs(edge.from) && targetOf(edge)?.parent === edge.from
 
 /** Whether a workspace's edge finds what a scoped override asks for, as when the scope no longer reaches it. */
-function hasLeftScope({ overrides }: SpecContext, edge: Edge): boolean {
+export function hasLeftScope({ overrides }: SpecContext, edge: Edge): boolean {
   const to = overrides && isOurs(edge.from) && targetOf(edge)
   return to ? isScopedChoice(overrides, edge.name, manifestOf(to).version) : false
 }
@@ -43,34 +43,17 @@ export const unmetEdges = (context: SpecContext, draft: Draft): Edge[] =>
       return to ? !fits(context, edge, to) : !(isOptionalEdge(edge) || edge.from.content.locked?.optional)
     })
 
-/** Whether the lockfile had this very edge, and the very package that fails it. */
-function wasLockedUnmet(edge: Edge): boolean {
+/** Whether the lockfile has this very edge. */
+export function isRecorded(edge: Edge): boolean {
   const { locked } = edge.from.content
-  if (!locked || !targetOf(edge)?.content.locked) return false
-  if (!isOurs(edge.from)) return true
+  if (!locked || edge.from.parent) return locked !== undefined
   return declaredDependencies(normalizeManifest(locked)).some(
     ({ name, spec }) => name === edge.name && spec === edge.declared
   )
 }
 
-/** Whether an unmet edge is a workspace's plain range that the lockfile records, so that no edit explains it. */
-export const isCommittedFault = (context: SpecContext, edge: Edge): boolean =>
-  isOurs(edge.from) &&
-  edge.spec === edge.declared &&
-  !context.directory.byName.has(edge.name) &&
-  wasLockedUnmet(edge) &&
-  !hasLeftScope(context, edge)
-
-/**
- * A lockfile that fails a workspace's own recorded range was committed broken, and a team on npm is living with
- * it. Mending it unasked would be a diff that nobody made, so only what has been edited since is repaired.
- */
-export function edgesToRepair(context: SpecContext, draft: Draft): Edge[] {
-  const unmet = unmetEdges(context, draft)
-  const wasCommittedBroken = unmet.some((edge) => isCommittedFault(context, edge))
-  const leavesAlone = wasCommittedBroken && !context.project.config.settings["fix-lockfile"]
-  return leavesAlone ? unmet.filter((edge) => !wasLockedUnmet(edge)) : unmet
-}
+/** Whether it also has the very package that fails the edge. */
+export const wasLockedUnmet = (edge: Edge): boolean => isRecorded(edge) && targetOf(edge)?.content.locked !== undefined
 
 export function describeUnmet(edge: Edge): string {
   const to = targetOf(edge)

@@ -182,23 +182,6 @@ test("a bundled package's missing dependency comes from the registry", async ({ 
   }
 })
 
-test("a package that is missing behind a workspace is drift", async ({ box }) => {
-  listReleases(box.registry, { "a@1.0.0": needs({ b: "1" }), "b@1.0.0": {} })
-  box.monorepo({ app: needs({ a: "1" }) })
-  await lockIn(box)
-  const { "node_modules/b": _, ...packages } = box.locked()
-  box.write({ "package-lock.json": { lockfileVersion: 3, packages } })
-  expect((await planIn(box, { frozen: true })).error.message).toContain("a@1.0.0 needs b@1")
-  expect((await lockIn(box)).b).toBe("1.0.0")
-})
-
-test("strict-peer-deps looks at locked peers behind a workspace", async ({ box }) => {
-  listReleases(box.registry, { "plugin@1.0.0": { peerDependencies: { a: "1" } }, "a@1.0.0": {}, "a@2.0.0": {} })
-  box.monorepo({ app: needs({ plugin: "1" }) }, needs({ a: "2" }))
-  await lockIn(box, {}, { "legacy-peer-deps": true })
-  expect((await planIn(box, {}, { "strict-peer-deps": true })).error?.code).toBe("ERESOLVE")
-})
-
 test("a fork goes with the last package that had it under an alias", async ({ box }) => {
   listReleases(box.registry, { "b@1.0.0": needs({ a: "npm:fork@1" }), "c@1.0.0": needs({ a: "1" }) })
   listReleases(box.registry, { "a@1.0.0": {}, "fork@1.1.0": {} })

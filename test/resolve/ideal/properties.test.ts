@@ -95,7 +95,7 @@ describe.for([
 })
 
 // Cut down from seed 5672, in which npm also downgrades a package to suit the peer range of one that it is removing.
-test.fails("known fault: a second install should keep the lockfile after a peer conflict", async ({ box }) => {
+test("a second install keeps the lockfile after a peer conflict", async ({ box }) => {
   listReleases(box.registry, {
     "a@2.1.0": { dependencies: { "@s/g": "1.0.0", b: "~2.0.0" }, optionalDependencies: { e: "^2.0.0" } },
     ...{ "b@1.0.0": {}, "b@1.1.0": {}, "b@2.0.0": {}, "b@2.1.0": {} },

@@ -1,0 +1,107 @@
+// One pass over a lockfile: npm's steps, and then our repairs.
+import * as Effect from "effect/Effect"
+import type { LockEntries, Lockfile } from "../../lockfile/lockfile.ts"
+import {
+  ArchiveError,
+  attempt,
+  ConfigError,
+  FetchError,
+  ManifestError,
+  ResolveError,
+  WorkspaceError
+} from "../../model/errors.ts"
+import type { ProgressEvent, Warning } from "../../model/events.ts"
+import { type Location, splitInstalled } from "../../model/location.ts"
+import type { Tree } from "../../model/tree.ts"
+import { buildTree } from "./build.ts"
+import { committedFaults } from "./committed.ts"
+import { makeContents } from "./contents.ts"
+import type { SpecContext } from "./context.ts"
+import { attachFolder, type Draft, slotOf } from "./draft.ts"
+import { folderNode } from "./edges.ts"
+import { finish, prune } from "./finish.ts"
+import { installedEntries } from "./installed.ts"
+import { dropLeftovers, dropOrphanedForks } from "./leftovers.ts"
+import { openDraft } from "./open.ts"
+import { choicesOf, noteChoices } from "./override-history.ts"
+import { unmetEdges, unmetWarnings } from "./repairs.ts"
+import type { ResolveRequest } from "./request.ts"
+import { dropUnlinkedHolders, isReshaped } from "./reshaping.ts"
+import { assignScopes } from "./scopes.ts"
+import { stalenessOf } from "./updates.ts"
+
+export interface Pass {
+  readonly tree: Tree
+  /** Of the dependencies that this tree leaves unmet. */
+  readonly warnings: readonly Warning[]
+}
+
+/** Of the lockfile, a pass needs its entries and only this besides. */
+export type PassRequest = Omit<ResolveRequest, "lock"> & { readonly lock: Pick<Lockfile, "conflict"> | undefined }
+
+export const startsAfresh = ({ lock, update }: PassRequest): boolean =>
+  !lock || (update !== undefined && !update.names && !update.within)
+
+export const concludePass = (context: SpecContext, draft: Draft, emit: (event: ProgressEvent) => void) =>
+  attempt(
+    (): Pass => {
+      noteChoices(context.project, choicesOf(context.overrides))
+      const warnings = unmetWarnings(unmetEdges(context, draft).filter(({ conflictAccepted }) => !conflictAccepted))
+      return { tree: finish(context, draft, emit), warnings }
+    },
+    FetchError,
+    ResolveError,
+    ArchiveError,
+    ConfigError
+  )
+
+export const resolveOnce = Effect.fnUntraced(function* (
+  request: PassRequest,
+  entries: LockEntries,
+  emit: (event: ProgressEvent) => void
+) {
+  const { project, lock, requested, update, downloads } = request
+  const { settings } = project.config
+  const { context, draft } = yield* openDraft(project, entries, false)
+  const isCommitted = settings["fix-lockfile"] || lock?.conflict ? () => false : committedFaults(context, draft)
+  const folders = yield* attempt(
+    () => new Map(project.workspaces.map((each) => [each.location, folderNode(context, each.location, each)])),
+    ManifestError,
+    WorkspaceError
+  )
+  // Without a lockfile npm starts with the workspaces in the tree, and a clash with one then gives it an early turn.
+  if (!lock) for (const folder of folders.values()) attachFolder(draft, folder)
+  for (const unlinked of dropLeftovers(context, draft)) emit(unlinked)
+  const stale = stalenessOf(draft, startsAfresh(request) ? undefined : update)
+  const edges = requested.flatMap(
+    ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []
+  )
+  const earlierEntries = (): Effect.Effect<LockEntries> =>
+    isReshaped(context, entries) ? Effect.succeed(entries) : installedEntries(project)
+  const earlier: LockEntries = update ? {} : yield* earlierEntries()
+  const named = new Set(edges.map(({ name }) => name))
+  const isKept = ([location]: readonly [Location, unknown]): boolean => {
+    const name = splitInstalled(location)?.name
+    return name !== undefined && !named.has(name)
+  }
+  const preferred = lock?.conflict ?? Object.entries(earlier).filter(isKept)
+  yield* buildTree({
+    context,
+    draft,
+    downloads,
+    emit,
+    contents: yield* makeContents(context, draft, downloads, { preferred, isStale: stale.ofName }),
+    requested: new Set(edges),
+    isUpdated: stale.ofEdge,
+    toRepair: () => {
+      dropUnlinkedHolders(draft)
+      dropOrphanedForks(context, draft)
+      // The next install will not see what is pruned, so no scope may come from there.
+      prune(draft)
+      assignScopes(context, draft)
+      return unmetEdges(context, draft).filter((edge) => !isCommitted(edge))
+    },
+    acceptsOlder: settings["prefer-dedupe"] || update?.names === "duplicates"
+  })
+  return yield* concludePass(context, draft, emit)
+}, Effect.scoped)
