@@ -29,7 +29,7 @@ const untilSignalled = <E, R>(work: Effect.Effect<number, E, R>): Effect.Effect<
     return Effect.raceFirst(
       Effect.promise(() => signals.stopped),
       Effect.provideService(work, Shutdown, signals)
-    )
+    ).pipe(Effect.map((exitCode) => signals.chosenExitCode() ?? exitCode))
   })
 
 function exitCodeFor(cause: Cause.Cause<unknown>, terminal: Terminal, json: boolean): number {

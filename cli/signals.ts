@@ -10,6 +10,8 @@ const echoMilliseconds = 100
 export interface Signals extends ShutdownState {
   /** At the first signal, gives the exit code that a shell would. */
   readonly stopped: Promise<number>
+  /** What `exitWith` was told. */
+  readonly chosenExitCode: () => number | undefined
 }
 
 /** The first signal asks to stop, a second one has scripts killed, and a third ends the process where it is. */
@@ -25,5 +27,14 @@ export function listenForSignals(): Signals {
     }
     for (const signal of stopSignals) process.on(signal, () => receive(signal))
   })
-  return { stopped, signal: () => received[0]?.signal, isForced: () => received.length > 1 }
+  let chosen: number | undefined
+  return {
+    stopped,
+    signal: () => received[0]?.signal,
+    isForced: () => received.length > 1,
+    exitWith: (exitCode) => {
+      chosen = exitCode
+    },
+    chosenExitCode: () => chosen
+  }
 }

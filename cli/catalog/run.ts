@@ -14,7 +14,7 @@ const taskSettings: readonly SettingName[] = [
 ]
 
 const scriptRunner: Pick<Command, "settings" | "load"> = {
-  settings: [...taskSettings, "ignore-scripts", "force"],
+  settings: [...taskSettings, "watch", "ignore-scripts", "force"],
   load: async () => (await import("../commands/run.ts")).run
 }
 
@@ -41,6 +41,8 @@ export const runCommands: readonly Command[] = [
       ["run build --ws", "Build every workspace, each as soon as its dependencies are built"],
       ["run test -w api -- --watch", "Pass arguments to one workspace's script"],
       ["run dev --ws --parallel", "Start every watcher at once"],
+      ["run build --ws --watch", "Build, then rebuild whatever an edit affects"],
+      ["run test --ws --shard 2/4", "Run the second quarter of the tests, on one of four machines"],
       ["run build --ws --dry-run", "Show the plan, and why each task misses the cache"],
       ["run", "List the scripts"]
     ]

@@ -4,7 +4,7 @@ import { sourceOf } from "../../src/project/config/config.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler } from "../command.ts"
 import { usageError } from "../usage-error.ts"
-import { presentTasks } from "./tasks.ts"
+import { isTyped, presentTasks } from "./tasks.ts"
 
 export const exec: Handler = (invocation) => {
   const { site, settings } = invocation
@@ -15,6 +15,9 @@ export const exec: Handler = (invocation) => {
   if (!command || (call !== undefined && bin !== undefined)) {
     const hint = "As in: ws-effect exec -- eslint --fix ., or ws-effect exec -c 'eslint . | less'."
     return usageError("exec needs either a bin or --call", hint)
+  }
+  if (isTyped(invocation, "watch")) {
+    return usageError("--watch is for run, not for exec", "Flags meant for the bin go after --.")
   }
   const request = { command, args, shell: call !== undefined }
   return Effect.flatMap(openProject(site), (project) =>

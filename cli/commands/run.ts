@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { planScripts, runScripts } from "../../src/pipelines/run/run.ts"
+import { previewScripts, runScripts } from "../../src/pipelines/run/run.ts"
 import { selectionOf } from "../../src/project/selection/selection.ts"
 import { openProject, requireManifest } from "../../src/project/workspaces/project.ts"
 import type { Workspace } from "../../src/project/workspaces/workspace.ts"
@@ -38,9 +38,9 @@ export const run: Handler = (invocation) => {
   if (script === undefined) return listScripts(invocation)
   return Effect.flatMap(workOn(invocation.site), (project) =>
     presentTasks(invocation, {
-      plan: planScripts(project, { script, args }),
-      run: ({ terminal, env }) =>
-        runScripts(project, { script, args, terminal, env: { ...env, npm_command: invocation.command } })
+      plan: previewScripts(project, { script, args }),
+      run: (options) =>
+        runScripts(project, { ...options, script, args, env: { ...options.env, npm_command: invocation.command } })
     })
   )
 }

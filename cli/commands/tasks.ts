@@ -1,54 +1,60 @@
 import * as Effect from "effect/Effect"
 import type { Failure } from "../../src/model/errors.ts"
 import type { ProgressEvent } from "../../src/model/events.ts"
-import { isTaskEvent, type TaskResult } from "../../src/model/task-events.ts"
+import { isTaskEvent } from "../../src/model/task-events.ts"
+import type { Preview } from "../../src/pipelines/run/select-tasks.ts"
 import { sourceOf } from "../../src/project/config/config.ts"
-import type { DryRunTask } from "../../src/run/cache/dry-run.ts"
 import { type ScriptRunner, ScriptRunnerLive } from "../../src/run/scripts/script-runner.ts"
-import type { ExecuteOptions, RunReport } from "../../src/run/tasks/execute.ts"
-import type { Host } from "../../src/system/host/host.ts"
+import type { OutputOptions, RunReport } from "../../src/run/tasks/execute.ts"
+import { Host } from "../../src/system/host/host.ts"
 import { Reporter } from "../../src/system/host/reporter.ts"
 import type { Invocation } from "../command.ts"
-import { renderRunEnd } from "../render/run-end.ts"
-import { taskOutputRenderer } from "../render/task-output.ts"
+import { type TaskDisplay, taskDisplay } from "../render/task-display.ts"
 import { dryRunLines } from "../render/task-summary.ts"
 
 /** What `run` and `exec` each bring. */
-interface Tasks {
-  readonly plan: Effect.Effect<readonly DryRunTask[], Failure, Host | Reporter>
-  readonly run: (
-    options: Pick<ExecuteOptions, "terminal" | "env">
-  ) => Effect.Effect<RunReport, Failure, Host | Reporter | ScriptRunner>
+interface Tasks<R> {
+  readonly plan: Effect.Effect<Preview, Failure, Host | Reporter>
+  readonly run: (options: OutputOptions, display: TaskDisplay) => Effect.Effect<RunReport, Failure, R>
+  /** Whether `run` goes through its tasks again and again, so that none of them may have the terminal. */
+  readonly repeats?: boolean
 }
 
+/** Whether a switch was typed, as opposed to inherited or set in a file. */
+export const isTyped = ({ settings, site }: Invocation, name: "dry-run" | "watch"): boolean =>
+  settings[name] && sourceOf(site.config.sources, name)?.level === "cli"
+
 /** Runs tasks, or under --dry-run prints their plan, and gives the exit code. */
-export const presentTasks = (invocation: Invocation, tasks: Tasks): Effect.Effect<number, Failure, Host | Reporter> =>
+export const presentTasks = <R>(
+  invocation: Invocation,
+  { plan, run, repeats = false }: Tasks<R>
+): Effect.Effect<number, Failure, Host | Reporter | Exclude<Exclude<R, Reporter>, ScriptRunner>> =>
   Effect.gen(function* () {
-    const { terminal, settings, site } = invocation
+    const { terminal, settings } = invocation
     // `publish --dry-run` hands that setting to its scripts, and the build that they call must still happen.
-    if (settings["dry-run"] && sourceOf(site.config.sources, "dry-run")?.level === "cli") {
-      const planned = yield* tasks.plan
-      if (settings.json) terminal.printJson({ tasks: planned })
-      else terminal.print(dryRunLines(terminal, planned).join("\n"))
+    if (isTyped(invocation, "dry-run")) {
+      const preview = yield* plan
+      if (settings.json) terminal.printJson(preview)
+      else terminal.print(dryRunLines(terminal, preview).join("\n"))
       return 0
     }
     const outer = yield* Reporter
-    const render = taskOutputRenderer(terminal, settings)
-    const ended: TaskResult[] = []
-    const emit = (event: ProgressEvent): void => {
-      if (event._tag === "TaskEnded") ended.push(event.result)
-      if (isTaskEvent(event)) render(event)
-      else outer.emit(event)
+    const display = taskDisplay(terminal, settings, (yield* Host).env, repeats)
+    const emit = (event: ProgressEvent): void => (isTaskEvent(event) ? display.hear(event) : outer.emit(event))
+    const colours = terminal.forceColor ? { FORCE_COLOR: terminal.forceColor } : {}
+    const streams = settings.json ? "stderr" : "inherit"
+    const options: OutputOptions = {
+      terminal: repeats ? undefined : streams,
+      env: settings.color ? colours : {},
+      pipedEnv: colours,
+      onPlanned: (tasks) => Effect.promise(() => display.prepare(tasks))
     }
-    const startedAt = Date.now()
-    const env = settings.color ? { FORCE_COLOR: "1" } : {}
-    const report = yield* tasks.run({ terminal: settings.json ? "stderr" : "inherit", env }).pipe(
+    const report = yield* run(options, display).pipe(
       Effect.provideService(Reporter, { emit }),
       Effect.provide(ScriptRunnerLive),
-      Effect.onInterrupt(() =>
-        Effect.sync(() => renderRunEnd(terminal, settings, { tasks: ended, duration: Date.now() - startedAt }))
-      )
+      Effect.ensuring(Effect.sync(display.close)),
+      Effect.onInterrupt(() => Effect.sync(() => display.sumUp()))
     )
-    renderRunEnd(terminal, settings, report)
+    display.sumUp(report)
     return report.exitCode
   })

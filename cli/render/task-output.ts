@@ -14,9 +14,19 @@ interface TaskView {
   readonly end: (result: TaskResult) => void
 }
 
+/** Prints a finished task's heading and lines. */
+export type BlockWriter = (heading: string, lines: readonly Uint8Array[], result: TaskResult) => void
+
 interface Screen {
   readonly terminal: Terminal
   readonly write: (stream: StreamName, chunks: readonly Uint8Array[]) => void
+}
+
+export interface OutputStyle extends Pick<Settings, "json" | "output"> {
+  /** Whether even a lone task gets a prefix, since others may be running from before. */
+  readonly isShared?: boolean | undefined
+  /** Replaces the plain form of a block, and makes blocks the default. */
+  readonly writeBlock?: BlockWriter | undefined
 }
 
 const colours: readonly Style[] = ["cyan", "magenta", "blue", "yellow", "green"]
@@ -30,6 +40,21 @@ function loneView({ terminal, write }: Screen, { workspace }: TaskLabel): TaskVi
     write: (stream, chunk) => write(stream, [chunk]),
     end: () => {}
   }
+}
+
+/** Where the summary may never come, a task that ends badly has to say so at once. */
+function tellingOfFailure({ terminal }: Screen, view: TaskView): TaskView {
+  const end = (result: TaskResult): void => {
+    view.end(result)
+    const { id, status, exitCode, reason } = result
+    if (status !== "failed" && (status !== "skipped" || reason === "interrupted")) return
+    const why = exitCode ? `exit code ${exitCode}` : reason
+    terminal.log(
+      "error",
+      `${terminal.paint(status === "failed" ? "red" : "yellow", status)} ${sanitize(`${id}: ${why}`)}`
+    )
+  }
+  return { ...view, end }
 }
 
 function prefixedView({ terminal, write }: Screen, label: string): TaskView {
@@ -55,7 +80,7 @@ function prefixedView({ terminal, write }: Screen, label: string): TaskView {
 }
 
 /** The whole block goes to stdout, so that it stays in one piece where the two streams are collected apart. */
-function groupedView({ terminal, write }: Screen, label: string): TaskView {
+function groupedView({ terminal, write }: Screen, label: string, writeBlock: BlockWriter | undefined): TaskView {
   const buffers = { stdout: lineBuffer(), stderr: lineBuffer() }
   const block: Uint8Array[][] = []
   const flush = (): number => block.push(...streams.map((stream) => buffers[stream].flush()))
@@ -69,9 +94,10 @@ function groupedView({ terminal, write }: Screen, label: string): TaskView {
     end: (result) => {
       flush()
       const lines = block.splice(0).flat()
-      if (lines.length > 0) {
-        write("stdout", [...remark(`${label} ${describeEnding(terminal, result)}`), ...lines, ...remark("")])
-      }
+      if (lines.length === 0) return
+      const ending = describeEnding(terminal, result)
+      if (writeBlock) writeBlock(`${sanitize(result.id)} ${ending}`, lines, result)
+      else write("stdout", [...remark(`${label} ${ending}`), ...lines, ...remark("")])
     }
   }
 }
@@ -79,24 +105,30 @@ function groupedView({ terminal, write }: Screen, label: string): TaskView {
 /** Shows what scripts write. Under `json` all of it goes to stderr. */
 export function taskOutputRenderer(
   terminal: Terminal,
-  { json, output }: Pick<Settings, "json" | "output">
+  { json, output, isShared, writeBlock }: OutputStyle
 ): (event: TaskEvent) => void {
   const write: Screen["write"] = (stream, chunks) => {
     if (chunks.length > 0) terminal.passOn(json ? "stderr" : stream, Buffer.concat(chunks))
   }
   const screen = { terminal, write }
   const views = new Map<string, TaskView>()
+  const isGrouped = output === "grouped" || writeBlock !== undefined
   const plan = (tasks: readonly TaskLabel[]): void => {
     const isOneScript = tasks.every(({ script }) => script === tasks[0]?.script)
     const nameOf = ({ id, workspace }: TaskLabel): string => sanitize(isOneScript ? workspace : id)
     const width = Math.min(widestPrefix, Math.max(...tasks.map((task) => nameOf(task).length)))
+    const isLone = tasks.length === 1 && !isShared
+    const isEndless = !isLone && tasks.some(({ persistent }) => persistent)
     for (const [at, task] of tasks.entries()) {
       const paint = (text: string): string => terminal.paint(colours[at % colours.length] ?? "cyan", text)
+      const prefix = terminal.shows("error") ? `${paint(`${nameOf(task).padEnd(width)} |`)} ` : ""
+      // A block comes when its task ends, which a persistent one does not.
       const several = (): TaskView =>
-        output === "grouped"
-          ? groupedView(screen, paint(`── ${sanitize(task.id)}`))
-          : prefixedView(screen, `${paint(`${nameOf(task).padEnd(width)} |`)} `)
-      views.set(task.id, tasks.length === 1 ? loneView(screen, task) : several())
+        isGrouped && !task.persistent
+          ? groupedView(screen, paint(`── ${sanitize(task.id)}`), writeBlock)
+          : prefixedView(screen, prefix)
+      const view = isLone ? loneView(screen, task) : several()
+      views.set(task.id, isEndless ? tellingOfFailure(screen, view) : view)
     }
   }
   return (event) => {

@@ -1,5 +1,5 @@
 import type { TaskResult, TaskStatus } from "../../src/model/task-events.ts"
-import type { DryRunTask } from "../../src/run/cache/dry-run.ts"
+import type { Preview } from "../../src/pipelines/run/select-tasks.ts"
 import type { Style, Terminal } from "./terminal.ts"
 import { count, duration, sanitize, table } from "./text.ts"
 
@@ -22,24 +22,29 @@ const withStatus = (tasks: readonly TaskResult[], wanted: TaskStatus): TaskResul
 export const tally = (tasks: readonly TaskResult[]): Record<string, number> =>
   Object.fromEntries(statuses.map((status) => [status, withStatus(tasks, status).length]))
 
-export function summaryLines({ paint }: Terminal, tasks: readonly TaskResult[], elapsed: number): string[] {
+/** Such as "3 passed", for each status that occurs. */
+export const totalsOf = ({ paint }: Terminal, tasks: readonly TaskResult[]): string[] =>
+  statuses.flatMap((status) => {
+    const { length } = withStatus(tasks, status)
+    return length > 0 ? [paint(statusStyles[status], `${length} ${status}`)] : []
+  })
+
+export function summaryLines(terminal: Terminal, tasks: readonly TaskResult[], elapsed: number): string[] {
+  const { paint } = terminal
   const rowOf = ({ id, status, duration: took, exitCode, reason = "" }: TaskResult): string[] => [
     paint(statusStyles[status], status),
     sanitize(id),
     status === "skipped" ? "" : paint("dim", duration(took)),
     exitCode ? `exit code ${exitCode}` : sanitize(reason)
   ]
-  const groups = statuses
-    .map((status) => [status, withStatus(tasks, status)] as const)
-    .filter(([, some]) => some.length > 0)
-  const totals = groups.map(([status, some]) => paint(statusStyles[status], `${some.length} ${status}`)).join(", ")
+  const totals = totalsOf(terminal, tasks).join(", ")
   return [
-    ...table(groups.flatMap(([, some]) => some.map(rowOf))),
+    ...table(statuses.flatMap((status) => withStatus(tasks, status).map(rowOf))),
     `${paint("bold", count(tasks.length, "task"))} in ${duration(elapsed)}: ${totals}`
   ]
 }
 
-export function dryRunLines({ paint }: Terminal, tasks: readonly DryRunTask[]): string[] {
+export function dryRunLines({ paint }: Terminal, { tasks, shards = [] }: Preview): string[] {
   const verdicts = { hit: paint("cyan", "cache hit"), miss: paint("yellow", "cache miss"), off: "no cache" }
   const detail = (label: string, text: string): string => `  ${paint("dim", label.padEnd(5))} ${sanitize(text)}`
   const hits = tasks.filter(({ cache }) => cache === "hit").length
@@ -49,6 +54,9 @@ export function dryRunLines({ paint }: Terminal, tasks: readonly DryRunTask[]): 
       ...(dependencies.length > 0 ? [detail("after", dependencies.join(", "))] : []),
       ...(cache === "hit" ? [] : steps.map(({ command, args }) => detail("runs", [command, ...args].join(" "))))
     ]),
+    ...shards.map(
+      ({ shard, tasks: ids }) => `${paint("bold", `shard ${shard}`)}  ${sanitize(ids.join(", ")) || "nothing"}`
+    ),
     `${count(tasks.length, "task")}: ${tasks.length - hits} would run, ${hits} would come from the cache`
   ]
 }

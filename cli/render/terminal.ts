@@ -17,7 +17,7 @@ export type Style = keyof typeof styles
 export type Paint = (style: Style, text: string) => string
 type LogLevel = (typeof logLevels)[number]
 
-/** Results go to stdout and everything else to stderr, where one status line may stay below the rest. */
+/** Results go to stdout and everything else to stderr, where a status may stay below the rest. */
 export interface Terminal {
   /** Writes a line of the result. */
   readonly print: (line: string) => void
@@ -27,9 +27,13 @@ export interface Terminal {
   /** Writes a script's output as it is. */
   readonly passOn: (stream: "stdout" | "stderr", bytes: Uint8Array) => void
   readonly shows: (level: LogLevel) => boolean
-  /** Replaces the status line; an empty one removes it. Does nothing unless `interactive`. */
-  readonly status: (line: string) => void
+  /** Replaces the status, of one line or several; an empty one removes it. Does nothing unless `interactive`. */
+  readonly status: (text: string) => void
   readonly interactive: boolean
+  /** The height of the screen that both streams go to. Undefined where one of them goes elsewhere. */
+  readonly rows: () => number | undefined
+  /** The `FORCE_COLOR` that gives a script behind a pipe our colours. Undefined where it needs none. */
+  readonly forceColor: string | undefined
   readonly paint: Paint
 }
 
@@ -37,6 +41,13 @@ export interface Terminal {
 export function tolerateClosedOutput(): void {
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
 }
+
+function colourLevel({ COLORTERM = "", TERM = "" }: NodeJS.ProcessEnv): string {
+  if (/^(?:truecolor|24bit)$/.test(COLORTERM)) return "3"
+  return TERM.includes("256") ? "2" : "1"
+}
+
+const usualRows = 24
 
 export function openTerminal(settings: Partial<Pick<Settings, "loglevel" | "color" | "progress">>): Terminal {
   const { env, stdout, stderr } = process
@@ -46,12 +57,16 @@ export function openTerminal(settings: Partial<Pick<Settings, "loglevel" | "colo
   const forced = env.FORCE_COLOR !== undefined && env.FORCE_COLOR !== "0"
   const colours = settings.color ?? (!env.NO_COLOR && (forced || (isTerminal && Boolean(stdout.isTTY))))
   const interactive = isTerminal && settings.progress !== false && !env.CI && shows("notice")
-  let hasStatus = false
-  const status = (line: string): void => {
-    if (!interactive || (!hasStatus && line === "")) return
-    // Wrapping is off while it is written, so that one carriage return always gets back to its start.
-    stderr.write(`\r\x1b[2K\x1b[?7l${line}\x1b[?7h`)
-    hasStatus = line !== ""
+  let shown = ""
+  const status = (text: string): void => {
+    if (!interactive || text === shown) return
+    const erase = shown
+      .split("\n")
+      .map(() => "\x1b[2K")
+      .join("\x1b[A")
+    // Wrapping is off while it is written, so that each line takes one row.
+    stderr.write(`\r${erase}\x1b[?7l${text}\x1b[?7h`)
+    shown = text
   }
   const write = (stream: NodeJS.WriteStream, line: string): void => {
     status("")
@@ -70,6 +85,8 @@ export function openTerminal(settings: Partial<Pick<Settings, "loglevel" | "colo
     shows,
     status,
     interactive,
+    rows: () => (isTerminal && stdout.isTTY ? stderr.rows || usualRows : undefined),
+    forceColor: colours && !forced && (settings.color || env.FORCE_COLOR !== "0") ? colourLevel(env) : undefined,
     paint: (style, text) => (colours ? `\x1b[${styles[style][0]}m${text}\x1b[${styles[style][1]}m` : text)
   }
 }

@@ -8,6 +8,8 @@ export interface TaskLabel {
   /** The workspace's folder, from the project's root. */
   readonly path: string
   readonly script: string
+  /** Present for a server or a watcher, which is not meant to end. */
+  readonly persistent?: true
 }
 
 export interface TaskResult extends TaskLabel {

@@ -11,7 +11,7 @@ export async function command(box, line, cwd = ".") {
   const terminal = {
     ...{ print: (text) => printed.push(text), printJson: (value) => printed.push(JSON.stringify(value)) },
     ...{ log: (_, text) => logged.push(text), passOn: (_, bytes) => printed.push(String(bytes)) },
-    ...{ shows: () => true, status: () => {}, interactive: false, paint: (_, text) => text }
+    ...{ shows: () => true, status: () => {}, interactive: false, rows: () => undefined, paint: (_, text) => text }
   }
   const invoke = ({ site }) =>
     handler({ command: name, args: words.slice(1), site, settings: site.config.settings, terminal, warnings: [] })

@@ -1,19 +1,20 @@
 import * as Effect from "effect/Effect"
 import { attempt, ManifestError, ScriptError, type SystemError, WorkspaceError } from "../../model/errors.ts"
 import { didYouMean } from "../../model/suggest.ts"
-import { selectionOf } from "../../project/selection/selection.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
 import { type DryRunTask, dryRunOf, notInPipeline } from "../../run/cache/dry-run.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
-import { type ExecuteOptions, executeTasks, type RunReport } from "../../run/tasks/execute.ts"
+import { type ExecuteOptions, executeTasks, type OutputOptions, type RunReport } from "../../run/tasks/execute.ts"
 import { failingMissing, missingAmong, workspaceNames } from "../../run/tasks/missing.ts"
 import { planBySort, type TaskPlan } from "../../run/tasks/plan.ts"
 import type { PipelinePlan } from "../../run/tasks/plan-pipeline.ts"
-import { stepsOf, type Task, taskOf } from "../../run/tasks/task.ts"
+import { isIdle, stepsOf, type Task, taskOf } from "../../run/tasks/task.ts"
 import { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
+import { inNamedOrder, withSerialHint } from "./named-order.ts"
+import { type Preview, type SelectedTasks, selectTasks } from "./select-tasks.ts"
 
-interface RunRequest extends Pick<ExecuteOptions, "terminal" | "env"> {
+export interface RunRequest extends OutputOptions, Pick<ExecuteOptions, "adopt"> {
   readonly script: string
   /** For the script itself in the selected workspaces; not for its pre and post, nor for what it depends on. */
   readonly args?: readonly string[] | undefined
@@ -21,8 +22,7 @@ interface RunRequest extends Pick<ExecuteOptions, "terminal" | "env"> {
 
 export type RunError = ManifestError | WorkspaceError | ScriptError | SystemError
 
-interface PreparedRun {
-  readonly asked: readonly Task[]
+export interface PreparedRun extends SelectedTasks {
   readonly plan: TaskPlan | PipelinePlan
 }
 
@@ -39,48 +39,66 @@ function missingScript(script: string, missing: readonly Task[]): ScriptError {
   })
 }
 
-const prepare = (project: Project, { script, args = [] }: RunRequest): Effect.Effect<PreparedRun, RunError, Host> =>
+export const prepareRun = (
+  project: Project,
+  { script, args = [] }: RunRequest
+): Effect.Effect<PreparedRun, RunError, Host> =>
   Effect.gen(function* () {
     yield* requireManifest(project)
     const { os, cores } = yield* Host
     const options = { args, hooks: !project.config.settings["ignore-scripts"], os }
-    const { packages } = yield* selectionOf(project)
-    const asked = packages.map((workspace) => taskOf(workspace, script, stepsOf(workspace.manifest, script, options)))
+    const selected = yield* selectTasks(project, (one) => taskOf(one, script, stepsOf(one.manifest, script, options)))
+    const { asked, named } = selected
     // A project without a pipeline loads none of its code.
     const hasPipeline = project.root.manifest.pipeline != null
     const planner = hasPipeline ? yield* Effect.promise(() => import("../../run/tasks/plan-pipeline.ts")) : undefined
     const makePlan = (): PreparedRun["plan"] =>
       planner?.planPipeline(project, asked, options, cores) ?? planBySort(project, `run ${script}`, asked, cores)
-    return { asked, plan: yield* attempt(makePlan, ManifestError, WorkspaceError) }
+    return { ...selected, plan: inNamedOrder(yield* attempt(makePlan, ManifestError, WorkspaceError), named) }
   })
 
 const loadCaching = Effect.promise(() => import("../../run/cache/caching.ts"))
+
+/** Runs the tasks of a plan through the cache: all, or those that are `due`, where the others are known to be done. */
+export const runPrepared = (
+  project: Project,
+  { script, args: _, ...request }: RunRequest,
+  { asked, named, plan }: PreparedRun,
+  due?: ReadonlySet<Task>
+): Effect.Effect<RunReport, RunError, Host | Reporter | ScriptRunner> => {
+  const options = { ...request, env: { npm_command: "run", ...request.env } }
+  const part = due ? { ...plan, isIdle: (task: Task) => isIdle(task) || !due.has(task), warnings: [] } : plan
+  const run = Effect.gen(function* () {
+    const caching = "pipeline" in plan ? yield* (yield* loadCaching).openCaching(project, plan) : undefined
+    return withSerialHint(yield* executeTasks(project, part, { ...options, perform: caching?.perform }), plan, named)
+  })
+  const errorFor = (missing: readonly Task[]): ScriptError => missingScript(script, missing)
+  return failingMissing(due ? [] : asked, project.config.settings, errorFor, Effect.scoped(run))
+}
 
 /** Runs a script in the selected workspaces, and what the pipeline puts before it. */
 export const runScripts = (
   project: Project,
   request: RunRequest
 ): Effect.Effect<RunReport, RunError, Host | Reporter | ScriptRunner> =>
-  Effect.flatMap(prepare(project, request), ({ asked, plan }) => {
-    const options = { terminal: request.terminal, env: { npm_command: "run", ...request.env } }
-    const run = Effect.gen(function* () {
-      const caching = "pipeline" in plan ? yield* (yield* loadCaching).openCaching(project, plan) : undefined
-      return yield* executeTasks(project, plan, { ...options, perform: caching?.perform })
-    })
-    const errorFor = (missing: readonly Task[]): ScriptError => missingScript(request.script, missing)
-    return failingMissing(asked, project.config.settings, errorFor, Effect.scoped(run))
-  })
+  Effect.flatMap(prepareRun(project, request), (prepared) => runPrepared(project, request, prepared))
 
 /** What `runScripts` would do, and why each task would miss the cache. It runs and writes nothing. */
-export const planScripts = (
+export const previewScripts = (
   project: Project,
   request: RunRequest
-): Effect.Effect<DryRunTask[], RunError, Host | Reporter> =>
+): Effect.Effect<Preview, RunError, Host | Reporter> =>
   Effect.gen(function* () {
-    const { asked, plan } = yield* prepare(project, request)
+    const { asked, plan, shards } = yield* prepareRun(project, request)
     const missing = missingAmong(asked, project.config.settings)
     if (missing.length > 0) return yield* missingScript(request.script, missing)
     yield* report(...plan.warnings)
     const verdicts = "pipeline" in plan ? yield* (yield* loadCaching).predict(project, plan) : undefined
-    return dryRunOf(plan, (task) => verdicts?.get(task) ?? notInPipeline)
+    return { tasks: dryRunOf(plan, (task) => verdicts?.get(task) ?? notInPipeline), shards }
   })
+
+export const planScripts = (
+  project: Project,
+  request: RunRequest
+): Effect.Effect<readonly DryRunTask[], RunError, Host | Reporter> =>
+  Effect.map(previewScripts(project, request), ({ tasks }) => tasks)

@@ -27,6 +27,8 @@ export interface Selection {
   readonly explicit: boolean
   /** In declaration order, after the root if it is included. Just the root where nothing was asked for. */
   readonly packages: readonly Workspace[]
+  /** Those of them that `-w` named, in the order of the flags. */
+  readonly named?: readonly Workspace[]
 }
 
 /** Undefined where nothing was asked for. */
@@ -143,8 +145,9 @@ export function selectFrom(members: Members, criteria: Criteria): Selection {
   if (all && members.workspaces.length === 0 && !criteria.includeRoot) {
     throw new WorkspaceError({ code: "ENOWORKSPACE", message: "No workspaces found", file: members.root.file.path })
   }
+  const byName = new Set(named.flatMap((typed) => byNameOrPath(members, cwd, typed)))
   const asked = [
-    ...named.flatMap((typed) => byNameOrPath(members, cwd, typed)),
+    ...byName,
     ...groups.flatMap((group) => byGroup(members, group)),
     ...including.flatMap((filter) => byFilter(members, criteria, filter))
   ]
@@ -154,5 +157,6 @@ export function selectFrom(members: Members, criteria: Criteria): Selection {
     for (const workspace of byFilter(members, criteria, filter)) picked.delete(workspace)
   }
   const workspaces = members.workspaces.filter((workspace) => picked.has(workspace))
-  return { explicit: true, packages: criteria.includeRoot ? [members.root, ...workspaces] : workspaces }
+  const packages = criteria.includeRoot ? [members.root, ...workspaces] : workspaces
+  return { explicit: true, packages, named: [...byName].filter((workspace) => picked.has(workspace)) }
 }

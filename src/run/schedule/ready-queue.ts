@@ -7,11 +7,14 @@ export interface Dag<N> {
   readonly dependenciesOf: (node: N) => Iterable<N>
   /** A node with nothing to do. It takes no turn, but order and failure pass through it. */
   readonly isIdle?: ((node: N) => boolean) | undefined
+  /** A node that is not meant to end. It takes no slot, and what depends on it waits only for its start. */
+  readonly isPersistent?: ((node: N) => boolean) | undefined
 }
 
 interface ReadyQueue<N> {
-  /** The first declared node whose dependencies are all finished. */
+  /** The first declared node whose dependencies are all finished, persistent ones before the rest. */
   readonly take: () => N | undefined
+  readonly takePersistent: () => N | undefined
   readonly finish: (node: N) => void
   /** Gives up on all that depends on a node, and returns what had not been given up on before. */
   readonly abandonDependents: (node: N) => N[]
@@ -39,12 +42,13 @@ function popLeast(heap: number[]): number | undefined {
   }
 }
 
-export function readyQueue<N>({ nodes, dependenciesOf, isIdle = () => false }: Dag<N>): ReadyQueue<N> {
+export function readyQueue<N>({ nodes, dependenciesOf, isIdle = () => false, isPersistent }: Dag<N>): ReadyQueue<N> {
   const positions = new Map(nodes.map((node, position) => [node, position]))
   const dependents = new Map<N, N[]>()
   const unmet = new Map<N, number>()
   const abandoned = new Set<N>()
   const ready: number[] = []
+  const readyPersistent: number[] = []
   for (const node of nodes) {
     const needs = [...dependenciesOf(node)].filter((dependency) => positions.has(dependency))
     for (const dependency of needs) appendTo(dependents, dependency, node)
@@ -59,12 +63,14 @@ export function readyQueue<N>({ nodes, dependenciesOf, isIdle = () => false }: D
   const release = (unblocked: N[]): void => {
     for (const node of unblocked) {
       if (isIdle(node)) for (const next of unblockedBy(node)) unblocked.push(next)
-      else pushOnHeap(ready, positions.get(node) ?? 0)
+      else pushOnHeap(isPersistent?.(node) ? readyPersistent : ready, positions.get(node) ?? 0)
     }
   }
   release(nodes.filter((node) => unmet.get(node) === 0))
+  const takeFrom = (heap: number[]): N | undefined => nodes[popLeast(heap) ?? nodes.length]
   return {
-    take: () => nodes[popLeast(ready) ?? nodes.length],
+    take: () => takeFrom(readyPersistent) ?? takeFrom(ready),
+    takePersistent: () => takeFrom(readyPersistent),
     finish: (node) => release(unblockedBy(node)),
     abandonDependents: (failed) => {
       const reached = [failed]

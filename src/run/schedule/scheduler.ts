@@ -15,6 +15,8 @@ export interface Plan<N> extends Dag<N> {
   readonly concurrency: number
   /** Default: `skip-dependents`. */
   readonly onFailure?: FailurePolicy | undefined
+  /** Whether a persistent node runs only for the sake of others, and so is stopped once nothing else is left. */
+  readonly isAuxiliary?: ((node: N) => boolean) | undefined
 }
 
 type Outcome<N, A, E> =
@@ -27,7 +29,8 @@ type Outcome<N, A, E> =
 
 /**
  * Starts each node as soon as its own dependencies are done and a slot is free, the first declared first.
- * Gives every node that is not idle an outcome, in the order in which they came about.
+ * Gives the outcomes in the order in which they came about. Idle nodes have none, nor do auxiliary ones that outlast
+ * the rest.
  */
 export const schedule = <N, A, E, R>(
   plan: Plan<N>,
@@ -40,14 +43,24 @@ export const schedule = <N, A, E, R>(
     const running = new Map<N, Fiber.RuntimeFiber<Either.Either<A, E>>>()
     const ended = yield* Queue.unbounded<readonly [N, Exit.Exit<Either.Either<A, E>>]>()
     const stopRunning = Effect.suspend(() => Fiber.interruptAll([...running.values()]))
+    const persistent = new Set<N>()
+    const auxiliary = new Set<N>()
     let halted: { readonly after: N } | undefined
+
+    const next = (): N | undefined => {
+      if (halted) return undefined
+      return running.size - persistent.size < Math.max(1, plan.concurrency) ? ready.take() : ready.takePersistent()
+    }
 
     const settle = (node: N, result: Either.Either<A, E>): void => {
       running.delete(node)
       const failed = result._tag === "Left"
       outcomes.set(node, failed ? { _tag: "Failed", error: result.left } : { _tag: "Done", value: result.right })
-      if (!failed || onFailure === "continue") ready.finish(node)
-      else if (onFailure !== "skip-dependents") halted ??= { after: node }
+      auxiliary.delete(node)
+      const hasReleased = persistent.delete(node)
+      if (failed && (onFailure === "bail" || onFailure === "drain")) halted ??= { after: node }
+      else if (hasReleased) return
+      else if (!failed || onFailure === "continue") ready.finish(node)
       else {
         for (const dependent of ready.abandonDependents(node)) outcomes.set(dependent, { _tag: "Skipped", after: node })
       }
@@ -55,24 +68,29 @@ export const schedule = <N, A, E, R>(
 
     yield* Effect.gen(function* () {
       while (!(halted && onFailure === "bail")) {
-        const node = !halted && running.size < Math.max(1, plan.concurrency) ? ready.take() : undefined
+        const node = next()
         if (node !== undefined) {
           const fiber = yield* Effect.fork(Effect.either(Effect.suspend(() => run(node))))
           running.set(node, fiber)
           fiber.addObserver((exit) => ended.unsafeOffer([node, exit]))
-        } else if (running.size > 0) {
+          if (plan.isPersistent?.(node)) {
+            persistent.add(node)
+            if (plan.isAuxiliary?.(node)) auxiliary.add(node)
+            ready.finish(node)
+          }
+        } else if (running.size > auxiliary.size) {
           const [done, exit] = yield* Queue.take(ended)
           settle(done, yield* exit)
         } else break
       }
     }).pipe(Effect.ensuring(stopRunning))
 
-    if (!halted) return outcomes
     for (const [node, fiber] of running) {
       const exit = fiber.unsafePoll()
       if (exit?._tag === "Success") settle(node, exit.value)
-      else outcomes.set(node, { _tag: "Stopped", ...halted })
+      else if (halted) outcomes.set(node, { _tag: "Stopped", ...halted })
     }
+    if (!halted) return outcomes
     for (const node of plan.nodes) {
       if (!outcomes.has(node) && !plan.isIdle?.(node)) outcomes.set(node, { _tag: "Skipped", ...halted })
     }

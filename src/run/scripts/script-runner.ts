@@ -15,6 +15,8 @@ import { type ScriptSetup, setupOf } from "./setup.ts"
 
 export interface ScriptRequest extends ScriptCall {
   readonly project: Pick<Project, "root" | "cwd" | "config">
+  /** Told how the script ended, if it was interrupted. */
+  readonly onStopped?: ((result: ScriptResult) => void) | undefined
 }
 
 export class ScriptRunner extends Context.Tag("ws-effect/ScriptRunner")<
@@ -49,7 +51,7 @@ export const ScriptRunnerLive: Layer.Layer<ScriptRunner, never, Host> = Layer.sc
           Effect.try({ try: () => pool.start(setup, request), catch: fail }),
           ({ ended }) => Effect.tryPromise({ try: () => ended, catch: fail }),
           (script, exit): Effect.Effect<unknown> => {
-            const settled = Effect.promise(() => script.ended.catch(() => undefined))
+            const settled = Effect.promise(() => script.ended.then(request.onStopped, () => undefined))
             if (Exit.isInterrupted(exit)) return Effect.andThen(stop(script.tree ? [script.tree] : []), settled)
             pool.recordEnd(script)
             if (project.config.settings.bail && Exit.isSuccess(exit) && exit.value.exitCode !== 0) hasBailed = true

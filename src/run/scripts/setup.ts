@@ -33,7 +33,7 @@ const sharedSettings: ReadonlySet<string> = new Set(
 )
 
 /** Inherited, these would make a nested command select or run the same thing again. */
-const commandOnly = [...Object.keys(selectionSettings), "if-present", "call"]
+const commandOnly = [...Object.keys(selectionSettings), "if-present", "call", "shard"]
 
 const variableOf = (key: string): string => `npm_config_${key.replaceAll("-", "_").toLowerCase()}`
 

@@ -139,5 +139,23 @@ export function planPipeline(
   const limit = sort.parallel ? concurrencyOf(settings, cores) : 1
   const concurrency = settings.parallel ? Infinity : limit
   const siblingsOf = siblings.dependenciesOf
-  return { nodes, dependenciesOf, isIdle, concurrency, warnings, pipeline, siblingsOf, prerequisitesOf, unordered }
+  const persistent = new Set(
+    [...links.keys()].filter((task) => !isIdle(task) && pipeline.definitionOf(task.workspace, task.script)?.persistent)
+  )
+  // What a selected task without a script brings in is wanted for its own sake.
+  const wanted = new Set(asked)
+  for (const task of wanted) if (isIdle(task)) for (const needed of prerequisitesOf(task)) wanted.add(needed)
+  return {
+    nodes,
+    dependenciesOf,
+    isIdle,
+    isPersistent: (task) => persistent.has(task),
+    isAuxiliary: (task) => !wanted.has(task),
+    concurrency,
+    warnings,
+    pipeline,
+    siblingsOf,
+    prerequisitesOf,
+    unordered
+  }
 }

@@ -21,7 +21,7 @@ export type Ending = "passed" | "cached" | "stopped" | { readonly error: TaskErr
 export interface TaskRecorder {
   /** Starts a task's clock, and gives the way to end it. */
   readonly begin: (task: TaskLabel) => (ending: Ending) => void
-  /** Does nothing for a task that has ended. */
+  /** Does nothing for a task that has begun. */
   readonly skip: (task: TaskLabel, reason: string) => void
   readonly summary: () => RunSummary
 }
@@ -46,6 +46,7 @@ function stopwatch(): () => number {
 export function openTaskRecorder(emit: (event: TaskEvent) => void): TaskRecorder {
   const results = new Map<string, TaskResult>()
   const failures: TaskError[] = []
+  const begun = new Set<string>()
   const sinceOpening = stopwatch()
   const record = (result: TaskResult): void => {
     results.set(keyOf(result), result)
@@ -54,6 +55,7 @@ export function openTaskRecorder(emit: (event: TaskEvent) => void): TaskRecorder
   return {
     begin: (task) => {
       const elapsed = stopwatch()
+      begun.add(keyOf(task))
       return (ending) => {
         if (typeof ending === "string") {
           return record({ ...task, status: ending, duration: elapsed(), ...(ending !== "stopped" && { exitCode: 0 }) })
@@ -63,7 +65,8 @@ export function openTaskRecorder(emit: (event: TaskEvent) => void): TaskRecorder
       }
     },
     skip: (task, reason) => {
-      if (!results.has(keyOf(task))) record({ ...task, status: "skipped", duration: 0, reason })
+      if (!begun.has(keyOf(task)) && !results.has(keyOf(task)))
+        record({ ...task, status: "skipped", duration: 0, reason })
     },
     summary: () => ({
       tasks: [...results.values()],

@@ -7,6 +7,8 @@ export interface ShutdownState {
   readonly signal: () => StopSignal | undefined
   /** Whether a second signal has asked not to wait for them. */
   readonly isForced: () => boolean
+  /** Has the program end with this exit code, and not with the signal's. */
+  readonly exitWith?: (exitCode: number) => void
 }
 
 /** Tells interrupted scripts why. Where nobody provides it, they get SIGTERM. */

@@ -1,4 +1,4 @@
-import { choice, choices, number, path, text, toggle } from "../definition.ts"
+import { choice, choices, type Definition, number, path, text, toggle } from "../definition.ts"
 
 export const sortAlgorithms = ["linear", "topological", "topological-serial", "topological-parallel"] as const
 
@@ -26,7 +26,25 @@ export const sortSettings = {
   "workspaces-sort-parallel": toggle("Let workspaces that do not wait for each other run at once.")
 }
 
+/** The `index`th of `total` parts, counted from 1. */
+export interface Shard {
+  readonly index: number
+  readonly total: number
+}
+
+const shard: Definition<string | undefined> = {
+  ...text("Run only the kth of n even parts of the selected tasks, with what they depend on."),
+  expects: "k/n, with k from 1 to n",
+  parse: (texts) => texts.slice(-1).find(parseShard)
+}
+
+export function parseShard(written: string): Shard | undefined {
+  const [index = 0, total = 0] = /^(\d{1,4})\/(\d{1,4})$/.exec(written)?.slice(1).map(Number) ?? []
+  return index >= 1 && index <= total ? { index, total } : undefined
+}
+
 export const scheduleSettings = {
+  shard,
   concurrency: number("How many scripts run at once; 0 for no limit. Default: the number of cores, at least 4."),
   parallel: toggle("Start every script at once, in no order. For watchers.", false),
   bail: toggle("Stop everything at the first failure. When false, skip nothing. Default: skip a failure's dependents."),
@@ -42,6 +60,7 @@ export const runSettings = {
   "script-shell": text("The shell that runs scripts. Default: sh, or cmd.exe on Windows."),
   "node-options": text("NODE_OPTIONS for scripts."),
   "node-gyp": path("The node-gyp that scripts get. Default: the project's, else the one that ships with Node."),
+  watch: toggle("For run: stay, and rerun the tasks that an edit affects. Only as a flag.", false),
   "if-present": toggle("Pass over workspaces that lack the script.", false),
   call: text("For exec: a shell command line to run in place of a bin."),
   format: choice("How graph prints the workspaces.", ["json", "text", "dot", "mermaid", "svg"], "json"),
