@@ -39,21 +39,26 @@ interface Building {
   readonly acceptsOlder: boolean
   /** Asked once npm would be done. */
   readonly toRepair: () => readonly Edge[]
+  /** Whether an edge was committed unmet, so that the repair of another must not take it along. */
+  readonly isCommitted: (edge: Edge) => boolean
   readonly emit: (event: ProgressEvent) => void
 }
 
 export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
   Effect.gen(function* () {
-    const { context, draft, contents, downloads, requested, isUpdated, acceptsOlder, toRepair, emit } = building
+    const { context, draft, contents, downloads, requested, isUpdated, acceptsOlder, toRepair, isCommitted, emit } =
+      building
     const chosenStrategy = context.project.config.settings["install-strategy"]
     const strategy = chosenStrategy === "linked" ? "hoisted" : chosenStrategy
     const queue = new DependencyQueue()
     const isStale = (edge: Edge): boolean => requested.has(edge) || (isUpdated(edge) && queue.mayUpdate(edge.from))
-    const problemsOf = (node: Node): Edge[] =>
-      [...node.edges.values()].filter((edge) => needsWork(context, edge, isStale))
     const linked = new Set<Node>()
     /** The specs that each edge has been repaired for. Its scope may change from one round to the next. */
     const repairing = new Map<Edge, string[]>()
+    const problemsOf = (node: Node): Edge[] =>
+      [...node.edges.values()].filter(
+        (edge) => needsWork(context, edge, isStale) && !(repairing.size > 0 && isCommitted(edge))
+      )
     let resolved = 0
 
     const placeOne = (edge: Edge, candidate: Node): void => {

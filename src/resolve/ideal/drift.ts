@@ -112,6 +112,7 @@ export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads
       draft,
       downloads,
       toRepair,
+      isCommitted,
       contents: lockedContents(context, draft),
       requested: new Set(),
       isUpdated: () => false,

@@ -92,6 +92,7 @@ export const resolveOnce = Effect.fnUntraced(function* (
     emit,
     contents: yield* makeContents(context, draft, downloads, { preferred, isStale: stale.ofName }),
     requested: new Set(edges),
+    isCommitted,
     isUpdated: stale.ofEdge,
     toRepair: () => {
       dropUnlinkedHolders(draft)

@@ -16,6 +16,8 @@ async function commit(box, edit, root = {}) {
   box.write({ "package-lock.json": `${JSON.stringify(lock, null, 2)}\n` })
 }
 
+const seenByChart = (places, name) => places[`chart/${name}`] ?? places[name]
+
 const faults = [
   ["missing", (packages) => delete packages["node_modules/axis"], undefined],
   ["outside its range", (packages) => Object.assign(packages["node_modules/axis"], { version: "2.0.0" }), "2.0.0"]
@@ -34,7 +36,7 @@ test.for(faults)("a package that is %s draws a warning, and stays so", async ([,
 
 test.for(faults)("fix-lockfile mends a package that is %s", async ([, fault], { box }) => {
   await commit(box, fault)
-  expect((await lockIn(box, {}, { "fix-lockfile": true })).axis).toBe("1.0.0")
+  expect(seenByChart(await lockIn(box, {}, { "fix-lockfile": true }), "axis")).toBe("1.0.0")
 })
 
 test.for(faults)("an override comes and goes beside a package that is %s", async ([, fault, version], { box }) => {
@@ -45,7 +47,7 @@ test.for(faults)("an override comes and goes beside a package that is %s", async
   expect([overridden.color, overridden.axis]).toEqual(["2.0.0", version])
   box.monorepo(app)
   const restored = await lockIn(box)
-  expect([restored.color, restored.axis]).toEqual(["1.0.0", version])
+  expect([seenByChart(restored, "color"), restored.axis]).toEqual(["1.0.0", version])
 })
 
 test("a sibling's new version is an edit, also for a package that uses the sibling", async ({ box }) => {
