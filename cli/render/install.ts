@@ -1,10 +1,12 @@
+import { fieldOfType } from "../../src/model/manifest.ts"
+import { redact } from "../../src/model/redact.ts"
 import type { InstallResult } from "../../src/pipelines/install/install.ts"
 import type { Settings } from "../../src/project/config/settings/index.ts"
 import type { Terminal } from "./terminal.ts"
 import { count, duration, sanitize } from "./text.ts"
 
 export function renderInstall(terminal: Terminal, settings: Settings, result: InstallResult): void {
-  const { added, removed, changed, unreviewed } = result
+  const { added, removed, changed, unreviewed, saved = [] } = result
   if (settings.json) {
     const counts = { added: added.length, removed: removed.length, changed: changed.length, audited: 0, funding: 0 }
     const unreviewedScripts = unreviewed.length > 0 ? unreviewed : undefined
@@ -20,6 +22,12 @@ export function renderInstall(terminal: Terminal, settings: Settings, result: In
       line(terminal.paint("cyan", "change"), from.name, from.version, "=>", to.version)
     }
     for (const { name, version } of removed) line(terminal.paint("red", "remove"), name, version)
+  }
+  for (const { action, name, version, spec, type, workspace } of saved) {
+    const sign = action === "add" ? terminal.paint("green", "+") : terminal.paint("red", "-")
+    const range = version === undefined || version === spec ? "" : ` as ${spec}`
+    const place = `${action === "add" ? "in" : "from"} ${fieldOfType[type]}${workspace ? ` of ${workspace}` : ""}`
+    terminal.print(`${sign} ${sanitize(redact(`${name}@${version ?? spec}${range} ${place}`))}`)
   }
   const parts = Object.entries({ added, removed, changed })
     .filter(([, packages]) => packages.length > 0)

@@ -5,7 +5,7 @@ import { bestEffort } from "../model/best-effort.ts"
 import { type Location, splitInstalled } from "../model/location.ts"
 import { hiddenLockfile, stateFile } from "../model/places.ts"
 import { isObject } from "../model/records.ts"
-import { isSameSource, type PackageSource, sourceOf } from "../model/source.ts"
+import { isGitSource, isSameSource, type PackageSource, sourceOf } from "../model/source.ts"
 import { readCacheFile } from "../system/files/cache-file.ts"
 import { stampOf } from "../system/files/stamp.ts"
 import type { LockEntries } from "./lockfile.ts"
@@ -13,6 +13,8 @@ import type { LockEntries } from "./lockfile.ts"
 export interface InstalledPackage extends PackageSource {
   /** Its files are hard links into the store. */
   readonly isShared?: boolean | undefined
+  /** The hash of its store entry, where the lockfile gives no integrity. */
+  readonly storeHash?: string | undefined
   /** It has install scripts, and they have not run. */
   readonly isUnbuilt?: boolean | undefined
   /** A git source that was packed without running its build. */
@@ -39,6 +41,11 @@ interface StateDocument {
 const readJson = (path: string): unknown => bestEffort(() => JSON.parse(readCacheFile(path) ?? "null"))
 const timeOf = (stamp: string): number => Number.parseFloat(stamp) || 0
 
+/** Whether its package.json, which has only a name and a version to show, can tell it from another source. */
+const isRelease = (source: PackageSource): boolean =>
+  source.resolved === undefined ||
+  (!isGitSource(source) && !source.resolved.startsWith("file:") && source.resolved.includes(`${source.version}`))
+
 export function readState(root: string): InstallState {
   const document = readJson(join(root, stateFile))
   const ours =
@@ -47,10 +54,10 @@ export function readState(root: string): InstallState {
       : undefined
   const known = new Map(Object.entries(ours?.packages ?? {}).filter(([, value]) => isObject(value)))
   const stamp = stampOf(join(root, hiddenLockfile))
-  if (ours?.isInterim || ours?.hiddenLockfile === stamp) {
-    return { packages: known, writtenAt: timeOf(stampOf(join(root, stateFile))) }
-  }
+  const writtenAt = timeOf(stampOf(join(root, stateFile)))
+  if (ours?.isInterim || ours?.hiddenLockfile === stamp) return { packages: known, writtenAt }
 
+  // npm rewrites its record also where it installs nothing, as under --package-lock-only, so that is only a hint.
   const theirs = readJson(join(root, hiddenLockfile))
   const entries = (isObject(theirs) && isObject(theirs.packages) ? theirs.packages : {}) as LockEntries
   const packages = new Map<Location, InstalledPackage>()
@@ -59,12 +66,11 @@ export function readState(root: string): InstallState {
     if (name === undefined || !isObject(entry) || entry.link || entry.inBundle) continue
     const source = sourceOf({ name, manifest: entry, resolved: entry.resolved, integrity: entry.integrity })
     const before = known.get(location)
-    packages.set(
-      location,
-      before && isSameSource(before, source) ? before : { ...source, shipsModules: Boolean(entry.bundleDependencies) }
-    )
+    if (before && (isSameSource(before, source) || timeOf(stampOf(join(root, location))) <= writtenAt)) {
+      packages.set(location, before)
+    } else if (isRelease(source)) packages.set(location, { ...source, shipsModules: Boolean(entry.bundleDependencies) })
   }
-  return { packages, writtenAt: timeOf(stamp) }
+  return { packages, writtenAt: 0 }
 }
 
 export function stateText(root: string, packages: InstallState["packages"], isInterim = false): string {

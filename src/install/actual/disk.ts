@@ -3,12 +3,22 @@ import { join, resolve } from "node:path"
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { lockfileName } from "../../lockfile/lockfile.ts"
 import { type InstalledPackage, type InstallState, readState } from "../../lockfile/state.ts"
 import { attempt, type SystemError } from "../../model/errors.ts"
-import { isOutside, type Location, locationOf, modulesOf, parentOf } from "../../model/location.ts"
-import { hiddenLockfile, stateFolder } from "../../model/places.ts"
+import {
+  isOutside,
+  isWithin,
+  type Location,
+  locationOf,
+  modulesOf,
+  outermostModules,
+  parentOf
+} from "../../model/location.ts"
+import { hiddenLockfile, stateFile, stateFolder } from "../../model/places.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
 import { entriesOf } from "../../system/files/absent.ts"
+import { realPathOf } from "../../system/files/folders.ts"
 import { virtualStoreFolder } from "../layout/linked.ts"
 import { listModules } from "./list-modules.ts"
 
@@ -51,13 +61,21 @@ function vouchedFor(
   return found?.name === recorded.name && found.version === recorded.version ? recorded : undefined
 }
 
-/** Folders that we installed in and manage no longer, whose packages would hide the right ones from a folder inside. */
-function formerOwners({ packages }: InstallState, owners: readonly Location[]): Location[] {
-  const between = new Set<Location>()
-  for (const owner of owners) for (let at = owner; at !== "" && !isOutside(at); at = parentOf(at)) between.add(at)
-  for (const owner of owners) between.delete(owner)
-  const used = new Set([...packages.keys()].map((location) => location.split("/node_modules/", 1)[0]))
-  return [...between].filter((folder) => used.has(folder))
+/**
+ * Folders that we installed in and manage no longer. One that has become a project of its own is left alone, unless
+ * its packages would hide the right ones from a folder inside.
+ */
+function formerOwners(root: string, { packages }: InstallState, owners: readonly Location[]): Location[] {
+  const used = new Set([...packages.keys()].map((location) => parentOf(outermostModules(location) ?? "")))
+  for (const owner of owners) used.delete(owner)
+  const isInProject = (folder: Location): boolean =>
+    !isOutside(folder) && locationOf(realPathOf(root), realPathOf(join(root, folder))) === folder
+  const standsAlone = (folder: Location): boolean =>
+    !owners.some((owner) => isWithin(owner, folder)) &&
+    [hiddenLockfile, stateFile, lockfileName, "yarn.lock", "pnpm-lock.yaml", "bun.lock"].some((file) =>
+      existsSync(join(root, folder, file))
+    )
+  return [...used].filter((folder) => isInProject(folder) && !standsAlone(folder))
 }
 
 function scan(root: string, owners: readonly Location[]): DiskTree {
@@ -99,7 +117,7 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
     if (stats?.isDirectory()) visit(modulesOf(owner))
     else if (stats) found.set(modulesOf(owner), { kind: "obstacle" })
   }
-  for (const owner of [...owners, ...formerOwners(state, owners)]) visitOwner(owner)
+  for (const owner of [...owners, ...formerOwners(root, state, owners)]) visitOwner(owner)
   return found
 }
 

@@ -25,7 +25,7 @@ interface LayoutRequest {
   readonly omitted: ReadonlySet<Omittable>
   /** Undefined for the whole project. */
   readonly selected: readonly Location[] | undefined
-  readonly sharing: Sharing
+  readonly sharing: Sharing | undefined
 }
 
 function neededLocations(
@@ -61,14 +61,18 @@ function neededLocations(
 export function layOut(locked: Tree, { settings, host, omitted, selected, sharing }: LayoutRequest): Layout {
   const usable = usableTree(locked, targetPlatform(host, settings), omitted)
   const strategy = settings["install-strategy"]
-  const shares = strategy === "linked" && settings["shared-virtual-store"]
   const arrange = (): Tree => {
-    if (strategy === "linked") return linkedLayout(usable, shares ? sharing : undefined)
+    if (strategy === "linked") return linkedLayout(usable, sharing)
     const hoisting = { strategy, hoistWorkspaces: settings["hoist-workspaces"] }
     return conforms(locked, hoisting) ? usable : rearranged(usable, hoisting)
   }
   const tree = arrange()
   const covered = selected && neededLocations(tree, selected, new Set())
   const spared = new Set(covered ? [...tree.keys()].filter((location) => !covered.has(location)) : [])
-  return { tree, wanted: neededLocations(tree, selected, omitted), spared, shared: shares ? sharing.folder : undefined }
+  return {
+    tree,
+    wanted: neededLocations(tree, selected, omitted),
+    spared,
+    shared: strategy === "linked" ? sharing?.folder : undefined
+  }
 }

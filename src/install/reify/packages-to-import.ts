@@ -46,6 +46,7 @@ export function packagesToImport(added: readonly TreeNode[], rules: ImportRules,
     const record = {
       ...sourceOf(node),
       isShared: (canShare && !isPrivate) || undefined,
+      storeHash: sourceOf(node).integrity === undefined ? from.hash : undefined,
       isUnbuilt: builds || undefined,
       isUnprepared: rules.isUnprepared(node) || undefined,
       shipsModules: shipsModules || undefined

@@ -32,12 +32,14 @@ export interface StoredPackage {
   readonly fileCount: number
   /** Whether its tarball has a node_modules folder. */
   readonly shipsModules: boolean
-  /** False where its files' modes were changed, as in a store made read-only, so that links would show wrong ones. */
+  /** False where its files' modes or owners were changed, as in a store made read-only, so that links would show wrong ones. */
   readonly linkable: boolean
 }
 
 export const filesOf = (entry: string): string => `${entry}${sep}files`
 export const indexFileOf = (entry: string): string => `${entry}${sep}index.json`
+/** Kept so that a file which a script has written to through a link can be put right. Older entries have none. */
+export const tarballOf = (entry: string): string => `${entry}${sep}package.tgz`
 export const modeOf = (executable: 0 | 1): number => (executable ? 0o755 : 0o644)
 
 export const readIndex = (entry: string): EntryIndex =>

@@ -1,23 +1,13 @@
 // Verifies a tarball and unpacks it into a temporary folder, which one rename makes visible. Runs in workers.
 
-import {
-  closeSync,
-  fchmodSync,
-  fstatSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-  writeSync
-} from "node:fs"
+import { closeSync, fchmodSync, fstatSync, mkdirSync, openSync, readFileSync, writeFileSync, writeSync } from "node:fs"
 import { join, sep } from "node:path"
 import { crc32 } from "node:zlib"
 import { bestEffort } from "../../model/best-effort.ts"
 import { inMiB, limits } from "../../model/limits.ts"
 import type { Manifest } from "../../model/manifest.ts"
 import { codeOf, unlessAbsent } from "../../system/files/absent.ts"
+import { remove, rename, renameToNewFolder } from "../../system/files/remove.ts"
 import { temporaryFolderIn } from "../../system/files/temporary.ts"
 import { decodeText } from "../../system/files/text-encoding.ts"
 import { JobError } from "../workers/job-error.ts"
@@ -31,7 +21,8 @@ import {
   indexFileOf,
   isContained,
   modeOf,
-  type StoredPackage
+  type StoredPackage,
+  tarballOf
 } from "./entry.ts"
 import { algorithmOf, folderNameOf, hashOf, strongestHashes } from "./integrity.ts"
 
@@ -145,7 +136,7 @@ function publish(temporary: string, entry: string, index: EntryIndex): StoredPac
   try {
     for (let tries = 1; ; tries++) {
       try {
-        renameSync(temporary, entry)
+        renameToNewFolder(temporary, entry)
         return describeEntry(entry, index, true)
       } catch (cause) {
         if (tries > 3 || !["ENOTEMPTY", "EEXIST", "EPERM", "ENOTDIR"].includes(codeOf(cause) ?? "")) throw cause
@@ -156,12 +147,12 @@ function publish(temporary: string, entry: string, index: EntryIndex): StoredPac
         return rival
       }
       const aside = `${temporary}-damaged-${tries}`
-      unlessAbsent(() => renameSync(entry, aside))
+      unlessAbsent(() => rename(entry, aside))
       displaced.push(aside)
     }
   } finally {
     // Deleting comes last: a rival may have mended the entry just now, and be linking from its place.
-    for (const folder of displaced) rmSync(folder, { recursive: true, force: true })
+    for (const folder of displaced) remove(folder)
   }
 }
 
@@ -173,10 +164,11 @@ export async function unpackIntoStore(job: UnpackJob): Promise<StoredPackage> {
     mkdirSync(base, { recursive: true })
     const content = await writeFiles(job.tarball, base)
     const index: EntryIndex = { hash, ...factsOf(base, content.files), ...content }
+    writeFileSync(tarballOf(temporary), job.tarball)
     writeFileSync(indexFileOf(temporary), JSON.stringify(index))
     return publish(temporary, join(job.store, folderNameOf(hash)), index)
   } catch (cause) {
-    bestEffort(() => rmSync(temporary, { recursive: true, force: true }))
+    bestEffort(() => remove(temporary))
     throw cause
   }
 }

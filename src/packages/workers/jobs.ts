@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs"
+import { remove } from "../../system/files/remove.ts"
 import { trimPackument } from "../registry/trimmed-packument.ts"
 import { findEntry } from "../store/check.ts"
 import { importPackage } from "../store/import.ts"
@@ -15,7 +15,7 @@ export type JobOutput<Name extends JobName> = Awaited<ReturnType<(typeof jobs)[N
 export const batchJobs = {
   check: findEntry,
   import: importPackage,
-  remove: (path: string, _common: undefined): void => rmSync(path, { recursive: true, force: true })
+  remove: (path: string, _common: undefined): void => remove(path)
 }
 
 export type BatchJobName = keyof typeof batchJobs

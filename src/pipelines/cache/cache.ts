@@ -1,7 +1,9 @@
 // Upkeep of our own folder inside the cache folder. npm's files beside it are never read or changed.
+
 import { lstatSync, readFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import * as Effect from "effect/Effect"
+import { leasesOn } from "../../install/actual/leases.ts"
 import { sharedVirtualStoreFolder } from "../../install/reify/shared-virtual-store.ts"
 import { readState } from "../../lockfile/state.ts"
 import { bestEffort } from "../../model/best-effort.ts"
@@ -10,6 +12,7 @@ import { appendTo, isEmpty } from "../../model/records.ts"
 import { packumentFolder } from "../../packages/registry/registry.ts"
 import { openTrimmedPackument } from "../../packages/registry/trimmed-packument.ts"
 import { checkEntry } from "../../packages/store/check.ts"
+import { isCopyOf } from "../../packages/store/copies.ts"
 import { filesOf, readIndex } from "../../packages/store/entry.ts"
 import { folderNameOf } from "../../packages/store/integrity.ts"
 import { addressFolder, storeFolder } from "../../packages/store/store.ts"
@@ -18,7 +21,7 @@ import { cleanTaskCache, pruneTaskCache, verifyTaskCache } from "../../run/cache
 import { entriesOf } from "../../system/files/absent.ts"
 import { readCacheFile } from "../../system/files/cache-file.ts"
 import { type Keeps, type SweepReport, sweep } from "../../system/files/sweep.ts"
-import { identityOf, isCopyOf, packageOfEntry } from "./virtual-store-entries.ts"
+import { identityOf, packageOfEntry } from "./virtual-store-entries.ts"
 
 export const cacheParts = ["store", "cells", "packuments", "addresses", "tasks"] as const
 type CachePart = (typeof cacheParts)[number]
@@ -83,7 +86,8 @@ export const verifyCache = (config: Config): Effect.Effect<CacheReport, SystemEr
 /**
  * Removes the packages that no node_modules has hard links to, and metadata and task results unused for a month.
  * The project at `root` keeps its packages even where they are copies.
- * The shared virtual store stays: any project may link into it.
+ * The shared virtual store stays: any project may link into it. So do all packages while an install runs, since it
+ * may have found one and not linked it yet.
  */
 export const pruneCache = (config: Config, root: string): Effect.Effect<CacheReport, SystemError> =>
   Effect.gen(function* () {
@@ -99,7 +103,7 @@ export const pruneCache = (config: Config, root: string): Effect.Effect<CacheRep
       )
     }
     return yield* maintain(config, {
-      store: (entry) => bestEffort(() => isUsed(entry)) ?? false,
+      store: (entry) => bestEffort(() => isUsed(entry)) || leasesOn(config).some(({ isAlive }) => isAlive),
       cells: (path) => packageOfEntry(path) !== undefined,
       packuments: (_, checkedAt) => Date.now() - checkedAt < month,
       tasks: pruneTaskCache

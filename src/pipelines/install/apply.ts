@@ -1,4 +1,5 @@
 // The second half of an install: from a resolved tree to packages on disk, built.
+
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -12,24 +13,23 @@ import { type Watched, watchedPaths } from "../../install/actual/watched.ts"
 import { type Layout, layOut } from "../../install/layout/layout.ts"
 import { checkRequirements } from "../../install/layout/usable.ts"
 import { Builder } from "../../install/rebuild/builder.ts"
+import { hasScriptsFor, mayEditPackages } from "../../install/rebuild/own-scripts.ts"
 import {
   changeEvents,
   folderEvents,
   type Review,
   reportUnreviewed,
-  reviewScripts,
-  scriptsFor,
-  withImpliedScript
+  reviewScripts
 } from "../../install/rebuild/review.ts"
 import { fetchNodes } from "../../install/reify/fetch-nodes.ts"
 import { type Reified, Reifier } from "../../install/reify/reifier.ts"
+import { guardLinks } from "../../install/reify/script-guard.ts"
 import { missingFromSharedVirtualStore, sharedVirtualStoreFolder } from "../../install/reify/shared-virtual-store.ts"
 import { type Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { attempt, type Failure, LockfileError, ResolveError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
 import { isWithin, type Location, locationOf } from "../../model/location.ts"
 import { hasInstallScript, labelOf, type StringMap } from "../../model/manifest.ts"
-import { isEmpty } from "../../model/records.ts"
 import { isGitSource } from "../../model/source.ts"
 import type { Tree, TreeNode } from "../../model/tree.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
@@ -39,7 +39,6 @@ import { patchedNames, patchFolders } from "../../project/patches/patches.ts"
 import { type Selection, selectedLocations } from "../../project/selection/select.ts"
 import { isAbsent } from "../../project/workspaces/absent.ts"
 import type { Project } from "../../project/workspaces/project.ts"
-import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { type Environment, Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import { inSpan } from "../../system/host/span.ts"
@@ -70,9 +69,6 @@ type Applied = ChangeSummary & {
   readonly watched: (() => Watched) | undefined
 }
 
-const hasScriptsFor = ({ manifest, path }: Workspace, events: readonly string[]): boolean =>
-  events.length > 0 && !isEmpty(scriptsFor(withImpliedScript(manifest, path), events))
-
 /** The cache folder may be in node_modules, as it is without a home folder, and `ci` must not clear it away. */
 const withoutStore = (disk: DiskTree, cache: Location): DiskTree =>
   cache.includes("node_modules/") ? new Map([...disk].filter(([location]) => !isWithin(cache, location))) : disk
@@ -94,7 +90,9 @@ const layoutFor = (
     const { config, root } = project
     const host = yield* Host
     const selected = selectedLocations(selection)
-    const sharing = { folder: locationOf(root.path, sharedVirtualStoreFolder(config)), isChanged }
+    // A folder that projects share cannot hold an edit for one of them alone.
+    const shares = config.settings["shared-virtual-store"] && !mayEditPackages(project)
+    const sharing = shares ? { folder: locationOf(root.path, sharedVirtualStoreFolder(config)), isChanged } : undefined
     const owners = yield* attempt(() => ownersOf(root.path, tree))
     const whole = layOut(tree, { settings: config.settings, host, omitted, selected, sharing })
     const layout = yield* attempt(() => confined(whole, owners, lockfilePath(root.path)), LockfileError)
@@ -132,20 +130,22 @@ const runInstallScripts = (
     const unreviewed = reviews.filter(({ ruling }) => ruling === "unreviewed")
     yield* reportUnreviewed(project, unreviewed)
     const allowed = reviews.filter(({ ruling }) => ruling === "allowed")
-    const outcome = yield* builder.dependencies({ project, env }, layout.tree, allowed)
-    yield* conclude(outcome)
-    yield* run.save
-
     const active = run.runsOwnScripts
       ? project.workspaces.filter(
           (each) =>
             layout.wanted.has(each.location) && hasScriptsFor(each, folderEvents) && !isCaller(each.file.path, outer)
         )
       : []
-    if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)
     // A script that one of these starts may install too, and must not start them again.
     const announces = run.runsOwnScripts && hasChanged && !outer[claimVariable]
-    yield* builder.root({ project, env }, [...(announces ? changeEvents : []), ...run.rootEvents])
+    const events = [...(announces ? changeEvents : []), ...run.rootEvents]
+    if (allowed.length + active.length > 0 || hasScriptsFor(project.root, events)) yield* guardLinks(project, installed)
+
+    const outcome = yield* builder.dependencies({ project, env }, layout.tree, allowed)
+    yield* conclude(outcome)
+    yield* run.save
+    if (active.length > 0) yield* builder.workspaces({ project, env }, "install", active)
+    yield* builder.root({ project, env }, events)
 
     const rootRuns = run.rootEvents.length > 0 && hasScriptsFor(project.root, ["preinstall", ...run.rootEvents])
     const repeats =
@@ -179,7 +179,7 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
         isUnfit: (node, { isShared, isUnprepared: wasUnprepared }) =>
           Boolean((isShared && isChanged(node)) || (wasUnprepared && !isUnprepared(node)))
       })
-      return { ...diff, added: [...diff.added, ...missingFromSharedVirtualStore(config, layout)] }
+      return { ...diff, added: [...diff.added, ...missingFromSharedVirtualStore(config, layout, clean)] }
     }
     const narrow = yield* attempt(() => compare(selected))
     const intended = clean ? selected : withUnselectedDependents(selected, disk, narrow)

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { takeLease } from "../../install/actual/leases.ts"
 import { claimVariable, isCaller, lockProject } from "../../install/actual/project-lock.ts"
 import type { ChangeSummary } from "../../install/actual/summary.ts"
 import type { Watched } from "../../install/actual/watched.ts"
@@ -9,7 +10,9 @@ import { targetPlatform } from "../../install/layout/usable.ts"
 import { Builder } from "../../install/rebuild/builder.ts"
 import { scriptPolicyFor } from "../../install/rebuild/policy.ts"
 import { rootEvents } from "../../install/rebuild/review.ts"
+import { guardLinks, settleDeadLeases } from "../../install/reify/script-guard.ts"
 import { Lockfiles } from "../../lockfile/lockfiles.ts"
+import { readState } from "../../lockfile/state.ts"
 import type { Failure } from "../../model/errors.ts"
 import { hiddenLockfile, stateFile, stateFolder } from "../../model/places.ts"
 import { platformMismatch } from "../../model/platform.ts"
@@ -18,15 +21,15 @@ import { makeDownloads } from "../../packages/fetch/downloads.ts"
 import type { FetchContext } from "../../packages/fetch/fetcher.ts"
 import { lockedSources } from "../../packages/fetch/locked-sources.ts"
 import { omittedKinds } from "../../project/config/omitted.ts"
-import { bytesOf } from "../../project/manifest/manifests.ts"
+import { saveManifest } from "../../project/manifest/save.ts"
 import { type Project, type ProjectServices, readProject } from "../../project/workspaces/project.ts"
 import { areCurrent } from "../../system/files/stamp.ts"
-import { writeRevocably } from "../../system/files/transaction.ts"
 import { Host } from "../../system/host/host.ts"
 import { inSpan } from "../../system/host/span.ts"
 import { type ApplyServices, apply, type InstallRun, type UnreviewedPackage } from "./apply.ts"
 import { type PlanRequest, type PlanServices, type Resolution, readPlanInputs, resolveProject } from "./plan.ts"
 import { prepareClone } from "./prepare-clone.ts"
+import { editedPackages, type SavedDependency, savedDependencies } from "./saved.ts"
 
 export interface InstallRequest extends PlanRequest {
   /** Runs no script of the root or a workspace; dependencies are built as usual. */
@@ -37,6 +40,8 @@ export interface InstallResult extends ChangeSummary {
   readonly tree: Tree
   /** Dependencies whose install scripts did not run because `allowScripts` does not mention them. */
   readonly unreviewed: readonly UnreviewedPackage[]
+  /** What was added to the manifests or removed from them. */
+  readonly saved?: readonly SavedDependency[] | undefined
 }
 
 export type InstallServices = ProjectServices | PlanServices | ApplyServices
@@ -60,16 +65,20 @@ export const fetchContextOf = (
         : undefined
   }))
 
+const saves = ({ config: { settings } }: Project, { update, frozen }: InstallRequest): boolean =>
+  !frozen && !settings["dry-run"] && (settings.save !== false || Boolean(update))
+
 /** The lockfile's text is made at once, while the threads still have work of their own. */
 function saving(
-  { project, manifests, lockfile }: Resolution,
-  { update, frozen }: InstallRequest
+  before: Project,
+  { project, lockfile }: Resolution
 ): Effect.Effect<void, Failure, Lockfiles | Scope.Scope> {
   const { settings } = project.config
-  if (frozen || settings["dry-run"] || (settings.save === false && !update)) return Effect.void
   const lock = settings["package-lock"] || settings["package-lock-only"] ? lockfile() : undefined
   return Effect.gen(function* () {
-    for (const file of manifests) yield* writeRevocably(file.path, bytesOf(file), join(project.root.path, stateFolder))
+    for (const [was, now] of editedPackages(before, project)) {
+      yield* saveManifest(was.file, now.file, join(project.root.path, stateFolder))
+    }
     if (lock) yield* (yield* Lockfiles).write(project.root.path, lock)
   })
 }
@@ -99,6 +108,11 @@ const installUnder = (
     const current = (project: Project): Effect.Effect<Project, Failure, ProjectServices> =>
       areCurrent(project.stamps) ? Effect.succeed(project) : readProject(project.site)
 
+    if (touchesModules) {
+      yield* settleDeadLeases(given.config)
+      yield* takeLease(given.config, "install")
+    }
+
     let inputs = yield* readPlanInputs(yield* current(given), request)
     const isBare = !request.add?.length && !request.remove?.length && !request.update
     const runsOwnScripts = runsScripts && !request.skipsOwnScripts
@@ -106,7 +120,9 @@ const installUnder = (
     const runsRoot =
       runsOwnScripts && isBare && inputs.selection.packages.includes(root) && !isCaller(root.file.path, host.env)
     if (runsRoot && root.manifest.scripts?.preinstall) {
-      yield* inSpan("preinstall", builder.root({ project: inputs.project, env }, ["preinstall"]))
+      const guard = guardLinks(inputs.project, readState(root.path).packages)
+      const script = builder.root({ project: inputs.project, env }, ["preinstall"])
+      yield* inSpan("preinstall", Effect.scoped(Effect.andThen(guard, script)))
       inputs = yield* readPlanInputs(yield* current(given), request)
     }
 
@@ -131,10 +147,11 @@ const installUnder = (
       runsOwnScripts,
       clean: request.frozen ?? false,
       // The project's own scripts should see the new manifests and lockfile.
-      save: saving(resolution, request),
+      save: saves(project, request) ? saving(project, resolution) : Effect.void,
       rootEvents: runsRoot ? rootEvents : []
     }
-    return { ...(yield* apply(run)), tree: resolution.tree, project: resolution.project }
+    const saved = saves(project, request) ? savedDependencies(project, resolution.project, resolution.tree) : []
+    return { ...(yield* apply(run)), saved, tree: resolution.tree, project: resolution.project }
   }).pipe(Effect.scoped)
 
 /** `onSettled` sees the finished project before any other install can change it. */

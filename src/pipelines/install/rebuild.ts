@@ -13,7 +13,8 @@ import { Builder } from "../../install/rebuild/builder.ts"
 import { packageEvents, reportUnreviewed, reviewScripts } from "../../install/rebuild/review.ts"
 import { linkBins } from "../../install/reify/bins.ts"
 import { trackChanges } from "../../install/reify/changes.ts"
-import { type InstalledPackage, stateText } from "../../lockfile/state.ts"
+import { guardLinks } from "../../install/reify/script-guard.ts"
+import { type InstalledPackage, readState, stateText } from "../../lockfile/state.ts"
 import { attempt, type Failure } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
 import { isOutside, isWithin, type Location, modulesOf, outermostModules } from "../../model/location.ts"
@@ -82,6 +83,7 @@ export const rebuild = (
     yield* relink
     if (settings["ignore-scripts"]) return
 
+    yield* guardLinks(project, readState(root).packages)
     const setting = { project, env: { [claimVariable]: claim } }
     // A package outside the project is in the shared virtual store, which no script may change.
     const isOwn = (location: Location): boolean =>

@@ -1,4 +1,5 @@
-import { constants, copyFileSync } from "node:fs"
+import { constants, copyFileSync, lstatSync } from "node:fs"
+import { unlessAbsent } from "./absent.ts"
 
 /**
  * Clones a file where that is possible, else copies it, and fails if `to` exists. A copy that may overwrite is
@@ -6,3 +7,9 @@ import { constants, copyFileSync } from "node:fs"
  */
 export const copyToNewFile = (from: string, to: string): void =>
   copyFileSync(from, to, constants.COPYFILE_FICLONE | constants.COPYFILE_EXCL)
+
+/** Whether two paths are names of one file, as hard links are. */
+export function isSameFile(left: string, right: string): boolean {
+  const [one, other] = [left, right].map((path) => unlessAbsent(() => lstatSync(path, { bigint: true })))
+  return Boolean(one?.ino) && one?.ino === other?.ino && one?.dev === other?.dev
+}

@@ -1,8 +1,9 @@
-import { lstatSync, renameSync, rmSync } from "node:fs"
+import { lstatSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import { entriesOf, unlessAbsent } from "./absent.ts"
+import { remove, rename } from "./remove.ts"
 import { isTemporaryName, temporaryFolderIn } from "./temporary.ts"
 
 export interface SweepReport {
@@ -39,8 +40,8 @@ export const sweep = (folder: string, keeps: Keeps, dryRun: boolean): Effect.Eff
       if (isKept || dryRun) return
       // An entry that exists is taken to be complete, so it goes by one rename too.
       const doomed = temporaryFolderIn(folder)
-      unlessAbsent(() => renameSync(path, doomed))
-      rmSync(doomed, { recursive: true, force: true })
+      unlessAbsent(() => rename(path, doomed))
+      remove(doomed)
     }
     for (const [at, { name }] of (yield* attempt(() => entriesOf(folder))).entries()) {
       yield* attempt(() => judge(name))

@@ -1,9 +1,10 @@
-import { readFileSync, rmSync } from "node:fs"
+import { readFileSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import { unlessAbsent } from "./absent.ts"
+import { remove } from "./remove.ts"
 import { writeAtomically } from "./write.ts"
 
 /** Takes a step now, and undoes it if the surrounding scope fails or is interrupted. */
@@ -26,7 +27,7 @@ export const writeRevocably = (
       const before = unlessAbsent(() => readFileSync(path))
       if (before?.equals(content)) return () => {}
       writeAtomically(path, content, { scratch })
-      return () => (before ? writeAtomically(path, before, { scratch }) : rmSync(path, { force: true }))
+      return () => (before ? writeAtomically(path, before, { scratch }) : remove(path))
     }),
     (undo) => attempt(undo)
   )

@@ -1,14 +1,15 @@
 // The command's entry loads this file, so it must stay free of node:crypto and Effect.
-import { renameSync, rmSync } from "node:fs"
+
 import { bestEffort } from "../../model/best-effort.ts"
+import { remove, rename } from "./remove.ts"
 
 /** Makes a file appear in one step, in place of whatever is there. A failure leaves no temporary file behind. */
 export function writeThenRename(path: string, temporary: string, write: (temporary: string) => void): void {
   try {
     write(temporary)
-    renameSync(temporary, path)
+    rename(temporary, path)
   } catch (cause) {
-    bestEffort(() => rmSync(temporary, { force: true }))
+    bestEffort(() => remove(temporary))
     throw cause
   }
 }
