@@ -18,12 +18,16 @@ export interface GitSpec {
   readonly remotes: readonly string[]
   /** The repository as the lockfile writes it, without a commit. */
   readonly repository: string
-  /** The same for every way to write this repository. */
+  /** The same for every way to write this repository and folder. */
   readonly identity: string
   /** As package.json gets it. */
   readonly saved: string
   readonly committish: string | undefined
   readonly range: string | undefined
+  /** The package's folder in the repository, from `::path:`. */
+  readonly path?: string | undefined
+  /** Where a known host serves a commit's files as a tarball. */
+  readonly archiveOf?: ((commit: string) => string) | undefined
 }
 
 /** Where a dependency comes from. Paths are absolute. */
@@ -35,24 +39,46 @@ export type Spec =
 
 export const isRegistrySpec = (spec: Spec): spec is RegistrySpec => spec.kind === "range" || spec.kind === "tag"
 
+const pathSuffix = (path: string | undefined): string => (path ? `::path:${path}` : "")
+
+/** What the lockfile has for a spec that led to this commit. */
+export const pinnedAddress = ({ repository, path }: GitSpec, commit: string): string =>
+  `${repository}#${commit}${pathSuffix(path)}`
+
 function gitSpec(parsed: npa.Result): GitSpec {
   const { fetchSpec, saveSpec, gitCommittish, gitRange } = parsed
   const hosted = parsed.hosted as GitHost | undefined
-  const pin = { kind: "git", committish: gitCommittish ?? undefined, range: gitRange ?? undefined } as const
+  const { gitSubdir = "" } = parsed as { gitSubdir?: string }
+  const path =
+    gitSubdir
+      .split("/")
+      .filter((segment) => segment !== "" && segment !== ".")
+      .join("/") || undefined
+  const pin = { kind: "git", path, committish: gitCommittish ?? undefined, range: gitRange ?? undefined } as const
   if (!hosted) {
     const remote = fetchSpec ?? ""
     const saved = saveSpec ?? ""
-    return { ...pin, remotes: [remote], repository: saved.replace(/#.*$/, ""), identity: remote, saved }
+    return {
+      ...pin,
+      remotes: [remote],
+      repository: saved.replace(/#.*$/, ""),
+      identity: remote + pathSuffix(path),
+      saved
+    }
   }
   const bare = { noCommittish: true, noGitPlus: true }
   const [https, ssh] = [hosted.https(bare), hosted.sshurl(bare)]
   const hasCredentials = Boolean(hosted.auth)
+  const staysHttps = hasCredentials || hosted.default === "https"
   return {
     ...pin,
     remotes: hasCredentials ? [https] : [https, ssh],
-    repository: `git+${hasCredentials ? https : ssh}`,
-    identity: ssh,
-    saved: hasCredentials ? hosted.https({ noCommittish: false }) : hosted.shortcut({ noCommittish: false })
+    repository: `git+${staysHttps ? https : ssh}`,
+    identity: ssh + pathSuffix(path),
+    saved: staysHttps
+      ? `git+${hosted.https({ noCommittish: false, noGitPlus: true })}`
+      : hosted.shortcut({ noCommittish: false }),
+    archiveOf: hasCredentials ? undefined : (committish) => hosted.tarball({ committish } as GitHost.Options)
   }
 }
 

@@ -3,12 +3,11 @@ import { resolve } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { amend, attempt, type ErrorFacts, type Failure, FetchError, ResolveError } from "../../model/errors.ts"
+import { amend, attempt, type ErrorFacts, type Failure, FetchError } from "../../model/errors.ts"
 import { inMiB, limits } from "../../model/limits.ts"
 import { filePathOf } from "../../model/location.ts"
 import { redact } from "../../model/redact.ts"
 import { isGitSource, type PackageSource } from "../../model/source.ts"
-import { parseSpec } from "../../model/spec.ts"
 import type { Config } from "../../project/config/config.ts"
 import { htmlHint, isHtml, isSuccess, refusal } from "../http/answers.ts"
 import { decoded, isGzipped } from "../http/content-encoding.ts"
@@ -19,9 +18,9 @@ import { Registry } from "../registry/registry.ts"
 import { exactVersionManifest } from "../registry/version-manifest.ts"
 import type { StoredPackage } from "../store/entry.ts"
 import { algorithmOf, hashOf, strongestHashes } from "../store/integrity.ts"
-import { foreignManifest } from "../store/manifests.ts"
 import { Store } from "../store/store.ts"
 import { Git } from "./git.ts"
+import { packRepository, withoutRings } from "./git-package.ts"
 
 /** What fetching needs to know of the install that it serves. */
 export interface FetchContext {
@@ -149,36 +148,22 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
       )
     }
 
-    const fromGit = Effect.fnUntraced(function* (context: FetchContext, source: PackageSource, address: string) {
-      const spec = yield* attempt(() => parseSpec(source.name, address, context.root), ResolveError)
-      if (spec.kind !== "git") {
-        return yield* new FetchError({
-          code: "EINVALIDURL",
-          message: `${source.name} has a source of no known kind`,
-          url: redact(address)
-        })
-      }
-      const { folder, commit } = yield* git.checkout(context.config, spec)
-      const resolved = `${spec.repository}#${commit}`
-      const manifest = foreignManifest(folder)
-      if (!manifest) {
-        return yield* new FetchError({
-          code: "ENOPACKAGEJSON",
-          message: "The repository has no valid package.json",
-          url: redact(resolved)
-        })
-      }
-      yield* context.preparationOf(resolved)?.(folder) ?? Effect.void
-      const { packFolder } = yield* Effect.promise(() => import("../pack/pack-folder.ts"))
-      const { bytes } = yield* packFolder({ path: folder, manifest })
-      return { ...(yield* add(context.config, bytes, source, { url: redact(resolved) })), resolved }
-    }, Effect.scoped)
+    const fromGit = (context: FetchContext, source: PackageSource): Effect.Effect<Fetched, Failure> =>
+      packRepository(git, context, source).pipe(
+        Effect.provideService(Http, http),
+        Effect.flatMap(({ bytes, resolved }) =>
+          Effect.map(add(context.config, bytes, source, { url: redact(resolved) }), (stored) => ({
+            ...stored,
+            resolved
+          }))
+        )
+      )
 
     const obtain = (context: FetchContext, source: PackageSource): Effect.Effect<Fetched, Failure> => {
       const { config, root } = context
       const { name, resolved } = source
       if (resolved === undefined) return fromRegistry(config, source)
-      if (isGitSource(source)) return fromGit(context, source, resolved)
+      if (isGitSource(source)) return fromGit(context, source)
       const path = filePathOf(resolved)
       if (path === undefined) return fromUrl(config, source, downloadUrl(config, name, resolved))
       const file = resolve(root, path)
@@ -188,7 +173,7 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
       )
     }
 
-    return {
+    const fetcher: Fetcher["Type"] = {
       find: (context, sources) => {
         // A file can change, so what it once held says nothing.
         const recall = (source: PackageSource): string | undefined =>
@@ -208,6 +193,10 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
           const pinned = { ...source, resolved: fetched.resolved ?? source.resolved }
           if (!speaksForItself(source, fetched)) store.note(context.config, addressOf(context, pinned), fetched.hash)
         })
+    }
+    return {
+      find: (given, sources) => Effect.flatMap(withoutRings(given), (context) => fetcher.find(context, sources)),
+      download: (given, source) => Effect.flatMap(withoutRings(given), (context) => fetcher.download(context, source))
     }
   })
 )

@@ -3,15 +3,19 @@ import { tmpdir } from "node:os"
 import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
-import maxSatisfying from "semver/ranges/max-satisfying.js"
-import { attempt, FetchError, type SystemError } from "../../model/errors.ts"
+import { amend, attempt, FetchError, type SystemError } from "../../model/errors.ts"
 import { redact } from "../../model/redact.ts"
 import { type GitSpec, isCommit } from "../../model/spec.ts"
 import type { Config } from "../../project/config/config.ts"
-import { gitOutput } from "../../project/git/git.ts"
-import { Host } from "../../system/host/host.ts"
+import { type Environment, Host } from "../../system/host/host.ts"
+import { Http } from "../http/http.ts"
+import { retrySchedule } from "../http/retry.ts"
+import { type GitClient, type GitError, initClone } from "./git-client.ts"
+import { pickRevision, type Revision } from "./git-refs.ts"
 
 export interface Checkout {
   readonly folder: string
@@ -26,75 +30,94 @@ export class Git extends Context.Tag("ws-effect/Git")<
   }
 >() {}
 
-const fixedOptions = ["-c", "protocol.ext.allow=never", "-c", "core.autocrlf=false"]
-
 const isOptionLike = (text: string): boolean => /^-|:\/\/(?:[^/@]*@)?-|^[^/]*@-|[\0\r\n]/.test(text)
 
-/** The ref that a spec names among those that a remote lists; undefined if it must be a commit. */
-function pickRef(listing: string, { committish, range }: GitSpec): string | undefined {
-  const refs = listing.split("\n").flatMap((line) => line.split("\t")[1] ?? [])
-  if (range === undefined) {
-    if (committish === undefined) return "HEAD"
-    // A branch could be given the name of a locked commit, to stand in for it.
-    if (isCommit(committish)) return undefined
-    return [committish, `refs/tags/${committish}`, `refs/heads/${committish}`, `refs/${committish}`].find((ref) =>
-      refs.includes(ref)
+const refuse = (code: string, message: string): FetchError => new FetchError({ code, message: redact(message) })
+
+const isRefusal = ({ code }: GitError): boolean => code === "EGIT"
+
+const scratchFolder = Effect.acquireRelease(
+  attempt(() => mkdtempSync(join(tmpdir(), "ws-effect-git-"))),
+  (made) => Effect.ignore(attempt(() => rmSync(made, { recursive: true, force: true })))
+)
+
+/** The first remote that answers, with its refs. One that was out of reach might have, so its error stands. */
+const listRefs = (git: GitClient, remotes: readonly string[]): Effect.Effect<readonly [string, string], GitError> =>
+  remotes
+    .map((remote) => Effect.map(git("ls-remote", "--", remote), (listing) => [remote, listing] as const))
+    .reduce((earlier, next) =>
+      Effect.catchAll(earlier, (first) => Effect.mapError(next, (last) => (isRefusal(first) ? last : first)))
+    )
+
+/** Gives the name that the revision has in the clone. */
+function fetchRevision(git: GitClient, { ref, ancestry }: Revision): Effect.Effect<string, GitError> {
+  const depth = ancestry ? [] : ["--depth=1"]
+  const head = ref === "HEAD" ? ["+HEAD:refs/all/HEAD"] : []
+  // Not every server gives out a single commit, and none gives one by a short name.
+  return git("fetch", "--quiet", ...depth, "--", "origin", ref).pipe(
+    Effect.as("FETCH_HEAD"),
+    Effect.orElse(() =>
+      Effect.as(
+        git("fetch", "--quiet", "--", "origin", "+refs/*:refs/all/*", ...head),
+        ref.replace(/^refs\/|^(?=HEAD$)/, "refs/all/")
+      )
+    ),
+    Effect.map((name) => name + ancestry)
+  )
+}
+
+/** As in npm, a known host's tarball comes before a clone. Undefined where there is none, as for a private repository. */
+const fromArchive = Effect.fnUntraced(function* (config: Config, spec: GitSpec, commit: string | undefined) {
+  // The fetcher lends its Http, so that this layer needs none of its own.
+  const http = Option.getOrUndefined(yield* Effect.serviceOption(Http))
+  if (!http || !spec.archiveOf || commit === undefined) return undefined
+  const { downloadArchive } = yield* Effect.promise(() => import("./hosted-archive.ts"))
+  const folder = yield* scratchFolder
+  return yield* Effect.either(
+    Effect.as(downloadArchive(http, config, spec.archiveOf(commit), folder), { folder, commit })
+  )
+})
+
+const checkout = Effect.fnUntraced(function* (env: Environment, config: Config, spec: GitSpec) {
+  if (config.settings.offline) {
+    return yield* refuse("ENOTCACHED", "This is not in the cache, and the offline setting forbids the network")
+  }
+  if ([...spec.remotes, spec.committish ?? ""].some(isOptionLike)) {
+    return yield* refuse("EINVALIDGIT", "A git address or ref must not start with a dash")
+  }
+  const pinned = yield* fromArchive(config, spec, isCommit(spec.committish) ? spec.committish : undefined)
+  if (pinned && Either.isRight(pinned)) return pinned.right
+
+  const folder = yield* scratchFolder
+  const git = yield* Effect.mapError(initClone(config, folder, env), (error) =>
+    pinned ? amend(refuse(pinned.left.code, `${pinned.left.message}. ${error.message}`), { hint: error.hint }) : error
+  )
+  const retrying = <A>(step: Effect.Effect<A, GitError>): Effect.Effect<A, GitError> =>
+    Effect.retry(step, retrySchedule(config.settings))
+  const [remote, listing] = yield* retrying(listRefs(git, spec.remotes))
+  const revision = pickRevision(listing, spec)
+  if (!revision) {
+    return yield* refuse(
+      "ETARGET",
+      `The repository has no ref that matches "${spec.range ?? spec.committish ?? "HEAD"}"`
     )
   }
-  const tags = new Map(
-    refs.map((ref) => [/^refs\/tags\/\D*(\d+\.\d+\.\d+(?:[-+][\w.+-]+)?)$/.exec(ref)?.[1] ?? "", ref])
-  )
-  return tags.get(maxSatisfying([...tags.keys()], range, { loose: true }) ?? "none")
-}
+  // The files must be those that a later install gets from the locked commit.
+  const listed = yield* fromArchive(config, spec, revision.commit)
+  if (listed && Either.isRight(listed)) return listed.right
+
+  yield* git("remote", "add", "--", "origin", remote)
+  const name = yield* retrying(fetchRevision(git, revision))
+  const commit = yield* git("rev-parse", "--verify", "--end-of-options", `${name}^{commit}`)
+  yield* git("checkout", "--quiet", "--detach", commit)
+  yield* retrying(git("submodule", "update", "--quiet", "--init", "--recursive"))
+  return { folder, commit }
+})
 
 export const GitLive: Layer.Layer<Git, never, Host> = Layer.effect(
   Git,
-  Effect.map(Host, (host) => ({
-    checkout: Effect.fnUntraced(function* (config: Config, spec: GitSpec) {
-      const url = redact(spec.repository)
-      const refuse = (code: string, message: string): FetchError =>
-        new FetchError({ code, message: redact(message), url })
-      if (config.settings.offline) {
-        return yield* refuse("ENOTCACHED", "This is not in the cache, and the offline setting forbids the network")
-      }
-      if ([...spec.remotes, spec.committish ?? ""].some(isOptionLike)) {
-        return yield* refuse("EINVALIDGIT", "A git address or ref must not start with a dash")
-      }
-      const folder = yield* Effect.acquireRelease(
-        attempt(() => mkdtempSync(join(tmpdir(), "ws-effect-git-"))),
-        (made) => Effect.ignore(attempt(() => rmSync(made, { recursive: true, force: true })))
-      )
-      // Inside a git hook these would point our commands at the user's own repository.
-      const inherited = Object.entries(host.env).filter(
-        ([name]) => !/^GIT_(?:DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR)$/.test(name)
-      )
-      const env = { GIT_TERMINAL_PROMPT: "0", ...Object.fromEntries(inherited) }
-      const git = (...args: string[]): Effect.Effect<string, FetchError | SystemError> =>
-        gitOutput({ config, cwd: folder, env }, [...fixedOptions, ...args], ({ stderr }) =>
-          refuse("EGIT", `git ${args[0]} failed: ${stderr.trim()}`)
-        ).pipe(Effect.map((output) => output.trim()))
-
-      yield* git("init", "--quiet")
-      const [remote, listing] = yield* Effect.firstSuccessOf(
-        spec.remotes.map((address) => Effect.map(git("ls-remote", "--", address), (refs) => [address, refs] as const))
-      )
-      const ref =
-        pickRef(listing, spec) ?? (/^[\da-f]{4,64}$/i.test(spec.committish ?? "") ? spec.committish : undefined)
-      if (ref === undefined) {
-        return yield* refuse("ETARGET", `The repository has no ref that matches "${spec.range ?? spec.committish}"`)
-      }
-      yield* git("remote", "add", "--", "origin", remote)
-      // Not every server gives out a single commit, and none gives one by a short name.
-      const revision = yield* git("fetch", "--quiet", "--depth=1", "--", "origin", ref).pipe(
-        Effect.as("FETCH_HEAD"),
-        Effect.orElse(() =>
-          Effect.as(git("fetch", "--quiet", "--", "origin", "+refs/*:refs/all/*"), ref.replace(/^refs\//, "refs/all/"))
-        )
-      )
-      const commit = yield* git("rev-parse", "--verify", "--end-of-options", `${revision}^{commit}`)
-      yield* git("checkout", "--quiet", "--detach", commit)
-      yield* git("submodule", "update", "--quiet", "--init", "--recursive")
-      return { folder, commit }
-    })
+  Effect.map(Host, ({ env }) => ({
+    checkout: (config, spec) =>
+      Effect.mapError(checkout(env, config, spec), (error) => amend(error, { url: redact(spec.repository) }))
   }))
 )

@@ -8,9 +8,13 @@ import type { HttpResponse } from "./response.ts"
 /** How a try ended: with an error, or with an answer of any status. */
 type Outcome = Either.Either<HttpResponse, Pick<ErrorFacts, "code">>
 
+/** Whether an error is of a kind that may pass. */
+const isPassing = ({ code }: Pick<ErrorFacts, "code">): boolean =>
+  /^(?:ECONN|ETIMEDOUT|EPIPE|EAI_AGAIN|EHOST|ENET|EADDR|ERR_STREAM|HPE_|E429$|E5\d\d$)/.test(code)
+
 const isTransient = (outcome: Outcome): boolean =>
   Either.match(outcome, {
-    onLeft: ({ code }) => /^(?:ECONN|ETIMEDOUT|EPIPE|EAI_AGAIN|EHOST|ENET|EADDR|ERR_STREAM|HPE_)/.test(code),
+    onLeft: isPassing,
     onRight: ({ status }) => status >= 500 || [408, 420, 429].includes(status)
   })
 
@@ -33,6 +37,13 @@ const backoffSchedule = (settings: Settings, onRetry: (delay: number) => void): 
         return delay
       })
     )
+  )
+
+/** The same backoff for work that reaches the network by other means, such as git. */
+export const retrySchedule = (settings: Settings): Schedule.Schedule<unknown, Pick<ErrorFacts, "code">> =>
+  Schedule.recurs(settings["fetch-retries"]).pipe(
+    Schedule.addDelay((retry) => delayBefore(retry, settings, undefined)),
+    Schedule.whileInput(isPassing)
   )
 
 /** Sends again while the trouble may pass, as the `fetch-retry` settings say. The last outcome stands, whatever it is. */
