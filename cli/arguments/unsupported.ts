@@ -13,7 +13,9 @@ const gaps: readonly Gap[] = [
   ["allow-file", "all", installing, "local tarballs are installed whoever asks for them"],
   ["allow-directory", "all", installing, "local folders are linked whoever asks for them"],
   ["format-package-lock", "true", installing, "the lockfile is indented like package.json"],
-  ["extension-file", "null", installing, "manifests are resolved as they were published"],
+  ["user-agent", "", fetching, "only scripts see it, and requests name ws-effect"],
+  ["versions", "false", ["version"], "--version prints the version of ws-effect"],
+  ["include-staged", "false", installing, "only published versions are installed"],
   ["strict-npmrc", "false", installing, "unknown keys are handed to scripts"],
   ["logs-dir", "null", installing, "no log files are written"],
   ["timing", "false", installing, "no timing file is written"],
@@ -26,11 +28,14 @@ const gaps: readonly Gap[] = [
   ["init-module", "", ["init"], "the init-* settings fill in a new package.json"]
 ]
 
+export const unsupportedNames: readonly string[] = gaps.map(([setting]) => setting)
+
 function gapWarnings(command: string, config: Pick<Config, "sources">): Warning[] {
   return gaps.flatMap(([setting, harmless, commands, instead]) => {
     const source = sourceOf(config.sources, setting)
     if (!source || !commands.includes(command) || definitionOf(setting)) return []
-    if (rawValue(config, setting) === harmless) return []
+    // Whatever started us has left its own name in the environment.
+    if (rawValue(config, setting) === harmless || (setting === "user-agent" && source.level === "env")) return []
     const named = source.level === "cli" ? `--${setting}` : `${setting} in ${source.file ?? "the environment"}`
     return [warning("WUNSUPPORTED", `${named} is not supported: ${instead}`)]
   })

@@ -2,7 +2,10 @@ import * as Effect from "effect/Effect"
 import { attempt, UsageError } from "../../src/model/errors.ts"
 import { didYouMean } from "../../src/model/suggest.ts"
 import { type ConfigChanges, changeConfig } from "../../src/project/config/edit-file.ts"
+import { globalFolders } from "../../src/project/config/npm-folders.ts"
 import { definitionOf, definitions } from "../../src/project/config/settings/index.ts"
+import { withSettings } from "../../src/project/workspaces/project.ts"
+import { Host, type HostFacts } from "../../src/system/host/host.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import { arityOf } from "../arguments/parse.ts"
 import type { Handler, Invocation } from "../command.ts"
@@ -39,7 +42,8 @@ function assignments(args: readonly string[]): ConfigChanges {
   return changes
 }
 
-function show({ site: { config }, settings, terminal }: Invocation, keys: readonly string[]): number {
+function show({ site, settings, terminal }: Invocation, host: HostFacts, keys: readonly string[]): number {
+  const { config } = withSettings(site, { prefix: globalFolders(host, settings).prefix })
   if (keys.length === 0) {
     if (settings.json) terminal.printJson(configJson(config))
     else terminal.print(sanitize(configListing(config)))
@@ -52,8 +56,8 @@ export const config: Handler = (invocation) =>
   Effect.gen(function* () {
     const { command, args, site, settings } = invocation
     const [action = "", ...rest] = command === "config" ? args : [command, ...args]
-    if (action === "get") return show(invocation, rest)
-    if (action === "list" || action === "ls") return show(invocation, [])
+    if (action === "get") return show(invocation, yield* Host, rest)
+    if (action === "list" || action === "ls") return show(invocation, yield* Host, [])
     if (action === "edit" || action === "fix") return yield* referToNpm(`config ${action}`, ["config", action])
     if (!["set", "delete", "del", "rm"].includes(action)) return yield* usage("config takes get, set, delete or list")
     if (rest.length === 0) return yield* usage(`config ${action} needs a key`)

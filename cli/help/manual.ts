@@ -106,7 +106,7 @@ export function settingsPage(): string {
     "# Settings",
     origin,
     "Each setting can be a flag (`--save-exact`), a variable (`npm_config_save_exact=true`) or a line in an .npmrc " +
-      "(`save-exact=true`). Flags beat variables, which beat the project's file, the user's and the machine's, in " +
+      "(`save-exact=true`). Flags beat variables, which beat the project's file, the user's, the machine's and the one built into npm, in " +
       "that order. `--no-` turns a switch off, and a list takes its flag repeatedly. `ws-effect config list` shows " +
       "what is set and where.",
     "## General",

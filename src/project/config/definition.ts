@@ -63,6 +63,12 @@ export function choice(description: string, choices: readonly string[], fallback
   return { arity: "value", expects: choices.join(", "), choices, fallback, description, parse }
 }
 
+/** Also takes another tool's words for a setting's values, since an .npmrc may serve both. */
+export const withSynonyms = <A>(definition: Definition<A>, synonyms: ReadonlyMap<string, string>): Definition<A> => ({
+  ...definition,
+  parse: (texts) => definition.parse(texts.map((text) => synonyms.get(text) ?? text))
+})
+
 export function list(description: string): Definition<readonly string[]> {
   return { arity: "list", expects: "text", fallback: [], description, parse: (texts) => texts.filter(Boolean) }
 }

@@ -80,3 +80,8 @@ test.for([
   const config = configOf({ registry: "http://usual/npm", "@us:registry": "http://us/", "replace-registry-host": rule })
   expect(downloadUrl(config, "@us/a", locked)).toBe(expected)
 })
+
+test("pnpm's words for a value do not stop an install", () => {
+  const { settings } = configOf({ "save-workspace-protocol": "rolling", "package-import-method": "clone-or-copy" })
+  expect(settings).toMatchObject({ "save-workspace-protocol": true, "package-import-method": "copy" })
+})

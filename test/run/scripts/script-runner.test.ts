@@ -40,13 +40,40 @@ test("exports settings, but no credential, selection or setting of our own", asy
     "//host/:_authToken=s3cret",
     "_auth=s3cret",
     "gh_token=s3cret",
-    "proxy=http://u:s3cret@host"
+    "registry=http://u:s3cret@host",
+    "otp=s3cret"
   ]
   box.write({ "package.json": {}, ".npmrc": [...lines, "node-options=--no-warnings"].join("\n") })
-  const settings = { otp: "s3cret", concurrency: 2, workspace: ["a"], omit: ["dev"] }
+  const settings = { concurrency: 2, workspace: ["a"], omit: ["dev"] }
   const env = await environment(box, { settings, env: { NPM_CONFIG_FILTER: "a" } })
   expect(env).toMatchObject({ npm_config_python: "py3", NODE_OPTIONS: "--no-warnings", NODE_ENV: "production" })
   expect(JSON.stringify(env)).not.toMatch(/s3cret|npm_config_(?:concurrency|workspace|filter)/i)
+})
+
+test("exports flags for native builds, a proxy with its login, and a home", async ({ box }) => {
+  box.write({ "package.json": {}, ".npmrc": "https-proxy=http://me:word@host" })
+  const settings = { "build-from-source": true, target_arch: "arm64", force: true, otp: "123456", prefix: box.root }
+  expect(await environment(box, { settings, env: { HOME: undefined }, host: { home: box.base } })).toMatchObject({
+    npm_config_build_from_source: "true",
+    npm_config_target_arch: "arm64",
+    npm_config_force: "true",
+    npm_config_otp: "123456",
+    npm_config_https_proxy: "http://me:word@host",
+    npm_config_global_prefix: box.root,
+    HOME: box.base
+  })
+})
+
+test.for([
+  [{}, {}, /^npm\/\d.* ws-effect\/\d/],
+  [{ workspaces: { packages: ["packages/*"] } }, {}, /^npm\//],
+  [{ packageManager: "ws-effect@1.0.0" }, {}, /^ws-effect\/\S+ npm\//],
+  [{ devEngines: { packageManager: { name: "ws-effect" } } }, {}, /^ws-effect\//],
+  [{}, { dependencies: { lib: "workspace:^" } }, /^ws-effect\//]
+])("the user agent under the root %j and a workspace %j is %s", async ([root, app, expected], { box }) => {
+  box.monorepo({ app, lib: {} }, root)
+  const env = await environment(box, { env: { npm_config_user_agent: "yarn/1.22.0" } })
+  expect(env.npm_config_user_agent).toMatch(expected)
 })
 
 test("offers the node-gyp that the setting names", async ({ box }) => {

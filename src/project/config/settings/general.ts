@@ -11,9 +11,9 @@ export const selectionSettings = {
 }
 
 export const generalSettings = {
-  prefix: path("As a flag: use this folder as the project's root."),
+  prefix: path("The global prefix. Default: npm's. As a flag it also names the project's root."),
   userconfig: path("The user's config file. Default: ~/.npmrc."),
-  globalconfig: path("The machine's config file. Default: etc/npmrc under Node's prefix."),
+  globalconfig: path("The machine's config file. Default: etc/npmrc under the global prefix."),
   cache: path("The folder that holds the store, in _ws-effect. Default: npm's cache folder."),
   json: toggle("Print the result as JSON.", false),
   parseable: toggle("Print the result as plain lines, for other programs.", false),

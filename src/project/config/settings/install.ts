@@ -1,4 +1,4 @@
-import { choice, choices, date, list, number, text, toggle } from "../definition.ts"
+import { choice, choices, date, list, number, text, toggle, withSynonyms } from "../definition.ts"
 
 const omittable = ["dev", "optional", "peer"] as const
 const sourcePolicies = ["all", "root", "none"] as const
@@ -14,7 +14,10 @@ export const saveSettings = {
   "save-prefix": text("What goes before a saved version.", "^"),
   "save-catalog": toggle("Save the range to the root's catalog, and catalog: to the workspace.", false),
   "save-catalog-name": text("As save-catalog, to the catalog of this name."),
-  "save-workspace-protocol": toggle("Save a sibling as workspace:^.", false)
+  "save-workspace-protocol": withSynonyms(
+    toggle("Save a sibling as workspace:^.", false),
+    new Map([["rolling", "true"]])
+  )
 }
 
 export const resolveSettings = {
@@ -54,10 +57,13 @@ export const layoutSettings = {
   "install-strategy": choice("The layout of node_modules.", ["hoisted", "nested", "shallow", "linked"], "hoisted"),
   "hoist-workspaces": toggle("When false, keep each workspace's dependencies in its own node_modules.", true),
   "shared-virtual-store": toggle("Under linked, keep packages in the cache folder and only link to them.", false),
-  "package-import-method": choice(
-    "How files get from the store to node_modules. auto tries clone, hardlink, copy.",
-    ["auto", "clone", "hardlink", "copy"],
-    "auto"
+  "package-import-method": withSynonyms(
+    choice(
+      "How files get from the store to node_modules. auto tries clone, hardlink, copy.",
+      ["auto", "clone", "hardlink", "copy"],
+      "auto"
+    ),
+    new Map([["clone-or-copy", "copy"]])
   ),
   "bin-links": toggle("Link packages' commands into node_modules/.bin.", true)
 }

@@ -4,7 +4,7 @@ import { list, number, path, text, toggle } from "../definition.ts"
 export const networkSettings = {
   registry: text("The registry for names whose scope has none of its own.", defaultUrl),
   "replace-registry-host": text(
-    "Which host in locked URLs stands for the configured registry: npmjs, never, always, or a host name.",
+    "Which host in locked URLs stands for the configured registry: npmjs, never, always, a host name, or a URL.",
     "npmjs"
   ),
   offline: toggle("Never use the network.", false),

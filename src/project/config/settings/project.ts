@@ -1,7 +1,7 @@
 import { choice, text, toggle } from "../definition.ts"
 
 export const initSettings = {
-  scope: text("The scope of a new package's name."),
+  scope: text("The scope of a new package's name. Its registry also serves names whose scope has none."),
   "init-version": text("A new package's version.", "1.0.0"),
   "init-license": text("A new package's license.", "ISC"),
   "init-type": choice("A new package's module type.", ["commonjs", "module"], "commonjs"),
