@@ -1,3 +1,4 @@
+import { amendmentFields } from "../model/amendments.ts"
 import { childOf, type Location, nameOfFolder, splitInstalled } from "../model/location.ts"
 import { hasInstallScript, type Manifest, manifestFields } from "../model/manifest.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
@@ -7,6 +8,7 @@ import type { LockEntry } from "./lockfile.ts"
 
 const knownFields = new Set([
   ...manifestFields,
+  ...amendmentFields,
   "name",
   "devDependencies",
   "resolved",
@@ -73,7 +75,7 @@ function entryOf(node: TreeNode, inBundle: boolean, keepsResolved: boolean): Loc
   if (node.resolved && keepsResolved) entry.resolved = node.resolved
   if (node.integrity) entry.integrity = node.integrity
   if (inBundle) entry.inBundle = true
-  return Object.assign(entry, flagFields(node.flags))
+  return Object.assign(entry, node.amendments, flagFields(node.flags))
 }
 
 /** The `packages` map of a tree, in no particular order. */

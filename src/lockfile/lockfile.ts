@@ -15,7 +15,7 @@ export interface LockEntry extends JsonObject {
 export type LockEntries = Readonly<Record<Location, LockEntry>>
 
 export interface Lockfile {
-  readonly version: 1 | 2 | 3
+  readonly version: 1 | 2 | 3 | 4
   /** For version 1, converted from its nested form, and so lacking most manifest fields. */
   readonly packages: LockEntries
   /** Top-level fields that we do not know. */

@@ -48,9 +48,8 @@ function parseSide({ text, encoding }: TextFile, path: string): Pick<Lockfile, "
   if (Number.isNaN(version)) {
     throw new LockfileError({ code: "ELOCKFILE", message: '"lockfileVersion" is not a number', file: path })
   }
-  if (version !== 1 && version !== 2 && version !== 3) {
-    const what = version === 4 ? "version 4, which records npm's patches and package extensions" : `version ${version}`
-    const message = `The lockfile is ${what}; ws-effect reads versions 1 to 3`
+  if (version !== 1 && version !== 2 && version !== 3 && version !== 4) {
+    const message = `The lockfile is version ${version}; ws-effect reads versions 1 to 4`
     throw new LockfileError({ code: "ELOCKFILEVERSION", message, file: path, hint: "Use npm for this project." })
   }
   if (isObject(packages)) {

@@ -1,3 +1,4 @@
+import { isAmended } from "../model/amendments.ts"
 import { compareText } from "../model/order.ts"
 import { isEmpty, isObject, type JsonObject } from "../model/records.ts"
 import type { Tree } from "../model/tree.ts"
@@ -6,7 +7,8 @@ import { entriesOfTree } from "./entries.ts"
 import { nestedDependencies } from "./version-2.ts"
 
 export interface LockfileFormat {
-  readonly version: 2 | 3
+  /** A tree with patches or extensions gets version 4 whatever this says. */
+  readonly version: 2 | 3 | 4
   /** That of the root's package.json. */
   readonly style: JsonStyle
   readonly omitRegistryUrls: boolean
@@ -50,14 +52,15 @@ export function serializeLockfile(tree: Tree, format: LockfileFormat): string {
   const root = tree.get("")
   const entries = entriesOfTree(tree, format.omitRegistryUrls)
   if (isEmpty(entries.get("") ?? {})) entries.delete("")
+  const version = [...tree.values()].some(isAmended) ? 4 : format.version
   const document = {
     ...format.unknown,
     name: root?.name,
     version: root?.manifest.version || undefined,
-    lockfileVersion: format.version,
+    lockfileVersion: version,
     requires: true,
     packages: Object.fromEntries(entries),
-    dependencies: format.version === 2 ? nestedDependencies(tree, format.omitRegistryUrls) : undefined
+    dependencies: version === 2 ? nestedDependencies(tree, format.omitRegistryUrls) : undefined
   }
   return printLock(document, format.style)
 }

@@ -1,6 +1,8 @@
 // The record of which package is in which folder. A folder that it does not list is never trusted, so an install
 // takes what it will change off the record first, and being killed can only cause some work to be done again.
+
 import { join } from "node:path"
+import { amendmentsIn } from "../model/amendments.ts"
 import { bestEffort } from "../model/best-effort.ts"
 import { type Location, splitInstalled } from "../model/location.ts"
 import { hiddenLockfile, stateFile } from "../model/places.ts"
@@ -64,7 +66,7 @@ export function readState(root: string): InstallState {
   for (const [location, entry] of Object.entries(entries)) {
     const name = splitInstalled(location)?.name
     if (name === undefined || !isObject(entry) || entry.link || entry.inBundle) continue
-    const source = sourceOf({ name, manifest: entry, resolved: entry.resolved, integrity: entry.integrity })
+    const source = sourceOf({ ...entry, name, manifest: entry, amendments: amendmentsIn(entry) })
     const before = known.get(location)
     if (before && (isSameSource(before, source) || timeOf(stampOf(join(root, location))) <= writtenAt)) {
       packages.set(location, before)

@@ -1,3 +1,4 @@
+import type { Amendments } from "./amendments.ts"
 import type { Location } from "./location.ts"
 import { type DependencyType, labelOf, type Manifest } from "./manifest.ts"
 import { appendTo, type JsonObject } from "./records.ts"
@@ -47,6 +48,8 @@ export interface TreeNode {
   readonly bundled: boolean
   /** Its entry in the lockfile that the tree was built from. */
   readonly locked: JsonObject | undefined
+  /** Its patch, and what extensions did to its manifest. */
+  readonly amendments?: Amendments | undefined
 }
 
 /** Packages by where they are, with every dependency followed. */

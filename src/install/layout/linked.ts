@@ -32,7 +32,7 @@ function assignEntries(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | un
     (node) =>
       isSource(node)
         ? node.location
-        : `${node.manifest.name}@${node.manifest.version} ${node.integrity ?? node.resolved}`,
+        : `${node.manifest.name}@${node.manifest.version} ${node.integrity ?? node.resolved}${node.amendments?.patched?.integrity ?? ""}`,
     (node) => new Map(needsOf(node).map(([{ name }, to]) => [name, to]))
   )
   const addresses = new Map<TreeNode, Address>()

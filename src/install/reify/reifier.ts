@@ -10,6 +10,7 @@ import { type Location, splitInstalled } from "../../model/location.ts"
 import { isSource, type TreeNode } from "../../model/tree.ts"
 import type { Workers } from "../../packages/workers/workers.ts"
 import type { Config } from "../../project/config/config.ts"
+import type { FileEdits } from "../../project/patches/edits.ts"
 import { unlessAbsent } from "../../system/files/absent.ts"
 import { Host } from "../../system/host/host.ts"
 import type { Reporter } from "../../system/host/reporter.ts"
@@ -21,6 +22,7 @@ import { type Changes, trackChanges } from "./changes.ts"
 import { importMethods, importPackages } from "./import-packages.ts"
 import { linkFolder } from "./links.ts"
 import { type ImportRules, packagesToImport } from "./packages-to-import.ts"
+import { writeEdits } from "./patch-nodes.ts"
 import { hiddenLockfileOf, recordInstalled, recordUntouched } from "./record.ts"
 import { fillSharedVirtualStore } from "./shared-virtual-store.ts"
 
@@ -28,6 +30,8 @@ export interface ReifyRequest extends ImportRules {
   readonly config: Config
   readonly layout: Layout
   readonly diff: Diff
+  /** What patches change in the packages that are added. */
+  readonly edits?: ReadonlyMap<Location, FileEdits> | undefined
 }
 
 export interface Reified {
@@ -98,6 +102,8 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
   const { bins, forNpm } = yield* Effect.zipRight(importPackages(settings, imports), meanwhile, { concurrent: true })
   yield* attempt(() => {
     for (const { location, target } of added) {
+      const edits = request.edits?.get(location)
+      if (edits) writeEdits(join(root, location), edits)
       if (target !== undefined) linkFolder(join(root, location), join(root, target))
     }
   })

@@ -22,6 +22,7 @@ import {
   reviewScripts
 } from "../../install/rebuild/review.ts"
 import { fetchNodes } from "../../install/reify/fetch-nodes.ts"
+import { patchEdits } from "../../install/reify/patch-nodes.ts"
 import { type Reified, Reifier } from "../../install/reify/reifier.ts"
 import { guardLinks } from "../../install/reify/script-guard.ts"
 import { missingFromSharedVirtualStore, sharedVirtualStoreFolder } from "../../install/reify/shared-virtual-store.ts"
@@ -35,7 +36,7 @@ import type { Tree, TreeNode } from "../../model/tree.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import type { FetchContext } from "../../packages/fetch/fetcher.ts"
 import type { Omittable } from "../../project/config/omitted.ts"
-import { patchedNames, patchFolders } from "../../project/patches/patches.ts"
+import { patchFolders, scriptedPatches } from "../../project/patches/patches.ts"
 import { type Selection, selectedLocations } from "../../project/selection/select.ts"
 import { isAbsent } from "../../project/workspaces/absent.ts"
 import type { Project } from "../../project/workspaces/project.ts"
@@ -162,9 +163,12 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
     const { config } = project
     const root = project.root.path
     const patches = patchFolders(project)
-    const patched = yield* attempt(() => patchedNames(patches))
-    const isChanged = ({ name, manifest }: TreeNode): boolean =>
-      hasInstallScript(manifest) || patched.has(name) || patched.has(manifest.name ?? name)
+    const patched = yield* attempt(() => new Set(scriptedPatches(project).map(({ name }) => name)))
+    const isChanged = ({ name, manifest, amendments }: TreeNode): boolean =>
+      amendments?.patched !== undefined ||
+      hasInstallScript(manifest) ||
+      patched.has(name) ||
+      patched.has(manifest.name ?? name)
     const isUnprepared = (node: TreeNode): boolean => isGitSource(node) && !fetching.preparationOf(node.resolved ?? "")
     const { layout: selected, owners } = yield* inSpan("layout", layoutFor(run, isChanged))
     if (config.settings["package-lock-only"]) {
@@ -192,10 +196,11 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
     const layout =
       lost.size === 0 ? intended : { ...intended, wanted: new Set([...intended.wanted].filter((at) => !lost.has(at))) }
     const diff = lost.size === 0 ? first : yield* attempt(() => compare(layout))
+    const edits = yield* patchEdits(project.root, diff.added, stored)
     const reifier = yield* Reifier
     const reified = yield* inSpan(
       "link",
-      reifier.apply({ root, config, layout, diff, stored, isChanged, isUnprepared })
+      reifier.apply({ root, config, layout, diff, stored, edits, isChanged, isUnprepared })
     )
     yield* report(...deprecationWarnings(diff.added))
 

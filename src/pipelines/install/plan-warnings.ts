@@ -1,8 +1,10 @@
 // What an install has to say about the manifests and the lockfile that it started from.
+
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type { Lockfile } from "../../lockfile/lockfile.ts"
 import { lockfilePath } from "../../lockfile/lockfiles.ts"
+import { isAmended } from "../../model/amendments.ts"
 import { attempt, type Failure, ManifestError, WorkspaceError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
 import type { Tree, TreeNode } from "../../model/tree.ts"
@@ -45,6 +47,9 @@ export const lockfileWarnings = Effect.fnUntraced(function* (
   }
   if (lock?.version === 1) {
     warn("WOLDLOCKFILE", "The lockfile is version 1; the rest of its packages' metadata came from the registry")
+  }
+  if (lock && lock.version < 4 && [...tree.values()].some(isAmended)) {
+    warn("WLOCKVERSION", "Patches and extensions raise the lockfile to version 4, which npm honours from 12 on")
   }
   if (gaps > 0) {
     const subject = `${gaps} lockfile ${gaps === 1 ? "entry lacks" : "entries lack"}`

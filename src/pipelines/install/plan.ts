@@ -24,6 +24,7 @@ import { plainUtf8, type TextFile } from "../../system/files/text.ts"
 import type { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import { inSpan } from "../../system/host/span.ts"
+import { planPatches, withPatchStamps } from "./plan-patches.ts"
 import { checkSiblingRanges, lockfileWarnings } from "./plan-warnings.ts"
 
 /** What to change. With nothing set, the lockfile is only brought in line with the manifests. */
@@ -116,7 +117,8 @@ export const resolveProject = (
   downloads: Downloads
 ): Effect.Effect<Resolution, Failure, PlanServices> =>
   Effect.gen(function* () {
-    const { project: before, selection } = inputs
+    const { selection } = inputs
+    const before = yield* withPatchStamps(inputs.project)
     const lock = inputs.lock && (yield* mendContested(before.config, inputs.lock))
     const { add = [], remove = [], update, frozen = false } = request
     const { settings } = before.config
@@ -137,12 +139,16 @@ export const resolveProject = (
       requested: edited.declared.map(({ location, name }) => [location, name]),
       update: update && { names: update === "all" ? undefined : update, within: selectedLocations(selection) }
     })
-    const project = yield* attempt(() => savedFor(resolved), ManifestError)
-    const tree = withSavedSpecs(resolved, project)
+    const declared = yield* attempt(() => savedFor(resolved), ManifestError)
+    const { project, tree } = yield* planPatches(declared, withSavedSpecs(resolved, declared), {
+      frozen,
+      removed: remove,
+      downloads
+    })
     yield* report(...(yield* lockfileWarnings(project, lock, tree)))
     const texts = new Map(everyPackage(before).map(({ file }) => [file.path, file.text]))
     const format: LockfileFormat = {
-      version: Number(settings["lockfile-version"] ?? lock?.version) === 2 ? 2 : 3,
+      version: ([2, 4] as const).find((kept) => kept === Number(settings["lockfile-version"] ?? lock?.version)) ?? 3,
       style: styleOf(project.root.file.text),
       omitRegistryUrls: settings["omit-lockfile-registry-resolved"],
       unknown: lock?.unknown ?? {}

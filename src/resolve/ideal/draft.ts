@@ -1,7 +1,9 @@
 // The tree while it is being built. It is mutable for speed and never leaves this folder. An edge does not
 // store its target: `lookup` finds it by Node's rule each time, so moving a node cannot leave an edge stale.
+
 import { posix } from "node:path"
 import type { LockEntry } from "../../lockfile/lockfile.ts"
+import type { Amendments } from "../../model/amendments.ts"
 import type { Failure } from "../../model/errors.ts"
 import { childOf, isOutside, isWithin, type Location, parentOf } from "../../model/location.ts"
 import type { Manifest } from "../../model/manifest.ts"
@@ -44,6 +46,8 @@ export interface Content {
   readonly failure?: Failure | undefined
   readonly bundled?: boolean | undefined
   readonly locked?: LockEntry | undefined
+  /** For a package that is not from the lockfile. */
+  readonly amendments?: Amendments | undefined
   readonly workspace?: Workspace | undefined
   /** A locked folder whose package.json is not there. */
   readonly isGone?: boolean | undefined

@@ -1,3 +1,4 @@
+import { amendmentsIn } from "../../model/amendments.ts"
 import type { Location } from "../../model/location.ts"
 import { type Tree, type TreeEdge, type TreeNode, unflagged } from "../../model/tree.ts"
 import type { SpecContext } from "./context.ts"
@@ -51,7 +52,8 @@ export function freeze(context: SpecContext, draft: Draft): Tree {
       edges: Array.from(node.edges.values(), frozenEdge),
       flags: unflagged,
       bundled,
-      locked
+      locked,
+      amendments: node.content.amendments ?? amendmentsIn(locked)
     })
   }
   return withFlags(tree, stray)

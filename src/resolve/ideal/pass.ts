@@ -1,4 +1,5 @@
 // One pass over a lockfile: npm's steps, and then our repairs.
+
 import * as Effect from "effect/Effect"
 import type { LockEntries, Lockfile } from "../../lockfile/lockfile.ts"
 import {
@@ -19,9 +20,11 @@ import { makeContents } from "./contents.ts"
 import type { SpecContext } from "./context.ts"
 import { attachFolder, type Draft, slotOf } from "./draft.ts"
 import { folderNode } from "./edges.ts"
+import { loadExtensions } from "./extensions.ts"
 import { finish, prune } from "./finish.ts"
 import { installedEntries } from "./installed.ts"
 import { dropLeftovers, dropOrphanedForks } from "./leftovers.ts"
+import { targetOf } from "./lookup.ts"
 import { openDraft } from "./open.ts"
 import { choicesOf, noteChoices } from "./override-history.ts"
 import { unmetEdges, unmetWarnings } from "./repairs.ts"
@@ -72,6 +75,8 @@ export const resolveOnce = Effect.fnUntraced(function* (
   // Without a lockfile npm starts with the workspaces in the tree, and a clash with one then gives it an early turn.
   if (!lock) for (const folder of folders.values()) attachFolder(draft, folder)
   for (const unlinked of dropLeftovers(context, draft)) emit(unlinked)
+  const extensions = yield* loadExtensions(request, entries, emit)
+  const reopened = yield* extensions.dropStale(draft)
   const stale = stalenessOf(draft, startsAfresh(request) ? undefined : update)
   const edges = requested.flatMap(
     ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []
@@ -85,15 +90,16 @@ export const resolveOnce = Effect.fnUntraced(function* (
     return name !== undefined && !named.has(name)
   }
   const preferred = lock?.conflict ?? Object.entries(earlier).filter(isKept)
+  const contents = yield* makeContents(context, draft, downloads, { preferred, isStale: stale.ofName })
   yield* buildTree({
     context,
     draft,
     downloads,
     emit,
-    contents: yield* makeContents(context, draft, downloads, { preferred, isStale: stale.ofName }),
+    contents: extensions.extending(contents, downloads),
     requested: new Set(edges),
     isCommitted,
-    isUpdated: stale.ofEdge,
+    isUpdated: (edge) => stale.ofEdge(edge) || (reopened.has(edge) && !targetOf(edge)),
     toRepair: () => {
       dropUnlinkedHolders(draft)
       dropOrphanedForks(context, draft)
@@ -104,5 +110,6 @@ export const resolveOnce = Effect.fnUntraced(function* (
     },
     acceptsOlder: settings["prefer-dedupe"] || update?.names === "duplicates"
   })
-  return yield* concludePass(context, draft, emit)
+  const pass = yield* concludePass(context, draft, emit)
+  return { ...pass, tree: extensions.withHashes(pass.tree) }
 }, Effect.scoped)

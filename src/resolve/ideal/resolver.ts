@@ -14,6 +14,7 @@ import type { Host } from "../../system/host/host.ts"
 import { Reporter, report } from "../../system/host/reporter.ts"
 import { completeEntries } from "./complete.ts"
 import { driftOf } from "./drift.ts"
+import { loadExtensions } from "./extensions.ts"
 import { prune } from "./finish.ts"
 import { openDraft } from "./open.ts"
 import { concludePass, startsAfresh } from "./pass.ts"
@@ -45,6 +46,8 @@ const isLocked = (tree: Tree, entries: LockEntries): boolean =>
 /** Where only the registry can tell whether an unmet edge has a cure, the test is npm's: would an install add anything? */
 const resolveFrozen = Effect.fnUntraced(function* (request: ResolveRequest, entries: LockEntries) {
   const { emit } = yield* Reporter
+  const extensions = yield* loadExtensions(request, entries, emit)
+  if (extensions.drift.length > 0) return yield* outOfDate(request.project, extensions.drift)
   const { context, draft } = yield* openDraft(request.project, entries, true)
   const drift = yield* driftOf(context, draft, request.downloads)
   if (!drift) {

@@ -1,9 +1,11 @@
-import { existsSync } from "node:fs"
+import { existsSync, readFileSync } from "node:fs"
 import { locationOf } from "../../model/location.ts"
 import { own, remember } from "../../model/records.ts"
-import { patchFolders } from "../../project/patches/patches.ts"
+import { declaredPatchFiles, patchFolders } from "../../project/patches/patches.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
+import { unlessAbsent } from "../../system/files/absent.ts"
+import { digestOf } from "../../system/files/digest.ts"
 import type { HostFacts } from "../../system/host/host.ts"
 import { configuredEnvironment } from "../scripts/environment.ts"
 import { settingVariables } from "../scripts/setup.ts"
@@ -39,12 +41,15 @@ type Digester<N> = (node: N) => string
 const nothing = compileGlobs([])
 const everything: InputRules = { inputs: nothing, hasDefaultInputs: true, outputs: nothing, otherOutputs: [] }
 
-/** patch-package changes installed packages, and the lockfile shows nothing of it. */
+/** The lockfile shows nothing of what patch-package does, nor of a patch that was edited since the last install. */
 function patchesOf(project: Project, sources: Sources): [string, string][] {
   const rules = { ...everything, inputs: compileGlobs(["**/*.patch"]), hasDefaultInputs: false }
   const patches = patchFolders(project)
     .filter((folder) => existsSync(folder))
     .map((folder) => [locationOf(project.root.path, folder), [...digestInputs(folder, rules, sources)]])
+  for (const file of declaredPatchFiles(project.root)) {
+    patches.push([locationOf(project.root.path, file), digestOf(unlessAbsent(() => readFileSync(file)) ?? "")])
+  }
   return patches.length === 0 ? [] : [["patches", digestOfJson(patches)]]
 }
 

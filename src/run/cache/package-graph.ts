@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import type { LockEntries } from "../../lockfile/lockfile.ts"
 import { Lockfiles, LockfilesLive } from "../../lockfile/lockfiles.ts"
 import { readState } from "../../lockfile/state.ts"
+import { amendmentsIn } from "../../model/amendments.ts"
 import type { LockfileError, SystemError } from "../../model/errors.ts"
 import { childOf, joinLocation, type Location, splitInstalled } from "../../model/location.ts"
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
@@ -42,8 +43,8 @@ type PackageEdge = readonly [name: string, to: PackageNode]
 /** The label of the edge from a workspace to its root's dependencies, whose bins and modules it finds as well. */
 const rootEdge = "/"
 
-const identityOf = ({ name, version, integrity, resolved }: PackageSource): string =>
-  `${name}@${version} ${integrity ?? resolved}`
+const identityOf = ({ name, version, integrity, resolved, patch = "" }: PackageSource): string =>
+  `${name}@${version} ${integrity ?? resolved}${patch}`
 
 /** Without a lockfile nothing says which installed packages a workspace reaches, so all of them count. */
 export const unlockedIdentities = ({ locked, installed }: Trees): string[] =>
@@ -122,7 +123,7 @@ export function packageGraph(
         })
       const name = splitInstalled(location)?.name
       if (name === undefined) return { kind: "folder", path: join(members.root.path, location), edges }
-      const source = sourceOf({ name, manifest: entry, resolved: entry.resolved, integrity: entry.integrity })
+      const source = sourceOf({ ...entry, name, manifest: entry, amendments: amendmentsIn(entry) })
       const others = entry.inBundle ? [] : standInsFor(location, source).map(identityOf).sort()
       return { kind: "pinned", identity: [identityOf(source), ...others].join(), edges }
     })

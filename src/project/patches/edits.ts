@@ -1,0 +1,84 @@
+// Applies a unified diff in memory, so that one that does not fit has changed nothing. Both the diff and the files
+// are read as Latin-1, which leaves every byte as it is, whatever their real encoding.
+import { Buffer } from "node:buffer"
+import { readFileSync, statSync } from "node:fs"
+import { join } from "node:path"
+import { applyPatch, parsePatch, type StructuredPatch } from "diff"
+import { ManifestError, messageOf } from "../../model/errors.ts"
+import { isOutside, joinLocation } from "../../model/location.ts"
+import { unlessAbsent } from "../../system/files/absent.ts"
+import { asBuffer } from "../../system/files/bytes.ts"
+
+/** New contents by their paths in a package; undefined for a file that is deleted. */
+export type FileEdits = ReadonlyMap<string, Uint8Array | undefined>
+
+export interface PatchFile {
+  readonly file: string
+  readonly bytes: Uint8Array
+}
+
+export const noFile = "/dev/null"
+
+const failed = (file: string, message: string, hint?: string): ManifestError =>
+  new ManifestError({ code: "EPATCHFAILED", message, file, hint })
+
+/** One part for each file that it changes. Throws a ManifestError. */
+export function partsOf({ file, bytes }: PatchFile): StructuredPatch[] {
+  const text = asBuffer(bytes).toString("latin1")
+  const unsupported = /^(?:(?:rename|copy) from .*|GIT binary patch|Binary files .* differ)\r?$/m.exec(text)?.[0]
+  if (unsupported) {
+    const hint = "A patch can only change, add and delete text files. Make it with git diff --no-renames."
+    throw failed(file, `The patch has a change that cannot be applied: ${unsupported}`, hint)
+  }
+  let parts: StructuredPatch[]
+  try {
+    parts = parsePatch(text).filter(({ oldFileName, newFileName, hunks }) => oldFileName || newFileName || hunks[0])
+  } catch (cause) {
+    throw failed(file, `The patch is damaged: ${messageOf(cause)}`)
+  }
+  if (parts.length === 0 && /\S/.test(text) && !/^diff --git /m.test(text)) {
+    throw failed(file, "The patch is not a unified diff")
+  }
+  return parts
+}
+
+function pathIn(name: string | undefined, file: string): string | undefined {
+  if (!name || name === noFile) return undefined
+  const written = Buffer.from(name.replace(/^[ab]\//, ""), "latin1").toString()
+  const path = joinLocation("", written)
+  if (path !== "" && !isOutside(path) && !path.includes("\0")) return path
+  const message = `The patch names ${written}, which is outside its package`
+  throw new ManifestError({ code: "EPATCHUNSAFE", message, file })
+}
+
+function describeMisfit(source: string, part: StructuredPatch): string {
+  const at = part.hunks.findIndex(
+    (_, last) => applyPatch(source, { ...part, hunks: part.hunks.slice(0, last + 1) }) === false
+  )
+  return `hunk ${at + 1} of ${part.hunks.length}, at line ${part.hunks[at]?.oldStart}, does not match`
+}
+
+/** What a patch makes of the package `label` in `folder`, which is only read. Throws a ManifestError. */
+export function editsOf(patch: PatchFile, folder: string, label: string): FileEdits {
+  const edits = new Map<string, Buffer | undefined>()
+  const misfit = (problem: string): ManifestError =>
+    failed(patch.file, `The patch does not fit ${label}: ${problem}`, "Mend it, or see ws-effect patch --help.")
+  const statsOf = (path: string) => unlessAbsent(() => statSync(join(folder, path)))
+  const read = (path: string): Buffer | undefined => {
+    if (edits.has(path)) return edits.get(path)
+    return statsOf(path)?.isFile() ? readFileSync(join(folder, path)) : undefined
+  }
+  for (const part of partsOf(patch)) {
+    const [from, to] = [pathIn(part.oldFileName, patch.file), pathIn(part.newFileName, patch.file)]
+    const path = to ?? from
+    if (path === undefined) throw failed(patch.file, "The patch has a hunk that names no file")
+    const before = read(path)
+    if (from === undefined && before) throw misfit(`it adds ${path}, which exists`)
+    if (from !== undefined && !before) throw misfit(`there is no ${path}`)
+    const source = before?.toString("latin1") ?? ""
+    const after = applyPatch(source, part)
+    if (after === false) throw misfit(`in ${path}, ${describeMisfit(source, part)}`)
+    edits.set(path, to === undefined ? undefined : Buffer.from(after, "latin1"))
+  }
+  return edits
+}
