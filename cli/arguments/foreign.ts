@@ -15,7 +15,7 @@ const otherSwitches = words(`
   immutable-cache check-cache check-files inline-builds ignore-engines ignore-platform ignore-optional ignore-workspace
   non-interactive interactive i recursive r W ignore-workspace-root-check workspace-root shamefully-hoist stream
   aggregate-output sequential sort git-checks latest exact peer tilde emoji spin colors strict-peer-dependencies
-  auto-install-peers scripts-prepend-node-path ci tags`)
+  auto-install-peers scripts-prepend-node-path ignore-prepublish scripts skip-builds ci tags`)
 const otherOptions = words(`
   network-timeout network-concurrency child-concurrency workspace-concurrency mutex cache-folder modules-folder
   store-dir reporter mode cwd dir user`)
@@ -28,7 +28,9 @@ const counterparts: Readonly<Record<string, string>> = {
   "frozen-lockfile": useCi,
   "pure-lockfile": useCi,
   immutable: useCi,
-  lockfile: "--no-package-lock leaves the lockfile out",
+  "no-scripts": "--ignore-scripts runs no scripts",
+  "skip-builds": "--ignore-scripts runs no scripts",
+  "no-lockfile": "--no-package-lock leaves the lockfile out",
   "lockfile-only": "--package-lock-only works on the lockfile alone",
   "ignore-optional": "--omit=optional leaves optional packages out",
   r: "--workspaces selects every workspace",

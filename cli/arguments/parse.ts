@@ -37,7 +37,7 @@ function abbreviated(word: string): Meaning | undefined {
 const lettersOf = (name: string): string => name.replace(/[-_]/g, "").toLowerCase()
 
 /** The real flag that a word is probably a slip for. The shorter the word, the less it may differ. */
-function nearMissOf(word: string): string | undefined {
+export function nearMissOf(word: string): string | undefined {
   const typed = lettersOf(word).slice(0, 64)
   // Whatever asks for a rehearsal must not start the real thing.
   if (/^dry|dryrun/.test(typed)) return "dry-run"
@@ -133,6 +133,8 @@ function takeValue(flag: string, name: string, pending: string[], words: readonl
     return isValue ? (pending.shift() ?? "") : "true"
   }
   if (next === undefined || next.startsWith("--")) {
+    // We do nothing with it, so it can only be meant for a script.
+    if (!definitionOf(name) && idleOptions.has(name)) return "true"
     throw usageError(`The flag ${flag} needs a value`)
   }
   return pending.shift() ?? ""

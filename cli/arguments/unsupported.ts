@@ -45,16 +45,12 @@ function foreignFlagWarnings({ sources }: Pick<Config, "sources">): Warning[] {
   const flags = sources.flatMap(({ level, values }) => (level === "cli" ? [...values] : []))
   return flags.flatMap(([name, [value]]) => {
     if (arityOf(name) || isForScripts(name)) return []
-    const isOff = value === "false"
+    const isOff = value === "false" && isKnownForeign(name)
     const flag = `${name.length > 1 ? "--" : "-"}${isOff ? "no-" : ""}${name}`
-    if (!isKnownForeign(name)) {
-      const variable = `npm_config_${name.replaceAll("-", "_").toLowerCase()}`
-      return [
-        warning("WUNSUPPORTED", `Unknown flag ${flag}: scripts see it as ${variable}. Their arguments go after --`)
-      ]
-    }
-    const instead = isOff === (name === "lockfile") ? counterpartOf(name) : undefined
-    return [warning("WUNSUPPORTED", `${flag} has no effect, as in npm${instead ? `: ${instead}` : ""}`)]
+    const instead = counterpartOf(flag.replace(/^-+/, ""))
+    const variable = `npm_config_${name.replaceAll("-", "_").toLowerCase()}`
+    const advice = instead ?? (isKnownForeign(name) ? undefined : "A script's arguments go after --")
+    return [warning("WUNSUPPORTED", `${flag} only sets ${variable} for scripts${advice ? `. ${advice}` : ""}`)]
   })
 }
 

@@ -1,13 +1,12 @@
 import * as Effect from "effect/Effect"
 import { attempt, UsageError } from "../../src/model/errors.ts"
-import { didYouMean } from "../../src/model/suggest.ts"
 import { type ConfigChanges, changeConfig } from "../../src/project/config/edit-file.ts"
 import { globalFolders } from "../../src/project/config/npm-folders.ts"
-import { definitionOf, definitions } from "../../src/project/config/settings/index.ts"
+import { definitionOf } from "../../src/project/config/settings/index.ts"
 import { withSettings } from "../../src/project/workspaces/project.ts"
 import { Host, type HostFacts } from "../../src/system/host/host.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
-import { arityOf } from "../arguments/parse.ts"
+import { arityOf, nearMissOf } from "../arguments/parse.ts"
 import type { Handler, Invocation } from "../command.ts"
 import { configJson, configListing, shownValue } from "../render/config.ts"
 import { sanitize } from "../render/text.ts"
@@ -21,7 +20,8 @@ function checkKey(key: string): void {
     throw new UsageError({ code: "ECONFIG", message: `${key} must name its registry`, hint })
   }
   if (arityOf(key) !== undefined && !/[\s=]/.test(key)) return
-  const hint = didYouMean(key, Object.keys(definitions))
+  const meant = nearMissOf(key)
+  const hint = meant && `Did you mean "${meant}"?`
   // A mistyped command line can put a token where the key belongs.
   const message = hint || key.length < 20 ? `"${key}" is not a setting` : "That key is not a setting"
   throw new UsageError({ code: "ECONFIG", message, hint })

@@ -81,7 +81,7 @@ const systemHints: Readonly<Record<string, string>> = {
   EPERM: "Check the owner and permissions of that path.",
   EROFS: "That path is on a read-only file system.",
   EPERMISSION:
-    "Under Deno an install needs --allow-read --allow-write --allow-env --allow-net=<registry's host>, and --allow-run for scripts and git."
+    "Under Deno an install needs --allow-read --allow-write --allow-env --allow-net=<registry's host>, --allow-run for scripts and git, and --allow-sys for NODE_EXTRA_CA_CERTS."
 }
 
 /** Recognises the errors of system calls and of Deno's permission checks. */

@@ -41,6 +41,7 @@ test.each([
   ["run build --target web --env=prod", ["run", "build", "web"], { target: "true", env: "prod" }],
   ["run --app:port=80 serve", ["run", "serve"], { "app:port": "80" }],
   ["-r test --ci", ["test"], { r: "true", ci: "true" }],
+  ["run check --diff --json", ["run", "check"], { diff: "true", json: "true" }],
   ["publish --dr", ["publish"], { "dry-run": "true" }],
   ["i --constructor", ["i"], { constructor: "true" }],
   ["i --save-prefix= - x", ["i", "-", "x"], { "save-prefix": "" }]
@@ -83,9 +84,9 @@ test("a setting that we would get wrong is named, with where it came from", () =
 })
 
 test.for([
-  ["install --frozen-lockfile", [/^--frozen-lockfile has no effect.* ci /]],
-  ["install --no-frozen-lockfile", [/^--no-frozen-lockfile has no effect, as in npm$/]],
-  ["install --api-host=s3cret", [/^Unknown flag --api-host: scripts see it as npm_config_api_host\. [^=]*$/]],
+  ["install --frozen-lockfile", [/^--frozen-lockfile only sets .* ci /]],
+  ["install --no-frozen-lockfile", [/^--no-frozen-lockfile only sets npm_config_frozen_lockfile for scripts$/]],
+  ["install --api-host=s3cret", [/^--api-host only sets npm_config_api_host .* after --$/]],
   ["install --build-from-source --arch=arm64 --app:port=80 --no-fund", []]
 ])("%s warns of what does nothing", ([line, expected]) => {
   const warnings = unsupportedSettings("install", { sources: [sourceFromValues(parse(line).settings)] })

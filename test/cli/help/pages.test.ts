@@ -40,7 +40,7 @@ test.each([
   ["workspaces -w ", ["@s/web"]],
   ["workspaces --group=a", ["--group=apps"]],
   ["workspaces -- ", []],
-  ["--nonsense ", []]
+  ["--dry-rn ", []]
 ])("completes '%s'", (line, expected) => {
   expect(complete(line.split(" "), project).map(([word]) => word)).toEqual(expected)
 })
