@@ -25,7 +25,7 @@ export function renderInstall(terminal: Terminal, settings: Settings, result: In
   }
   for (const { action, name, version, spec, type, workspace } of saved) {
     const sign = action === "add" ? terminal.paint("green", "+") : terminal.paint("red", "-")
-    const range = version === undefined || version === spec ? "" : ` as ${spec}`
+    const range = action === "remove" || version === undefined || version === spec ? "" : ` as ${spec}`
     const place = `${action === "add" ? "in" : "from"} ${fieldOfType[type]}${workspace ? ` of ${workspace}` : ""}`
     terminal.print(`${sign} ${sanitize(redact(`${name}@${version ?? spec}${range} ${place}`))}`)
   }

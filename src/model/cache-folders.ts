@@ -5,6 +5,7 @@ export const cacheFolders = {
   overrides: "overrides-v1",
   packuments: "packuments-v1",
   sharedVirtualStore: "cells-v1",
+  leases: "leases-v1",
   tasks: "tasks-v1",
   sigstore: "sigstore-v1",
   shims: "shims-v1"

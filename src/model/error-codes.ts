@@ -13,7 +13,6 @@ export const codes = [
   "EBADSEMVER",
   "EBIN",
   "EBUNDLE",
-  "ECASECLASH",
   "ECATALOG",
   "ECHANGED",
   "ECIPATCHFLAG",

@@ -1,7 +1,9 @@
 // Claims in the cache folder, by which the projects that share a store know what the others are doing with it.
+
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { cacheFolders } from "../../model/cache-folders.ts"
 import type { Config } from "../../project/config/config.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import { writeCacheFile } from "../../system/files/cache-file.ts"
@@ -18,7 +20,7 @@ interface Lease {
   readonly isAlive: boolean
 }
 
-const leaseFolder = ({ cacheFolder }: Config): string => join(cacheFolder, "leases-v1")
+const leaseFolder = ({ cacheFolder }: Config): string => join(cacheFolder, cacheFolders.leases)
 
 /** Holds a lease until the scope ends, and gives its path. A read-only cache gets none, and needs none. */
 export const takeLease = (config: Config, kind: LeaseKind): Effect.Effect<string, never, Host | Scope.Scope> =>

@@ -1,8 +1,8 @@
 import { posix } from "node:path"
-import { isOutside, type Location, modulesOf, parentOf, splitInstalled } from "../../model/location.ts"
+import { isInModules, isOutside, type Location, modulesOf, parentOf, splitInstalled } from "../../model/location.ts"
 import { hasInstallScript } from "../../model/manifest.ts"
 import { compareText } from "../../model/order.ts"
-import { follow, isSource, type Tree, type TreeNode } from "../../model/tree.ts"
+import { follow, isSource, reach, type Tree, type TreeNode } from "../../model/tree.ts"
 import { virtualStoreFolder } from "./linked.ts"
 
 export interface Bin {
@@ -24,8 +24,8 @@ const binOf = (owner: Location, command: string): Location => `${modulesOf(owner
  */
 export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): Map<Location, Bin> {
   const bins = new Map<Location, Bin>()
-  const offered = (node: TreeNode | undefined): (readonly [string, Bin])[] => {
-    const real = node?.manifest.bin && isPresent(node.location) ? follow(tree, node.location) : undefined
+  const offered = (node: TreeNode | undefined, isThere = isPresent): (readonly [string, Bin])[] => {
+    const real = node?.manifest.bin && isThere(node.location) ? follow(tree, node.location) : undefined
     if (!node || !real) return []
     // A package's node_modules may hold links, and linking a command changes its file.
     const isLink = (parts: readonly string[]): boolean => tree.get(posix.join(real.location, ...parts))?.kind === "link"
@@ -38,25 +38,33 @@ export function binsOf(tree: Tree, isPresent: (location: Location) => boolean): 
         {
           path: `${node.location}/${path}`,
           file: posix.join(real.location, path),
-          isSource: isSource(real),
+          isSource: isSource(real) && !isInModules(real.location),
           home: real.location
         }
       ])
   }
   const nodes = [...tree.values()]
-  const building = new Set(
-    nodes
-      .filter((node) => node.kind === "package" && hasInstallScript(node.manifest))
-      .map(({ location }) => splitInstalled(location)?.parent)
+  const built = nodes.filter(
+    ({ kind, location, manifest }) =>
+      kind === "package" && hasInstallScript(manifest) && location.startsWith(virtualStoreFolder)
   )
+  const building = new Set(built.map(({ location }) => splitInstalled(location)?.parent))
   // In a virtual store entry only the package's own install scripts look for commands.
-  const hasUse = (owner: Location): boolean =>
-    owner.startsWith(virtualStoreFolder) ? building.has(owner) : tree.has(owner)
+  const hasUse = (owner: Location): boolean => tree.has(owner) || building.has(owner)
   for (const node of nodes.filter(({ manifest }) => manifest.bin).sort((a, b) => compareText(a.location, b.location))) {
     const owner = splitInstalled(node.location)?.parent
     if (owner === undefined || !hasUse(owner) || (isOutside(owner) && tree.get(owner)?.kind !== "workspace")) continue
     for (const [command, bin] of offered(node)) {
       if (!bins.has(binOf(owner, command))) bins.set(binOf(owner, command), bin)
+    }
+  }
+  // Hoisted, such a script also finds the commands of its dependencies' dependencies.
+  for (const { location } of built) {
+    const owner = splitInstalled(location)?.parent ?? ""
+    for (const reached of isPresent(location) ? reach(tree, [location]) : []) {
+      for (const [command, bin] of offered(tree.get(reached), () => true)) {
+        if (!bins.has(binOf(owner, command))) bins.set(binOf(owner, command), bin)
+      }
     }
   }
 

@@ -4,8 +4,10 @@ import { own } from "../../model/records.ts"
 import { follow, reach, type Tree, type TreeEdge, type TreeNode } from "../../model/tree.ts"
 import type { Omittable } from "../../project/config/omitted.ts"
 import type { Settings } from "../../project/config/settings/index.ts"
+import { withLegacyPeers } from "./legacy-peers.ts"
 import { linkedLayout, type Sharing } from "./linked.ts"
 import { conforms, rearranged } from "./rearrange.ts"
+import { withShippedFoldersMoved } from "./shipped.ts"
 import { isOmitted, targetPlatform, usableTree } from "./usable.ts"
 
 /** What should be on disk. */
@@ -61,10 +63,13 @@ function neededLocations(
 export function layOut(locked: Tree, { settings, host, omitted, selected, sharing }: LayoutRequest): Layout {
   const usable = usableTree(locked, targetPlatform(host, settings), omitted)
   const strategy = settings["install-strategy"]
+  const hoistWorkspaces = settings["hoist-workspaces"]
   const arrange = (): Tree => {
-    if (strategy === "linked") return linkedLayout(usable, sharing)
-    const hoisting = { strategy, hoistWorkspaces: settings["hoist-workspaces"] }
-    return conforms(locked, hoisting) ? usable : rearranged(usable, hoisting)
+    if (strategy !== "linked" && conforms(locked, { strategy, hoistWorkspaces })) return usable
+    const whole = settings["legacy-peer-deps"] ? withLegacyPeers(usable, omitted) : usable
+    const laidOut =
+      strategy === "linked" ? linkedLayout(whole, sharing, host.os) : rearranged(whole, { strategy, hoistWorkspaces })
+    return withShippedFoldersMoved(whole, laidOut)
   }
   const tree = arrange()
   const covered = selected && neededLocations(tree, selected, new Set())

@@ -23,8 +23,15 @@ interface Address {
   readonly place: Location
 }
 
+/** Node opens a path of any length, but Windows starts no program in a folder whose path passes 260 characters. */
+const longestLabel = (os: string): number => (os === "win32" ? 29 : 80)
+
 /** With `sharing`, a package goes to the shared virtual store unless it, or anything it reaches, is this project's. */
-function assignEntries(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | undefined): Map<TreeNode, Address> {
+function assignEntries(
+  units: ReadonlyMap<TreeNode, Unit>,
+  sharing: Sharing | undefined,
+  os: string
+): Map<TreeNode, Address> {
   const needsOf = (node: TreeNode): Unit["needs"] => (isSource(node) ? [] : (units.get(node)?.needs ?? []))
   const groups = components(units.keys(), (node) => needsOf(node).map(([, to]) => to))
   const hashes = fingerprints(
@@ -50,7 +57,9 @@ function assignEntries(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | un
       if (folder === virtualStoreFolder) local.add(node)
       // The name comes from the package's own manifest, so it is trusted only as far as it is a plain one.
       const name = /^(?:@[\w.-]+\/)?\w[\w.-]*$/.test(node.manifest.name ?? "") ? (node.manifest.name ?? "") : node.name
-      const label = `${name.replace("/", "+")}@${node.manifest.version ?? "0"}`.replace(/[^\w@+.-]/g, "_").slice(0, 80)
+      const label = `${name.replace("/", "+")}@${node.manifest.version ?? "0"}`
+        .replace(/[^\w@+.-]/g, "_")
+        .slice(0, longestLabel(os))
       const storeEntry = isSource(node) ? node.location : `${folder}/${label}-${hashes.get(node)}`
       addresses.set(node, { storeEntry, place: isSource(node) ? storeEntry : childOf(storeEntry, name) })
     }
@@ -58,9 +67,9 @@ function assignEntries(units: ReadonlyMap<TreeNode, Unit>, sharing: Sharing | un
   return addresses
 }
 
-export function linkedLayout(tree: Tree, sharing: Sharing | undefined): Tree {
+export function linkedLayout(tree: Tree, sharing: Sharing | undefined, os: string): Tree {
   const units = unitsOf(tree)
-  const addresses = assignEntries(units, sharing)
+  const addresses = assignEntries(units, sharing, os)
   const laidOut = new Map<Location, TreeNode>()
   for (const [node, unit] of units) {
     const { storeEntry = "", place = "" } = addresses.get(node) ?? {}

@@ -1,6 +1,7 @@
 import { type Location, splitInstalled } from "../../model/location.ts"
 import { appendTo } from "../../model/records.ts"
 import { follow, type Tree, type TreeEdge, type TreeNode } from "../../model/tree.ts"
+import { shipperOf } from "./shipped.ts"
 
 /** A package as a unit that can be moved: with what its tarball bundles, and what all of that needs from outside. */
 export interface Unit {
@@ -10,7 +11,10 @@ export interface Unit {
 
 export function unitsOf(tree: Tree): Map<TreeNode, Unit> {
   const bundles = new Map<Location, TreeNode[]>()
+  const shipped = new Map<Location, TreeNode[]>()
   for (const node of tree.values()) {
+    const shipper = shipperOf(tree, node)
+    if (shipper) appendTo(shipped, shipper.location, node)
     let carrier: TreeNode | undefined = node
     while (carrier?.bundled) carrier = tree.get(splitInstalled(carrier.location)?.parent ?? "")
     if (carrier && node.bundled) appendTo(bundles, carrier.location, node)
@@ -20,7 +24,8 @@ export function unitsOf(tree: Tree): Map<TreeNode, Unit> {
     if (node.bundled || node.kind === "link") continue
     const bundled = bundles.get(node.location) ?? []
     const needs = new Map<string, readonly [TreeEdge, TreeNode]>()
-    for (const edge of [node, ...bundled].flatMap(({ edges }) => edges)) {
+    const parts = shipperOf(tree, node) ? [] : [node, ...bundled, ...(shipped.get(node.location) ?? [])]
+    for (const edge of parts.flatMap(({ edges }) => edges)) {
       const to = follow(tree, edge.to)
       if (to && !to.bundled && !needs.has(edge.name)) needs.set(edge.name, [edge, to])
     }

@@ -2,6 +2,7 @@
 import { childOf, isWithin, type Location, splitInstalled } from "../../model/location.ts"
 import { sortedBy } from "../../model/order.ts"
 import { incomingEdges, isPeerEdge, isSource, type Tree, type TreeEdge, type TreeNode } from "../../model/tree.ts"
+import { slotOf } from "../../resolve/ideal/draft.ts"
 import { addMoved, linkNode, unitsOf } from "./needs.ts"
 
 interface Hoisting {
@@ -14,6 +15,7 @@ interface Level {
   readonly node: TreeNode
   readonly location: Location
   readonly above: Level | undefined
+  /** Two names that differ only in case share a slot, as they would share a folder on macOS and Windows. */
   readonly children: Map<string, Level>
   /** Names that someone below has found higher up, which a new child here would hide. */
   readonly passing: Set<string>
@@ -62,7 +64,7 @@ export function rearranged(tree: Tree, { strategy, hoistWorkspaces }: Hoisting):
     let twin: Level | undefined = holder
     while (twin && twin.node !== to) twin = twin.above
     const child = newLevel(to, childOf(holder.location, name), holder)
-    holder.children.set(name, child)
+    holder.children.set(slotOf(name), child)
     if (isSource(to) || twin) {
       laidOut.set(child.location, linkNode(child.location, name, to, twin?.location ?? to.location))
     } else queue.push(child)
@@ -73,7 +75,7 @@ export function rearranged(tree: Tree, { strategy, hoistWorkspaces }: Hoisting):
     const passed: Level[] = []
     let found: Level | undefined
     for (let level: Level | undefined = from; level && !found; level = level.above) {
-      found = level.children.get(name)
+      found = level.children.get(slotOf(name))
       if (!found) passed.push(level)
       if (edge.type === "workspace" || (isWall(level) && !isSource(to))) break
     }
@@ -81,12 +83,13 @@ export function rearranged(tree: Tree, { strategy, hoistWorkspaces }: Hoisting):
       // A peer goes beside its dependent, so that the dependent's own dependent shares it.
       const lowest = isPeerEdge(edge) && !isSource(from.node) ? 1 : 0
       const blocked = passed.findIndex(
-        (level, at) => at > 0 && (level.passing.has(name) || (at > lowest && isCeiling(passed[at - 1] ?? level)))
+        (level, at) =>
+          at > 0 && (level.passing.has(slotOf(name)) || (at > lowest && isCeiling(passed[at - 1] ?? level)))
       )
       const [holder = from] = passed.splice(blocked < 0 ? -1 : blocked - 1)
       found = add(holder, name, to)
     }
-    for (const level of passed) level.passing.add(name)
+    for (const level of passed) level.passing.add(slotOf(name))
     return found
   }
 

@@ -11,7 +11,7 @@ import {
   WorkspaceError
 } from "../../model/errors.ts"
 import { notice, warning } from "../../model/events.ts"
-import type { Location } from "../../model/location.ts"
+import { type Location, modulesOf, splitInstalled } from "../../model/location.ts"
 import { redact } from "../../model/redact.ts"
 import { chainTo, follow, type Tree, type TreeNode } from "../../model/tree.ts"
 import type { Project } from "../../project/workspaces/project.ts"
@@ -24,6 +24,7 @@ import type { ScriptOutput } from "../../run/scripts/script-pool.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import { type Environment, Host, type HostFacts } from "../../system/host/host.ts"
 import { Reporter, report } from "../../system/host/reporter.ts"
+import { virtualStoreFolder } from "../layout/linked.ts"
 import { withDependents } from "../layout/usable.ts"
 import { folderEvents, packageEvents, type Review, withImpliedScript } from "./review.ts"
 
@@ -77,13 +78,21 @@ const placeVariables = ({ resolved, integrity, flags }: TreeNode): Environment =
   npm_package_dev_optional: asVariable(flags.devOptional && !flags.dev && !flags.optional)
 })
 
+/** Hoisted, a helper that a script starts finds the package's dependencies too. In a virtual store it must be told. */
+function searchPath(root: string, { location }: TreeNode, { env, os }: HostFacts): Environment {
+  if (!location.startsWith(virtualStoreFolder)) return {}
+  const modules = join(root, modulesOf(splitInstalled(location)?.parent ?? ""))
+  return { NODE_PATH: [modules, env.NODE_PATH].filter(Boolean).join(os === "win32" ? ";" : ":") }
+}
+
 const dependencies = Effect.fnUntraced(function* (
   { project, env }: BuildSetting,
   tree: Tree,
   allowed: readonly Review[]
 ) {
   const { emit } = yield* Reporter
-  const output = outputOf(project, yield* Host, false)
+  const host = yield* Host
+  const output = outputOf(project, host, false)
   const reviews = new Map(allowed.map((review) => [review.node, review]))
   const nodes = allowed.length > 1 ? [...tree.values()] : [...reviews.keys()]
   const { dependenciesOf } = cutCycles(nodes, ({ edges }) =>
@@ -102,7 +111,7 @@ const dependencies = Effect.fnUntraced(function* (
     const events = node.kind === "folder" ? folderEvents : packageEvents
     return runLifecycle({
       project,
-      env: { ...placeVariables(node), ...env },
+      env: { ...placeVariables(node), ...searchPath(project.root.path, node, host), ...env },
       events,
       path: join(project.root.path, location),
       manifest: review.manifest,
@@ -120,7 +129,7 @@ const dependencies = Effect.fnUntraced(function* (
   }
   const concurrency = project.config.settings["foreground-scripts"]
     ? 1
-    : concurrencyOf(project.config.settings, (yield* Host).cores)
+    : concurrencyOf(project.config.settings, host.cores)
   yield* scheduleAll({ nodes, dependenciesOf, concurrency, isIdle: (node) => !reviews.has(node) }, build)
   if (allowed.length > 0) emit({ _tag: "Progress", stage: "scripts", done: allowed.length, total: allowed.length })
   return { built, failed }

@@ -6,23 +6,22 @@ import {
   openSync,
   readFileSync,
   readSync,
-  rmSync,
   statSync,
   symlinkSync,
   writeFileSync
 } from "node:fs"
-import { dirname, join, relative, sep } from "node:path"
+import { dirname, join, relative } from "node:path"
 import * as Effect from "effect/Effect"
 import { asSystemError, attempt, messageOf, SystemError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
 import { unlessAbsent } from "../../system/files/absent.ts"
 import { readCacheFile } from "../../system/files/cache-file.ts"
+import { remove } from "../../system/files/remove.ts"
 import { writeAtomically } from "../../system/files/write.ts"
 import type { DiskTree } from "../actual/disk.ts"
 import type { Bin } from "../layout/bins.ts"
 import type { Changes } from "./changes.ts"
 
-const isWindows = sep === "\\"
 const shimMark = "# Made by ws-effect for a command that was not built yet."
 
 /** A link would not do: the build leaves its output without the executable bit. */
@@ -45,17 +44,18 @@ function hasCrlfShebang(file: string): boolean {
 }
 
 /** False where there is no such file. A file from the store is replaced by a copy, never changed in place. */
-function makeRunnable(root: string, { isSource, home, ...bin }: Bin): boolean {
+function makeRunnable(root: string, { isSource, home, ...bin }: Bin, isWindows: boolean): boolean {
   const file = join(root, bin.file)
   const stats = unlessAbsent(() => statSync(file, { throwIfNoEntry: false }))
   if (!stats?.isFile()) return false
   if (isWindows) return true
+  // Without a manifest only the lockfile calls this file a command, and it could say so of any.
+  if (isSource && !existsSync(join(root, home, "package.json"))) return true
   const isExecutable = (stats.mode & 0o100) !== 0
-  if (!isSource && (hasCrlfShebang(file) || (!isExecutable && stats.nlink > 1))) {
+  if (hasCrlfShebang(file) || (!isSource && !isExecutable && stats.nlink > 1)) {
     writeAtomically(file, Buffer.from(readFileSync(file, "latin1").replace(/^(#![^\n]*)\r\n/, "$1\n"), "latin1"))
   }
-  // Without a manifest only the lockfile calls this file a command, and it could say so of any.
-  if (!isExecutable && (!isSource || existsSync(join(root, home, "package.json")))) chmodSync(file, stats.mode | 0o111)
+  if (!isExecutable) chmodSync(file, stats.mode | 0o111)
   return true
 }
 
@@ -71,14 +71,16 @@ export const linkBins = (
   root: string,
   bins: ReadonlyMap<Location, Bin>,
   present: DiskTree,
-  changes: Changes
+  changes: Changes,
+  os: string
 ): Effect.Effect<Map<Location, Bin>, SystemError> =>
   Effect.gen(function* () {
+    const isWindows = os === "win32"
     const missing = new Map<Location, Bin>()
     const shims: (readonly [Location, Bin])[] = []
     yield* attempt(() => {
       const right = new Set<Location>()
-      for (const [location, bin] of bins) if (!makeRunnable(root, bin)) missing.set(location, bin)
+      for (const [location, bin] of bins) if (!makeRunnable(root, bin, isWindows)) missing.set(location, bin)
       for (const [location, entry] of present) {
         if (entry.kind !== "bin") continue
         const isMadeByInstall =
@@ -93,7 +95,7 @@ export const linkBins = (
         const target = relative(dirname(path), join(root, bin.path))
         for (const ending of isWindows ? ["", ".cmd", ".ps1"] : [""]) changes.willCreate(location + ending)
         // A tarball may bring a .bin folder of its own.
-        rmSync(path, { force: true })
+        remove(path)
         if (isWindows) shims.push([location, bin])
         else if (missing.has(location)) writeShim(path, target)
         else symlinkSync(target, path)

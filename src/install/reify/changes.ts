@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto"
-import { cpSync, lstatSync, mkdirSync, renameSync, rmdirSync, rmSync } from "node:fs"
+import { cpSync, lstatSync, mkdirSync, rmdirSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -10,6 +10,7 @@ import { hiddenLockfile, stateFile, trashPrefix } from "../../model/places.ts"
 import { remember } from "../../model/records.ts"
 import { Workers } from "../../packages/workers/workers.ts"
 import { codeOf } from "../../system/files/absent.ts"
+import { remove, rename } from "../../system/files/remove.ts"
 
 /** Changes to node_modules that are undone, last first, if the scope fails or is interrupted. */
 export interface Changes {
@@ -21,12 +22,12 @@ export interface Changes {
 
 function move(from: string, to: string): void {
   try {
-    renameSync(from, to)
+    rename(from, to)
   } catch (cause) {
     // An overlay file system cannot rename a folder of a lower layer, as in a Docker build.
     if (codeOf(cause) !== "EXDEV") throw cause
     cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true })
-    rmSync(from, { recursive: true })
+    remove(from)
   }
 }
 
@@ -63,7 +64,7 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
             const failures = undo.reverse().filter((step) => !succeeds(step))
             // The old records would vouch for folders that did not come back.
             for (const record of failures.length > 0 ? [stateFile, hiddenLockfile] : []) {
-              bestEffort(() => rmSync(join(root, record), { force: true }))
+              bestEffort(() => remove(join(root, record)))
             }
             for (const can of trashCans.values()) bestEffort(() => rmdirSync(can))
           })
@@ -94,7 +95,7 @@ export const trackChanges = (root: string): Effect.Effect<Changes, never, Worker
       willCreate: (location) => {
         const path = pathAt(root, location)
         makeFolder(dirname(path))
-        undo.push(() => rmSync(path, { recursive: true, force: true }))
+        undo.push(() => remove(path))
       }
     }
   })

@@ -1,8 +1,8 @@
 import { symlinkSync } from "node:fs"
-import { dirname, relative, sep } from "node:path"
+import { dirname, relative } from "node:path"
 
 /** Relative, so that the project can be moved. Windows gets a junction, which needs no privilege but is absolute. */
-export function linkFolder(path: string, target: string, seenFrom: string = path): void {
-  if (sep === "\\") symlinkSync(target, path, "junction")
+export function linkFolder(os: string, path: string, target: string, seenFrom: string = path): void {
+  if (os === "win32") symlinkSync(target, path, "junction")
   else symlinkSync(relative(dirname(seenFrom), target) || ".", path)
 }

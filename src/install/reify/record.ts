@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer"
-import { existsSync, rmSync, utimesSync } from "node:fs"
+import { existsSync, utimesSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -9,6 +9,7 @@ import { attempt, type SystemError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
 import { hiddenLockfile, stateFile, stateFolder, upToDateFile } from "../../model/places.ts"
 import type { Tree } from "../../model/tree.ts"
+import { remove } from "../../system/files/remove.ts"
 import { writeRevocably } from "../../system/files/transaction.ts"
 import type { Changes } from "./changes.ts"
 
@@ -28,7 +29,7 @@ export const recordUntouched = (
   changes: Changes
 ): Effect.Effect<void, SystemError, Scope.Scope> =>
   attempt(() => {
-    rmSync(join(root, upToDateFile), { force: true })
+    remove(join(root, upToDateFile))
     // Retired first, they come back last: a kill during a rollback finds no record of what is not back yet.
     for (const record of [hiddenLockfile, stateFile]) if (existsSync(join(root, record))) changes.retire(record)
   }).pipe(Effect.andThen(writeState(root, untouched, true)))

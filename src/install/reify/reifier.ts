@@ -63,6 +63,7 @@ function makeWay(root: string, removed: readonly Location[], added: readonly Tre
 const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
   const { root, config, layout, diff, stored } = request
   const { settings } = config
+  const host = yield* Host
   const changes = yield* trackChanges(root)
   const installed = new Map<Location, InstalledPackage>()
   for (const [location, entry] of diff.kept) {
@@ -75,7 +76,7 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
   if (added.length + diff.removed.length > 0 || isLinked) yield* recordUntouched(root, installed, changes)
 
   yield* attempt(() => makeWay(root, diff.removed, added, changes))
-  const toImport = packagesToImport(added, request, importMethods(settings, yield* Host).includes("hardlink"))
+  const toImport = packagesToImport(added, request, importMethods(settings, host).includes("hardlink"))
   for (const { location, record } of toImport) installed.set(location, record)
 
   const present = new Set([...diff.kept.keys(), ...added.map(({ location }) => location)])
@@ -104,10 +105,10 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
     for (const { location, target } of added) {
       const edits = request.edits?.get(location)
       if (edits) writeEdits(join(root, location), edits)
-      if (target !== undefined) linkFolder(join(root, location), join(root, target))
+      if (target !== undefined) linkFolder(host.os, join(root, location), join(root, target))
     }
   })
-  const awaited = yield* linkBins(root, bins, diff.kept, changes)
+  const awaited = yield* linkBins(root, bins, diff.kept, changes, host.os)
 
   const conclude: Reified["conclude"] = Effect.fnUntraced(function* ({ built, failed }) {
     yield* attempt(() => {
@@ -122,7 +123,7 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
       }
     })
     // A script may have made a command's file.
-    if (built.size > 0) yield* linkBins(root, awaited, new Map(), changes)
+    if (built.size > 0) yield* linkBins(root, awaited, new Map(), changes, host.os)
     for (const location of built) {
       const record = installed.get(location)
       if (record) installed.set(location, { ...record, isUnbuilt: undefined })

@@ -17,7 +17,7 @@ import type { Config } from "../../project/config/config.ts"
 import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
 import { remove, rename, renameToNewFolder } from "../../system/files/remove.ts"
 import { temporaryFolderIn } from "../../system/files/temporary.ts"
-import type { Host } from "../../system/host/host.ts"
+import { Host } from "../../system/host/host.ts"
 import type { Reporter } from "../../system/host/reporter.ts"
 import { isShared } from "../actual/diff.ts"
 import type { Layout } from "../layout/layout.ts"
@@ -67,11 +67,11 @@ export const fillSharedVirtualStore = (
     const { entry, fileCount, linkable } = from
     return [{ entry, fileCount, destination: temporaryPathOf(location), isPrivate: !linkable, without: [] }]
   })
-  const publish = (): void => {
+  const publish = (os: string): void => {
     for (const { location, target } of nodes) {
       if (target === undefined) continue
       mkdirSync(dirname(temporaryPathOf(location)), { recursive: true })
-      linkFolder(temporaryPathOf(location), join(root, target), join(root, location))
+      linkFolder(os, temporaryPathOf(location), join(root, target), join(root, location))
     }
     const tryToPlace = (name: string): boolean => {
       try {
@@ -92,7 +92,8 @@ export const fillSharedVirtualStore = (
     }
   }
   return importPackages(config.settings, imports).pipe(
-    Effect.andThen(attempt(publish)),
+    Effect.zipRight(Host),
+    Effect.flatMap(({ os }) => attempt(() => publish(os))),
     Effect.ensuring(Effect.ignore(attempt(() => remove(temporary))))
   )
 }

@@ -150,7 +150,9 @@ const installUnder = (
       save: saves(project, request) ? saving(project, resolution) : Effect.void,
       rootEvents: runsRoot ? rootEvents : []
     }
-    const saved = saves(project, request) ? savedDependencies(project, resolution.project, resolution.tree) : []
+    const saved = saves(project, request)
+      ? savedDependencies(project, resolution.project, resolution.tree, inputs.lock?.packages ?? {})
+      : []
     return { ...(yield* apply(run)), saved, tree: resolution.tree, project: resolution.project }
   }).pipe(Effect.scoped)
 

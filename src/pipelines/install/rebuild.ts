@@ -31,7 +31,7 @@ import { isDependency } from "./install-scripts.ts"
 type RebuildServices = SelectedTreeServices | Reporter | Disk | Builder | Workers
 
 /** Repairs the commands that the packages offer, and leaves all else in the `.bin` folders alone. */
-const relinkBins = (root: string, tree: Tree): Effect.Effect<void, Failure, Disk | Workers> =>
+const relinkBins = (root: string, tree: Tree): Effect.Effect<void, Failure, Disk | Workers | Host> =>
   Effect.gen(function* () {
     const owners = yield* attempt(() => ownersOf(root, tree))
     const disk = yield* (yield* Disk).scan(root, owners)
@@ -39,7 +39,7 @@ const relinkBins = (root: string, tree: Tree): Effect.Effect<void, Failure, Disk
     const isOurs = (location: Location): boolean => ours.has(outermostModules(location) ?? "")
     const bins = new Map([...binsOf(tree, () => true)].filter(([location]) => isOurs(location)))
     const present = new Map([...disk].filter(([location]) => bins.has(location)))
-    yield* linkBins(root, bins, present, yield* trackChanges(root))
+    yield* linkBins(root, bins, present, yield* trackChanges(root), (yield* Host).os)
   }).pipe(Effect.scoped)
 
 /** So that the next install does not build them again. */

@@ -1,4 +1,7 @@
+import type { LockEntries } from "../../lockfile/lockfile.ts"
+import { childOf, type Location } from "../../model/location.ts"
 import { type DependencyType, declaredDependencies } from "../../model/manifest.ts"
+import { own } from "../../model/records.ts"
 import { follow, type Tree } from "../../model/tree.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
@@ -10,7 +13,7 @@ export interface SavedDependency {
   readonly type: DependencyType
   /** As it is, or was, in the manifest. */
   readonly spec: string
-  /** The version that an added one resolves to. */
+  /** The version that it resolves, or resolved, to. */
   readonly version: string | undefined
   /** The workspace's name; undefined for the root. */
   readonly workspace: string | undefined
@@ -27,12 +30,17 @@ export function editedPackages(before: Project, after: Project): (readonly [befo
   })
 }
 
-export const savedDependencies = (before: Project, after: Project, tree: Tree): SavedDependency[] =>
+function lockedVersion(lock: LockEntries, from: Location, name: string): string | undefined {
+  const entry = own(lock, childOf(from, name)) ?? own(lock, childOf("", name))
+  return (entry?.link ? own(lock, entry.resolved ?? "") : entry)?.version
+}
+
+export const savedDependencies = (before: Project, after: Project, tree: Tree, lock: LockEntries): SavedDependency[] =>
   editedPackages(before, after).flatMap(([was, { location, manifest, name: owner }]) => {
     const [old, now] = [declaredDependencies(was.manifest), declaredDependencies(manifest)]
     const describe = (action: SavedDependency["action"], { name, type, spec }: Declaration): SavedDependency => {
       const edge = tree.get(location)?.edges.find((each) => each.name === name)
-      const version = action === "add" ? follow(tree, edge?.to)?.manifest.version : undefined
+      const version = action === "add" ? follow(tree, edge?.to)?.manifest.version : lockedVersion(lock, location, name)
       return { action, name, type, spec, version, workspace: location === "" ? undefined : owner }
     }
     const isNew = ({ name, type, spec }: Declaration): boolean =>

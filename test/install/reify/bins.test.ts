@@ -28,3 +28,10 @@ test.for(["hoisted", "linked"])("under %s, a sibling's bin works once it is buil
   const bin = box.path(`${strategy === "linked" ? "packages/app/" : ""}node_modules/.bin/tool`)
   expect((await box.run([], { program: [bin] })).stdout).toBe("built\n")
 })
+
+test("a sibling's command loses the carriage return of its first line only", async ({ box }) => {
+  box.monorepo({ cli: { bin: "run.js" } })
+  box.write({ "packages/cli/run.js": "#!/usr/bin/env node\r\n// kept\r\n" })
+  await installIn(box)
+  expect(box.read("node_modules/.bin/cli")).toBe("#!/usr/bin/env node\n// kept\r\n")
+})
