@@ -36,6 +36,9 @@ export function nameOfFolder(path: string): string {
 export const isOutside = (location: Location): boolean =>
   location === ".." || location.startsWith("../") || /^(?:\/|[a-z]:)/i.test(location)
 
+/** Whether a location is a folder around the root, whose name it therefore does not show. */
+export const isAncestor = (location: Location): boolean => posix.basename(location) === ".."
+
 /** Whether `location` is `folder` or lies below it. */
 export const isWithin = (location: Location, folder: Location): boolean =>
   folder === "" ? !isOutside(location) : location === folder || location.startsWith(`${folder}/`)

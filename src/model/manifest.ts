@@ -143,3 +143,9 @@ export function normalizeManifest(raw: JsonObject): Manifest {
   if (raw.funding && typeof raw.funding === "string") set("funding", { url: raw.funding })
   return manifest
 }
+
+/** `directories.bin` stands for a `bin` entry per file in that folder. */
+export function binFolderOf(manifest: Manifest): string | undefined {
+  const declared = isObject(manifest.directories) ? manifest.directories.bin : undefined
+  return manifest.bin || typeof declared !== "string" ? undefined : confine(declared).replace(/\/$/, "") || undefined
+}

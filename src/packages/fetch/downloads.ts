@@ -6,14 +6,14 @@ import type * as Scope from "effect/Scope"
 import { concurrencyLimiter } from "../../model/concurrency-limiter.ts"
 import { ArchiveError, type Failure } from "../../model/errors.ts"
 import { locationOf } from "../../model/location.ts"
-import { hasInstallScript, type Manifest } from "../../model/manifest.ts"
+import type { Manifest } from "../../model/manifest.ts"
 import { remember } from "../../model/records.ts"
 import { redact } from "../../model/redact.ts"
 import { isGitSource, type PackageSource } from "../../model/source.ts"
 import type { RegistrySpec, Spec } from "../../model/spec.ts"
 import type { VersionManifest } from "../registry/version-manifest.ts"
-import { filesOf, type StoredPackage } from "../store/entry.ts"
-import { foreignManifest } from "../store/manifests.ts"
+import type { StoredPackage } from "../store/entry.ts"
+import { packedManifest } from "../store/manifests.ts"
 import { type FetchContext, type Fetched, Fetcher } from "./fetcher.ts"
 
 /** The fetching of one install, in which each package is fetched once however often it is asked for. */
@@ -36,7 +36,7 @@ export interface Downloads {
 const maxUnderWay = 48
 
 function storedManifest(stored: StoredPackage, address: string | undefined): Effect.Effect<Manifest, ArchiveError> {
-  const manifest = foreignManifest(filesOf(stored.entry))
+  const manifest = packedManifest(stored)
   if (!manifest) {
     return new ArchiveError({
       code: "ENOPACKAGEJSON",
@@ -45,7 +45,7 @@ function storedManifest(stored: StoredPackage, address: string | undefined): Eff
     })
   }
   const { devDependencies: _unused, ...rest } = manifest
-  return Effect.succeed(hasInstallScript(manifest) ? { ...rest, hasInstallScript: true } : rest)
+  return Effect.succeed(rest)
 }
 
 function addressOf(spec: Exclude<Spec, RegistrySpec>, root: string): string {

@@ -30,7 +30,7 @@ interface Header extends CacheValidators {
   readonly size: number
 }
 
-const versionShape = shapeOf([...manifestFields, "name", "bundledDependencies", "hasInstallScript"], {
+const versionShape = shapeOf([...manifestFields, "name", "bundledDependencies", "hasInstallScript", "_hasShrinkwrap"], {
   scripts: shapeOf(["preinstall", "install", "postinstall"]),
   dist: shapeOf(["tarball", "integrity", "shasum"])
 })

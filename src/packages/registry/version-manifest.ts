@@ -60,7 +60,7 @@ export const exactVersionManifest = (
   version: string
 ): Effect.Effect<VersionManifest, HttpError> =>
   Effect.gen(function* () {
-    let packument = yield* registry.packument(config, { ...request, freshness: "any" })
+    let packument = yield* registry.packument(config, { freshness: "any", ...request })
     if (packument.cached && !packument.release(version)) {
       packument = yield* registry.packument(config, { ...request, freshness: "current" })
     }

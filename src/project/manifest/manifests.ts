@@ -4,8 +4,8 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { attempt, ManifestError, type SystemError } from "../../model/errors.ts"
 import { limits } from "../../model/limits.ts"
-import { type Manifest, normalizeManifest } from "../../model/manifest.ts"
-import { isObject, type JsonObject } from "../../model/records.ts"
+import { binFolderOf, type Manifest, normalizeManifest } from "../../model/manifest.ts"
+import type { JsonObject } from "../../model/records.ts"
 import { parseJsonObject } from "../../system/files/json.ts"
 import { editJson } from "../../system/files/json-edit.ts"
 import { type FileReader, type FolderEntry, ProjectFiles } from "../../system/files/project-files.ts"
@@ -44,12 +44,6 @@ export function withContent(file: ManifestFile, json: JsonObject): ManifestFile 
 }
 
 export const bytesOf = (file: ManifestFile): Uint8Array => encodeText(file)
-
-/** `directories.bin` stands for a `bin` entry per file in that folder. */
-function binFolderOf(manifest: Manifest): string | undefined {
-  const declared = isObject(manifest.directories) ? manifest.directories.bin : undefined
-  return manifest.bin || !declared ? undefined : normalizeManifest({ bin: { folder: declared } }).bin?.folder
-}
 
 function withBins(manifest: Manifest, binFolder: string, entries: readonly FolderEntry[]): Manifest {
   const files = entries.filter((entry) => !entry.isDirectory() && entry.name[0] !== ".")

@@ -1,11 +1,11 @@
-import { posix, resolve } from "node:path"
+import { resolve } from "node:path"
 import { amend, WorkspaceError } from "../../model/errors.ts"
-import { isWithin, type Location, locationOf } from "../../model/location.ts"
+import { isWithin, type Location, locationOf, parentOf } from "../../model/location.ts"
 import { appendTo } from "../../model/records.ts"
 import { didYouMean } from "../../model/suggest.ts"
 import { hasWildcards, matchesGlob } from "../workspaces/patterns.ts"
 import { siblingGraph } from "../workspaces/siblings.ts"
-import type { Members, Workspace } from "../workspaces/workspace.ts"
+import { listedPackages, type Members, type Workspace } from "../workspaces/workspace.ts"
 import type { Filter } from "./filter.ts"
 
 interface Criteria {
@@ -85,7 +85,7 @@ function owners({ workspaces }: Members, files: readonly Location[]): Set<Locati
   const locations = new Set(workspaces.map(({ location }) => location))
   const found = new Set<Location>()
   for (let path of files) {
-    while (path !== "." && !locations.has(path)) path = posix.dirname(path)
+    while (path !== "" && !locations.has(path)) path = parentOf(path)
     found.add(path)
   }
   return found
@@ -132,7 +132,8 @@ function impliedBy({ workspaces }: Members, current: Workspace, all: boolean | u
 }
 
 /** The one meaning of `-w`, `--ws`, `--iwr`, `--group`, `--filter` and the current folder. Throws a WorkspaceError. */
-export function selectFrom(members: Members, criteria: Criteria): Selection {
+export function selectFrom(project: Members, criteria: Criteria): Selection {
+  const members = { root: project.root, workspaces: listedPackages(project) }
   const { cwd, current, all, named, groups, filters } = criteria
   const including = filters.filter(({ excludes }) => !excludes)
   const narrowed = named.length + groups.length + including.length > 0
@@ -157,6 +158,6 @@ export function selectFrom(members: Members, criteria: Criteria): Selection {
     for (const workspace of byFilter(members, criteria, filter)) picked.delete(workspace)
   }
   const workspaces = members.workspaces.filter((workspace) => picked.has(workspace))
-  const packages = criteria.includeRoot ? [members.root, ...workspaces] : workspaces
+  const packages = criteria.includeRoot ? [...new Set([members.root, ...workspaces])] : workspaces
   return { explicit: true, packages, named: [...byName].filter((workspace) => picked.has(workspace)) }
 }

@@ -50,6 +50,9 @@ export function listingOf(manifest: Manifest): Listing {
   return { included, excluded }
 }
 
+/** As with npm, only this spelling counts: `./` and `**` leave the root out. */
+export const listsItself = (manifest: Manifest): boolean => declaredPatterns(manifest).some(({ glob }) => glob === ".")
+
 export const isExcluded = ({ excluded }: Listing, path: string): boolean =>
   isInModules(path) || excluded.some((glob) => matchesGlob(path, glob))
 

@@ -4,16 +4,16 @@ import type { StringMap } from "../../model/manifest.ts"
 import { own } from "../../model/records.ts"
 import { didYouMean } from "../../model/suggest.ts"
 import { accepts } from "../../model/versions.ts"
-import type { Members, Workspace } from "./workspace.ts"
+import { listedPackages, type Members, type Workspace } from "./workspace.ts"
 
-/** A project's packages, indexed. `byName` leaves out the root, which is nobody's sibling. */
+/** A project's packages, indexed. `byName` leaves out the root, unless that lists itself. */
 export interface Directory {
   readonly byName: ReadonlyMap<string, Workspace>
   readonly byLocation: ReadonlyMap<Location, Workspace>
 }
 
 export const directoryOf = ({ root, workspaces }: Members): Directory => ({
-  byName: new Map(workspaces.map((workspace) => [workspace.name, workspace])),
+  byName: new Map(listedPackages({ root, workspaces }).map((workspace) => [workspace.name, workspace])),
   byLocation: new Map([root, ...workspaces].map((workspace) => [workspace.location, workspace]))
 })
 

@@ -17,8 +17,8 @@ import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Stamps } from "../../system/files/stamp.ts"
 import { blankManifest, type ManifestFile, Manifests, manifestPath } from "../manifest/manifests.ts"
 import { findFolders } from "./find-folders.ts"
-import { isExcluded, listingOf } from "./patterns.ts"
-import type { Members, Workspace } from "./workspace.ts"
+import { isExcluded, listingOf, listsItself } from "./patterns.ts"
+import { listedPackages, type Members, type Workspace } from "./workspace.ts"
 
 type MappingError = ManifestError | WorkspaceError | SystemError
 
@@ -49,7 +49,7 @@ function checkNames(workspaces: readonly Workspace[]): void {
     }
     const first = byName.get(name)
     if (first) {
-      const message = `Two workspaces are named "${name}": ${first.location} and ${location}`
+      const message = `Two workspaces are named "${name}": ${first.location || "the root"} and ${location}`
       const hint = "Rename one, or exclude it with a ! pattern."
       throw new WorkspaceError({ code: "EDUPLICATEWORKSPACE", message, file: file.path, hint })
     }
@@ -77,7 +77,13 @@ export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests>
     map: Effect.fnUntraced(function* (rootPath: string) {
       const files = yield* ProjectFiles
       const rootFile = (yield* manifests.read(rootPath)) ?? blankManifest(rootPath)
-      const root: Workspace = { ...describe(rootPath, rootFile), location: "", listedBy: undefined, groups: [] }
+      const root: Workspace = {
+        ...describe(rootPath, rootFile),
+        location: "",
+        listedBy: undefined,
+        groups: [],
+        ...(listsItself(rootFile.manifest) && { listsItself: true })
+      }
       const stamps = new Map([[rootFile.path, rootFile.stamp]])
       const members = new Map<Location, Workspace>()
 
@@ -106,7 +112,7 @@ export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests>
 
       yield* addMembersOf(root)
       const workspaces = [...members.values()]
-      yield* attempt(() => checkNames(workspaces), ManifestError, WorkspaceError)
+      yield* attempt(() => checkNames(listedPackages({ root, workspaces })), ManifestError, WorkspaceError)
       return { root, workspaces, stamps }
     })
   }))

@@ -13,6 +13,8 @@ export interface Workspace {
   /** The root, outermost or nested, whose `workspaces` lists it. Undefined for the project's root. */
   readonly listedBy: Location | undefined
   readonly groups: readonly string[]
+  /** True for a root whose `workspaces` has `"."`. It is then linked and selected like a member. */
+  readonly listsItself?: boolean
 }
 
 /** A root and all its members at any depth, in the order of their declaration. */
@@ -20,3 +22,7 @@ export interface Members {
   readonly root: Workspace
   readonly workspaces: readonly Workspace[]
 }
+
+/** The members, after the root where that lists itself. */
+export const listedPackages = ({ root, workspaces }: Members): readonly Workspace[] =>
+  root.listsItself ? [root, ...workspaces] : workspaces

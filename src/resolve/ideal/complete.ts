@@ -10,6 +10,7 @@ import { Registry } from "../../packages/registry/registry.ts"
 import { exactVersionManifest } from "../../packages/registry/version-manifest.ts"
 import type { Config } from "../../project/config/config.ts"
 import { Reporter } from "../../system/host/reporter.ts"
+import { withBundlesMarked } from "./unmarked-bundles.ts"
 
 /** Whether a registry package's entry lacks its URL or its hash. */
 export const isIncomplete = (
@@ -18,7 +19,7 @@ export const isIncomplete = (
 ): boolean => (resolved ? /^https?:/.test(resolved) && !integrity : !integrity || !omitsUrls)
 
 /** Version 1 lacks the manifests' fields altogether; `fix-lockfile` asks for URLs and hashes. */
-export const completeEntries = (
+const withMetadata = (
   config: Config,
   downloads: Downloads,
   lock: Lockfile
@@ -39,9 +40,11 @@ export const completeEntries = (
         const manifest = yield* downloads.manifestOf({ name, version, resolved, integrity })
         return { ...manifestEntry(manifest), name: manifest.name, resolved, integrity }
       }
-      const published = yield* exactVersionManifest(registry, config, { name, brief: !isOld }, version)
+      // npm upgrades from the abbreviated document, so a full one in the cache must not add to what is locked.
+      const freshness = isOld && !settings.offline ? undefined : "any"
+      const published = yield* exactVersionManifest(registry, config, { name, brief: true, freshness }, version)
       const source = entry.inBundle
-        ? { inBundle: true }
+        ? { inBundle: true, resolved, integrity }
         : { resolved: resolved ?? published.resolved, integrity: integrity ?? published.integrity }
       return isOld ? { ...manifestEntry(published.manifest), name, ...source } : { ...entry, ...source }
     })
@@ -62,3 +65,10 @@ export const completeEntries = (
     )
     return Object.fromEntries(entries)
   })
+
+export const completeEntries = (
+  config: Config,
+  downloads: Downloads,
+  lock: Lockfile
+): Effect.Effect<LockEntries, Failure, Registry | Reporter> =>
+  Effect.flatMap(withMetadata(config, downloads, lock), (entries) => withBundlesMarked(downloads, entries))

@@ -4,7 +4,7 @@ import { declaredSpec } from "../../model/manifest.ts"
 import { appendTo } from "../../model/records.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { type Directory, directoryOf, expandCatalog } from "../../project/workspaces/protocols.ts"
-import type { Workspace } from "../../project/workspaces/workspace.ts"
+import { listedPackages, type Workspace } from "../../project/workspaces/workspace.ts"
 import type { Node } from "./draft.ts"
 import { parseOverrides, type Rule } from "./overrides.ts"
 
@@ -23,10 +23,10 @@ export interface SpecContext {
 
 /** Throws a ManifestError for overrides that make no sense. */
 export function specContext(project: Project, toleratesCopies: boolean): SpecContext {
-  const { root, workspaces } = project
+  const { root } = project
   const directory = directoryOf(project)
   const membersOf = new Map<Location, Workspace[]>()
-  for (const workspace of workspaces) appendTo(membersOf, workspace.listedBy ?? "", workspace)
+  for (const workspace of listedPackages(project)) appendTo(membersOf, workspace.listedBy ?? "", workspace)
 
   const resolveValue = (name: string, value: string): string => {
     if (!value.startsWith("$")) return expandCatalog(directory, root, name, value)

@@ -1,11 +1,10 @@
 // The tree while it is being built. It is mutable for speed and never leaves this folder. An edge does not
 // store its target: `lookup` finds it by Node's rule each time, so moving a node cannot leave an edge stale.
 
-import { posix } from "node:path"
 import type { LockEntry } from "../../lockfile/lockfile.ts"
 import type { Amendments } from "../../model/amendments.ts"
 import type { Failure } from "../../model/errors.ts"
-import { childOf, isOutside, isWithin, type Location, parentOf } from "../../model/location.ts"
+import { childOf, isAncestor, isWithin, type Location, parentOf } from "../../model/location.ts"
 import type { Manifest } from "../../model/manifest.ts"
 import { remember } from "../../model/records.ts"
 import type { Spec } from "../../model/spec.ts"
@@ -168,7 +167,7 @@ export function attach(parent: Node, node: Node): Node {
 /** Puts a source folder into the tree, between the packages around it and those inside it. */
 export function attachFolder(draft: Draft, folder: Node): void {
   if (folder.draft === draft) return
-  for (let path = folder.location; path !== "" && !(isOutside(path) && posix.basename(path) === ".."); ) {
+  for (let path = folder.location; path !== "" && !isAncestor(path); ) {
     path = parentOf(path)
     const around = draft.nodes.get(path)
     if (!around?.content.target) folder.above ??= around

@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from "node:path"
 import { type Failure, isFailure } from "../../model/errors.ts"
-import { filePathOf, type Location, nameOfFolder } from "../../model/location.ts"
+import { filePathOf, isAncestor, type Location, nameOfFolder } from "../../model/location.ts"
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
 import { remember } from "../../model/records.ts"
 import { parseSpec, type Spec } from "../../model/spec.ts"
@@ -106,7 +106,8 @@ export function folderNode(
 ): Node {
   return remember(context.folders, location, () => {
     const workspace = context.directory.byLocation.get(location)
-    const name = workspace?.name ?? facts.name ?? nameOfFolder(pathOf(context, location))
+    const linkName = isAncestor(location) ? undefined : facts.name
+    const name = workspace?.name ?? linkName ?? nameOfFolder(pathOf(context, location))
     const content = {
       name,
       manifest: workspace?.manifest ?? facts.manifest,

@@ -1,8 +1,8 @@
 import type { LockEntries, LockEntry } from "../../lockfile/lockfile.ts"
 import { ManifestError } from "../../model/errors.ts"
-import { joinLocation, type Location, splitInstalled } from "../../model/location.ts"
+import { isOutside, joinLocation, type Location, splitInstalled } from "../../model/location.ts"
 import { type Manifest, normalizeManifest } from "../../model/manifest.ts"
-import { own } from "../../model/records.ts"
+import { appendTo, own } from "../../model/records.ts"
 import type { SpecContext } from "./context.ts"
 import { attach, attachFolder, type Content, type Draft, type Node, newDraft } from "./draft.ts"
 import { folderNode, packageNode } from "./edges.ts"
@@ -51,22 +51,27 @@ export function loadDraft(
   entries: LockEntries,
   folderManifests: ReadonlyMap<Location, Manifest>
 ): Draft {
+  const linkNames = new Map<Location, string[]>()
+  for (const [location, entry] of Object.entries(entries)) {
+    if (entry.link) appendTo(linkNames, linkTargetOf(entry), splitInstalled(location)?.name ?? "")
+  }
   const folder = (location: Location): Node => {
     const locked = own(entries, location)
     const manifest = folderManifests.get(location) ?? normalizeManifest(locked ?? {})
     const isGone =
-      !folderManifests.has(location) && manifest.version !== undefined && !location.includes("node_modules/")
+      linkNames.has(location) &&
+      !folderManifests.has(location) &&
+      manifest.version !== undefined &&
+      !location.includes("node_modules/")
     // npm spells a folder's name out where its link has another, and that stays so.
-    return folderNode(context, location, {
-      manifest,
-      locked,
-      isGone,
-      ...(locked?.name === undefined ? {} : { name: "" })
-    })
+    const name = locked?.name === undefined ? undefined : linkNames.get(location)?.find((each) => each !== locked.name)
+    return folderNode(context, location, { manifest, locked, isGone, ...(name && { name }) })
   }
   const draft = newDraft(folder(""))
   checkRootOverrides(context, draft.root)
-  const sources = new Set(linkedFolders(entries))
+  // A link into another project finds its dependencies in that one's folders.
+  const holders = Object.keys(entries).filter((location) => isOutside(location) && !splitInstalled(location))
+  const sources = new Set([...linkedFolders(entries), ...holders])
   const links: [Node, string, LockEntry][] = []
   // In path order a package comes after its parent.
   for (const location of [...new Set([...Object.keys(entries), ...sources])].sort()) {

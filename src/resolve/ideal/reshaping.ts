@@ -1,6 +1,6 @@
 // Moving a workspace, or changing which ones are nested roots, changes where packages go but not which are wanted.
 import type { LockEntries } from "../../lockfile/lockfile.ts"
-import { splitInstalled } from "../../model/location.ts"
+import { isOutside, splitInstalled } from "../../model/location.ts"
 import type { SpecContext } from "./context.ts"
 import { type Draft, detachFolder, isOurs } from "./draft.ts"
 import { linkTargetOf } from "./load.ts"
@@ -13,6 +13,7 @@ export function isReshaped({ directory }: SpecContext, entries: LockEntries): bo
     if (!place) {
       return (
         location !== "" &&
+        (!isOutside(location) || directory.byLocation.has(location)) &&
         !entry.extraneous &&
         Boolean(entry.workspaces) !== Boolean(directory.byLocation.get(location)?.manifest.workspaces)
       )
@@ -26,7 +27,9 @@ export function isReshaped({ directory }: SpecContext, entries: LockEntries): bo
 
 /** A folder that nothing links to is not read from a lockfile, so it must not hold packages for the ones inside it. */
 export function dropUnlinkedHolders(draft: Draft): void {
-  const holders = [...draft.nodes.values()].filter((node) => !node.parent && !isOurs(node) && node.folders.size > 0)
+  const holders = [...draft.nodes.values()].filter(
+    (node) => !node.parent && !isOurs(node) && !isOutside(node.location) && node.folders.size > 0
+  )
   if (holders.length === 0) return
   const linked = new Set([...reachableNodes(draft, true)].map(({ content }) => content.target))
   for (const holder of holders) if (!linked.has(holder)) detachFolder(holder)

@@ -18,9 +18,10 @@ async function commit(box, edit, root = {}) {
 
 const seenByChart = (places, name) => places[`chart/${name}`] ?? places[name]
 
+const major = { version: "2.0.0", integrity: "sha512-other" }
 const faults = [
   ["missing", (packages) => delete packages["node_modules/axis"], undefined],
-  ["outside its range", (packages) => Object.assign(packages["node_modules/axis"], { version: "2.0.0" }), "2.0.0"]
+  ["outside its range", (packages) => Object.assign(packages["node_modules/axis"], major), "2.0.0"]
 ]
 
 test.for(faults)("a package that is %s draws a warning, and stays so", async ([, fault, version], { box }) => {
