@@ -1,5 +1,5 @@
 import { amendmentFields } from "../model/amendments.ts"
-import { childOf, type Location, nameOfFolder, splitInstalled } from "../model/location.ts"
+import { childOf, isAncestor, type Location, nameOfFolder, splitInstalled } from "../model/location.ts"
 import { hasInstallScript, type Manifest, manifestFields } from "../model/manifest.ts"
 import { isObject, type JsonObject } from "../model/records.ts"
 import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
@@ -69,7 +69,8 @@ function entryOf(node: TreeNode, inBundle: boolean, keepsResolved: boolean): Loc
   if (node.target !== undefined) return { ...entry, resolved: node.target, link: true }
   const { manifest } = node
   Object.assign(entry, manifestEntry(manifest))
-  const isImplied = manifest.name === node.name && manifest.name === nameOfFolder(node.location)
+  const isImplied =
+    manifest.name === node.name && (isAncestor(node.location) || manifest.name === nameOfFolder(node.location))
   if (manifest.name && (node.kind === "root" || !isImplied)) entry.name = manifest.name
   if (isSource(node) && manifest.devDependencies) entry.devDependencies = manifest.devDependencies
   if (node.resolved && keepsResolved) entry.resolved = node.resolved

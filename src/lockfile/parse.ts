@@ -40,10 +40,14 @@ function checkEntries(packages: JsonObject, file: string): LockEntries {
   return packages as LockEntries
 }
 
-function parseSide({ text, encoding }: TextFile, path: string): Pick<Lockfile, "version" | "packages" | "unknown"> {
+function parseSide(
+  { text, encoding }: TextFile,
+  path: string
+): Pick<Lockfile, "version" | "packages" | "unknown" | "heading"> {
   const top = parseJsonObject(text, path, LockfileError, encoding)
-  const { name: _name, version: _version, requires: _requires, dependencies: _nested, ...rest } = top
+  const { name, version: rootVersion, requires: _requires, dependencies: _nested, ...rest } = top
   const { lockfileVersion, packages, ...unknown } = rest
+  const heading = { name, version: rootVersion }
   const version = Number(lockfileVersion ?? 1)
   if (Number.isNaN(version)) {
     throw new LockfileError({ code: "ELOCKFILE", message: '"lockfileVersion" is not a number', file: path })
@@ -53,12 +57,12 @@ function parseSide({ text, encoding }: TextFile, path: string): Pick<Lockfile, "
     throw new LockfileError({ code: "ELOCKFILEVERSION", message, file: path, hint: "Use npm for this project." })
   }
   if (isObject(packages)) {
-    return { version: version === 1 ? 3 : version, unknown, packages: checkEntries(packages, path) }
+    return { version: version === 1 ? 3 : version, heading, unknown, packages: checkEntries(packages, path) }
   }
   if (packages !== undefined) {
     throw new LockfileError({ code: "ELOCKFILE", message: '"packages" is not an object', file: path })
   }
-  return { version: 1, unknown, packages: checkEntries(fromVersion1(top), path) }
+  return { version: 1, heading, unknown, packages: checkEntries(fromVersion1(top), path) }
 }
 
 /** Throws a LockfileError. */
@@ -69,6 +73,7 @@ export function parseLockfile(file: TextFile, path: string): Lockfile {
   return {
     version: Math.min(ours.version, theirs.version) as Lockfile["version"],
     packages: mergeEntries(ours.packages, theirs.packages),
+    heading: { ...ours.heading },
     unknown: { ...theirs.unknown, ...ours.unknown },
     conflict: [...Object.entries(ours.packages), ...Object.entries(theirs.packages)],
     file

@@ -1,9 +1,11 @@
 import { isAmended } from "../model/amendments.ts"
+import { isInModules, isWithin, type Location } from "../model/location.ts"
 import { compareText } from "../model/order.ts"
 import { isEmpty, isObject, type JsonObject } from "../model/records.ts"
 import type { Tree } from "../model/tree.ts"
 import type { JsonStyle } from "../system/files/json.ts"
 import { entriesOfTree } from "./entries.ts"
+import type { LockEntries, LockEntry, Lockfile } from "./lockfile.ts"
 import { nestedDependencies } from "./version-2.ts"
 
 export interface LockfileFormat {
@@ -13,6 +15,8 @@ export interface LockfileFormat {
   readonly style: JsonStyle
   readonly omitRegistryUrls: boolean
   readonly unknown: JsonObject
+  /** The lockfile that this one replaces, for what a tree does not hold. */
+  readonly earlier?: Pick<Lockfile, "heading" | "packages"> | undefined
 }
 
 const leadingKeys = [
@@ -47,6 +51,13 @@ function printLock(document: JsonObject, { indent, newline }: JsonStyle): string
   return newline === "\n" ? text : text.replaceAll("\n", newline)
 }
 
+/** npm keeps the entry of a folder that nothing links to any more, if that lies inside a workspace or a linked folder. */
+function formerFolders(tree: Tree, earlier: LockEntries): (readonly [Location, LockEntry])[] {
+  const isHeld = (location: Location): boolean =>
+    [...tree.keys()].some((holder) => holder !== "" && holder !== location && isWithin(location, holder))
+  return Object.entries(earlier).filter(([at, { extraneous }]) => extraneous && !isInModules(at) && isHeld(at))
+}
+
 /** The text that npm would write for this tree. */
 export function serializeLockfile(tree: Tree, format: LockfileFormat): string {
   const root = tree.get("")
@@ -55,11 +66,12 @@ export function serializeLockfile(tree: Tree, format: LockfileFormat): string {
   const version = [...tree.values()].some(isAmended) ? 4 : format.version
   const document = {
     ...format.unknown,
-    name: root?.name,
-    version: root?.manifest.version || undefined,
+    // A root with no name would else be named after whatever folder each person keeps it in.
+    name: root?.manifest.name || format.earlier?.heading?.name || root?.name,
+    version: root?.manifest.version || format.earlier?.heading?.version || undefined,
     lockfileVersion: version,
     requires: true,
-    packages: Object.fromEntries(entries),
+    packages: Object.fromEntries([...formerFolders(tree, format.earlier?.packages ?? {}), ...entries]),
     dependencies: version === 2 ? nestedDependencies(tree, format.omitRegistryUrls) : undefined
   }
   return printLock(document, format.style)

@@ -7,6 +7,7 @@ import { lockfilePath } from "../../lockfile/lockfiles.ts"
 import { isAmended } from "../../model/amendments.ts"
 import { attempt, type Failure, ManifestError, WorkspaceError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
+import { labelOf } from "../../model/manifest.ts"
 import type { Tree, TreeNode } from "../../model/tree.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { outOfRangeWarning, siblingGraph } from "../../project/workspaces/siblings.ts"
@@ -57,6 +58,11 @@ export const lockfileWarnings = Effect.fnUntraced(function* (
   }
   if ((yield* files.stamp(join(root.path, "npm-shrinkwrap.json"))) !== "") {
     warn("WSHRINKWRAP", "npm-shrinkwrap.json is ignored; rename it to package-lock.json to use it")
+  }
+  for (const { kind, name, manifest, locked } of tree.values()) {
+    if (kind !== "package" || locked || !manifest._hasShrinkwrap) continue
+    const label = labelOf(manifest.name ?? name, manifest)
+    warn("WSHRINKWRAP", `The npm-shrinkwrap.json in ${label} is ignored; its dependencies are chosen by their ranges`)
   }
   return warnings
 })

@@ -151,7 +151,8 @@ export const resolveProject = (
       version: ([2, 4] as const).find((kept) => kept === Number(settings["lockfile-version"] ?? lock?.version)) ?? 3,
       style: styleOf(project.root.file.text),
       omitRegistryUrls: settings["omit-lockfile-registry-resolved"],
-      unknown: lock?.unknown ?? {}
+      unknown: lock?.unknown ?? {},
+      earlier: lock
     }
     return {
       project,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict"
-import { describe, expect } from "vitest"
+import { describe } from "vitest"
 import { layOut } from "../../../src/install/layout/layout.ts"
 import { follow, isPeerEdge, isSource } from "../../../src/model/tree.ts"
 import { currentHost } from "../../../src/system/host/host.ts"
@@ -7,7 +7,6 @@ import { listReleases, planIn } from "../../support/planning.ts"
 import { findByNodesRule, isAskedFor, isRefusal, layouts, seedsFrom, testScenarios } from "../../support/properties.ts"
 import { releasesOf, tagReleases, takeStep } from "../../support/random-project.ts"
 import { brokenPromise } from "../../support/settling.ts"
-import { test } from "../../support/test.ts"
 
 const identityOf = (node) => node && (isSource(node) ? node.location : node.integrity)
 
@@ -94,17 +93,6 @@ describe.for([
   testScenarios({ seeds, leastSteps: seeds.length, nests: false }, checkSteps)
 })
 
-// Cut down from seed 5672, in which npm also downgrades a package to suit the peer range of one that it is removing.
-test("a second install keeps the lockfile after a peer conflict", async ({ box }) => {
-  listReleases(box.registry, {
-    "a@2.1.0": { dependencies: { "@s/g": "1.0.0", b: "~2.0.0" }, optionalDependencies: { e: "^2.0.0" } },
-    ...{ "b@1.0.0": {}, "b@1.1.0": {}, "b@2.0.0": {}, "b@2.1.0": {} },
-    "e@2.1.0": { dependencies: { b: "1.0.0" } },
-    "@s/g@1.0.0": { peerDependencies: { b: "^1.0.0" } }
-  })
-  tagReleases(box.registry)
-  box.write({ "package.json": { name: "root", dependencies: { b: "*", a: ">=1.1.0" } } })
-  const { files } = await planIn(box)
-  box.write(files)
-  expect((await planIn(box)).files).toEqual(files)
+describe("a second install keeps a lockfile that took more than one pass", () => {
+  testScenarios({ seeds: [5672, 10_452, 10_625, 11_395], leastSteps: 4, nests: false }, checkSteps)
 })
