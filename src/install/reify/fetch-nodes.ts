@@ -3,9 +3,11 @@ import { amend, type Failure } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
 import type { Location } from "../../model/location.ts"
 import { sourceOf } from "../../model/source.ts"
-import { chainTo, type Tree, type TreeNode } from "../../model/tree.ts"
+import { chainTo, follow, isSource, type Tree, type TreeNode } from "../../model/tree.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
+import { forbiddenSource } from "../../packages/fetch/source-policy.ts"
 import type { StoredPackage } from "../../packages/store/entry.ts"
+import type { Config } from "../../project/config/config.ts"
 import { Reporter } from "../../system/host/reporter.ts"
 import { withDependents } from "../layout/usable.ts"
 
@@ -15,28 +17,44 @@ interface FetchedNodes {
   readonly lost: ReadonlySet<Location>
 }
 
+const isDirect = (tree: Tree, node: TreeNode): boolean =>
+  [...tree.values()].some(
+    (from) => isSource(from) && from.edges.some(({ to }) => follow(tree, to)?.location === node.location)
+  )
+
 /**
  * Brings the packages among `nodes` into the store. Only a plain refusal may leave an optional one out: a
  * native binary that is silently missing after a bad connection, or a wrong hash, must not pass for success.
  */
 export const fetchNodes = (
+  config: Config,
   downloads: Downloads,
   tree: Tree,
   nodes: readonly TreeNode[]
 ): Effect.Effect<FetchedNodes, Failure, Reporter> =>
   Effect.gen(function* () {
     const { emit } = yield* Reporter
-    const packages = nodes.filter(({ kind }) => kind === "package")
+    const failed: Location[] = []
+    const giveUp = ({ location, name, flags }: TreeNode, failure: Failure): Effect.Effect<void, Failure> => {
+      if (!flags.optional || !/^E(?:40[134]|410|TARGET|NOENT|GIT|ALLOWGIT|ALLOWREMOTE)$/.test(failure.code)) {
+        return amend(failure, { chain: chainTo(tree, location) })
+      }
+      failed.push(location)
+      emit(warning("WOPTIONAL", `The optional dependency ${name} is left out: ${failure.message}`))
+      return Effect.void
+    }
+    const packages: TreeNode[] = []
+    for (const node of nodes.filter(({ kind }) => kind === "package")) {
+      const forbidden = forbiddenSource(config, sourceOf(node), () => isDirect(tree, node))
+      if (forbidden) yield* giveUp(node, forbidden)
+      else packages.push(node)
+    }
     const waits = yield* downloads.fetchAll(packages.map(sourceOf))
     const stored = new Map<Location, StoredPackage>()
-    const failed: Location[] = []
-    for (const [at, { location, name, flags }] of packages.entries()) {
+    for (const [at, node] of packages.entries()) {
       const outcome = yield* Effect.either(waits[at] ?? Effect.dieMessage("a package was not fetched"))
-      if (outcome._tag === "Right") stored.set(location, outcome.right)
-      else if (flags.optional && /^E(?:40[134]|410|TARGET|NOENT|GIT)$/.test(outcome.left.code)) {
-        failed.push(location)
-        emit(warning("WOPTIONAL", `The optional dependency ${name} is left out: ${outcome.left.message}`))
-      } else return yield* amend(outcome.left, { chain: chainTo(tree, location) })
+      if (outcome._tag === "Right") stored.set(node.location, outcome.right)
+      else yield* giveUp(node, outcome.left)
       emit({ _tag: "Progress", stage: "fetch", done: at + 1, total: packages.length })
     }
     const lost = withDependents(tree, failed)

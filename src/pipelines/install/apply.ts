@@ -192,7 +192,7 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
       return { ...summarize(root, intended, disk, first, clean), unreviewed: [], watched: undefined }
     }
 
-    const { stored, lost } = yield* inSpan("fetch", fetchNodes(run.downloads, intended.tree, first.added))
+    const { stored, lost } = yield* inSpan("fetch", fetchNodes(config, run.downloads, intended.tree, first.added))
     const layout =
       lost.size === 0 ? intended : { ...intended, wanted: new Set([...intended.wanted].filter((at) => !lost.has(at))) }
     const diff = lost.size === 0 ? first : yield* attempt(() => compare(layout))

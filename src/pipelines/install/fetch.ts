@@ -71,7 +71,7 @@ export const fetchPackages = (given: Project): Effect.Effect<FetchResult, Failur
       yield* report(warning("WABSENT", `${name} is left for ci to unpack: ${resolved} is not in this checkout`))
     }
     const nodes = needed.filter((node) => !isAbsentFile(node))
-    const lost = settings["dry-run"] ? undefined : (yield* fetchNodes(downloads, tree, nodes)).lost
+    const lost = settings["dry-run"] ? undefined : (yield* fetchNodes(config, downloads, tree, nodes)).lost
     const packages = nodes
       .filter(({ location }) => !lost?.has(location))
       .map(({ name, manifest }) => ({ name: manifest.name ?? name, version: manifest.version }))

@@ -9,6 +9,7 @@ import { remember } from "../../model/records.ts"
 import { isRegistrySpec, type RegistrySpec, type Spec, tryParseSpec } from "../../model/spec.ts"
 import { accepts, compareVersions } from "../../model/versions.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
+import { forbiddenSource } from "../../packages/fetch/source-policy.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
 import type { VersionManifest } from "../../packages/registry/version-manifest.ts"
 import { Manifests } from "../../project/manifest/manifests.ts"
@@ -52,14 +53,9 @@ const newestFitting = (
     .sort((left, right) => compareVersions(right.manifest.version, left.manifest.version) ?? 0)[0]
 
 function checkPolicy({ project }: SpecContext, edge: Edge, spec: Spec): Effect.Effect<void, ResolveError> {
-  const setting = spec.kind === "git" ? "allow-git" : "allow-remote"
-  const { settings } = project.config
-  const isExempt =
-    spec.kind === "tarball" || (spec.kind === "url" && spec.url.startsWith(settings.registry.replace(/\/*$/, "/")))
-  const policy = isExempt ? "all" : settings[setting]
-  if (policy === "all" || (policy === "root" && isOurs(edge.from))) return Effect.void
-  const message = `${edge.name} comes from ${spec.kind === "git" ? "git" : "a URL"}, which ${setting}=${policy} forbids`
-  return new ResolveError({ code: spec.kind === "git" ? "EALLOWGIT" : "EALLOWREMOTE", message })
+  if (spec.kind !== "git" && spec.kind !== "url") return Effect.void
+  const resolved = spec.kind === "git" ? spec.saved : spec.url
+  return forbiddenSource(project.config, { name: edge.name, resolved }, () => isOurs(edge.from)) ?? Effect.void
 }
 
 export const makeContents = (

@@ -145,3 +145,32 @@ test.for(["hoisted", "nested", "linked"])(
     expect(box.marks()).toEqual([])
   }
 )
+
+test.for(["hoisted", "linked"])(
+  "under %s, allow-git and allow-remote hold for locked entries",
+  async (strategy, { box }) => {
+    const host = await box.addRegistry()
+    await host.publish({ "far@1.0.0": {} })
+    await box.registry.publish({ "near@1.0.0": { dependencies: { far: `${host.url}far/-/far-1.0.0.tgz` } } })
+    const { url } = await commit(box, { version: "1.0.0" })
+    box.monorepo({ app: { dependencies: { near: "1", lib: url } } })
+    await installIn(box)
+    const ci = async (settings) =>
+      (await tryInstall(box, { frozen: true, "install-strategy": strategy, ...settings })).error
+    expect(await ci({ "allow-git": "none" })).toMatchObject({ code: "EALLOWGIT" })
+    expect(await ci({ "allow-git": "root" })).toBeUndefined()
+    for (const policy of ["root", "none"]) {
+      expect(await ci({ "allow-remote": policy })).toMatchObject({
+        code: "EALLOWREMOTE",
+        message: expect.stringMatching(/^far /)
+      })
+    }
+  }
+)
+
+test("an optional package from a forbidden source is left out", async ({ box }) => {
+  box.write({ "package.json": { optionalDependencies: { lib: (await commit(box, { version: "1.0.0" })).url } } })
+  await installIn(box)
+  const { messages } = await installIn(box, { frozen: true, "allow-git": "none" })
+  expect([box.exists("node_modules/lib"), messages]).toEqual([false, [expect.stringContaining("allow-git=none")]])
+})
