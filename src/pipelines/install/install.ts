@@ -117,8 +117,10 @@ const installUnder = (
     const isBare = !request.add?.length && !request.remove?.length && !request.update
     const runsOwnScripts = runsScripts && !request.skipsOwnScripts
     const { root } = inputs.project
-    const runsRoot =
-      runsOwnScripts && isBare && inputs.selection.packages.includes(root) && !isCaller(root.file.path, host.env)
+    // As in npm, choosing workspaces leaves the root's scripts on. npm has no filters or groups, which turn them off.
+    const isRootImplied = settings.filter.length + settings.group.length === 0 && !host.env[claimVariable]
+    const includesRoot = isRootImplied || inputs.selection.packages.includes(root)
+    const runsRoot = runsOwnScripts && isBare && includesRoot && !isCaller(root.file.path, host.env)
     if (runsRoot && root.manifest.scripts?.preinstall) {
       const guard = guardLinks(inputs.project, readState(root.path).packages)
       const script = builder.root({ project: inputs.project, env }, ["preinstall"])

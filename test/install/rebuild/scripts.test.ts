@@ -166,3 +166,14 @@ test("the allow-scripts setting holds while allowScripts is empty", async ({ box
   await installIn(box)
   expect(box.marks()).toEqual(["a:install"])
 })
+
+test.for([
+  [{ workspace: ["app"] }, ["root:preinstall", "root:prepare"]],
+  [{ workspace: ["app"], frozen: true }, ["root:preinstall", "root:prepare"]],
+  [{ filter: ["app"] }, []]
+])("an install with %j runs the root's %j", async ([options, expected], { box }) => {
+  box.monorepo({ app: {} }, marking("root", "preinstall", "prepare"))
+  await installIn(box, { "ignore-scripts": true })
+  await installIn(box, options)
+  expect(box.marks()).toEqual(expected)
+})
