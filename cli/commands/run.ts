@@ -1,12 +1,14 @@
 import * as Effect from "effect/Effect"
+import type { Failure } from "../../src/model/errors.ts"
 import { previewScripts, runScripts } from "../../src/pipelines/run/run.ts"
 import { selectionOf } from "../../src/project/selection/selection.ts"
 import { openProject, requireManifest } from "../../src/project/workspaces/project.ts"
 import type { Workspace } from "../../src/project/workspaces/workspace.ts"
 import type { Handler } from "../command.ts"
+import { renderFailure } from "../render/failure.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { sanitize } from "../render/text.ts"
-import { presentTasks } from "./tasks.ts"
+import { isTyped, presentTasks } from "./tasks.ts"
 import { workOn } from "./work-on.ts"
 
 function scriptLines({ paint }: Terminal, { name, manifest }: Workspace): string[] {
@@ -32,15 +34,26 @@ const listScripts: Handler = ({ site, settings, terminal }) =>
     return 0
   })
 
+const loadWatch = Effect.promise(() => import("../../src/pipelines/run/watch.ts"))
+
 /** Serves `test`, `start`, `stop` and `restart` too, which name their script themselves. */
 export const run: Handler = (invocation) => {
   const [script, ...args] = invocation.command === "run" ? invocation.args : [invocation.command, ...invocation.args]
   if (script === undefined) return listScripts(invocation)
+  const repeats = isTyped(invocation, "watch")
   return Effect.flatMap(workOn(invocation.site), (project) =>
     presentTasks(invocation, {
       plan: previewScripts(project, { script, args }),
-      run: (options) =>
-        runScripts(project, { ...options, script, args, env: { ...options.env, npm_command: invocation.command } })
+      repeats,
+      run: (options, { sumUp }) => {
+        const request = { ...options, script, args, env: { ...options.env, npm_command: invocation.command } }
+        if (!repeats) return runScripts(project, request)
+        const onFailure = (failure: Failure): void =>
+          renderFailure(invocation.terminal, failure, invocation.settings.json)
+        return Effect.flatMap(loadWatch, ({ watchScripts }) =>
+          watchScripts(project, { ...request, onRunEnd: sumUp, onFailure })
+        )
+      }
     })
   )
 }

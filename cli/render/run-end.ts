@@ -11,13 +11,13 @@ const mostFailuresShown = 5
 
 export function renderRunEnd(
   terminal: Terminal,
-  { json, filter, shard }: Pick<Settings, "json" | "filter" | "shard">,
+  { json, filter, shard, watch }: Pick<Settings, "json" | "filter" | "shard" | "watch">,
   { tasks, duration, failures = [], exitCode }: RunEnd,
   recap: readonly string[] = []
 ): void {
   if (recap.length > 0) terminal.log("error", ["", ...recap].join("\n"))
   for (const failure of failures.slice(0, mostFailuresShown)) renderFailure(terminal, failure, false)
-  const needsSummary = tasks.length > 1 || tasks[0]?.status === "cached"
+  const needsSummary = tasks.length > (watch ? 0 : 1) || tasks[0]?.status === "cached"
   if (json) terminal.printJson({ tasks, summary: tally(tasks), duration, exitCode })
   else if (tasks.length === 0 && shard) terminal.log("notice", `Shard ${shard} has nothing to run.`)
   else if (tasks.length === 0 && filter.length > 0) terminal.log("notice", "The filter leaves nothing to run.")

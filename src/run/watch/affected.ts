@@ -1,0 +1,59 @@
+import { basename, dirname } from "node:path"
+import type { Location } from "../../model/location.ts"
+import { appendTo } from "../../model/records.ts"
+import { everyPackage, type Project } from "../../project/workspaces/project.ts"
+import { siblingGraph } from "../../project/workspaces/siblings.ts"
+import type { TaskPlan } from "../tasks/plan.ts"
+import type { Task } from "../tasks/task.ts"
+import type { WatchScope } from "./scope.ts"
+
+/** Outside the workspaces, the files that tools read without being told. */
+const sharedFile = /^(?:\.env.*|[tj]sconfig.*\.json|.*\.patch)$/
+const rootFile = /^package(?:-lock)?\.json$/
+
+/** The workspaces that own or read these files, and their dependents. Throws as `siblingGraph` does. */
+export function affectedWorkspaces(project: Project, scope: WatchScope, paths: readonly string[]): Set<Location> {
+  const { root } = project
+  const isShared = (path: string): boolean =>
+    scope.ownerOf(path) === root &&
+    (sharedFile.test(basename(path)) || (dirname(path) === root.path && rootFile.test(basename(path))))
+  const touched = paths.some(isShared)
+    ? everyPackage(project)
+    : paths.flatMap((path) => [root, scope.ownerOf(path), ...scope.readersOf(path)])
+  const dependents = new Map<Location, Location[]>()
+  for (const [from, edges] of siblingGraph(project, { allowsAbsent: true }).edges) {
+    for (const { to } of edges) appendTo(dependents, to.location, from)
+  }
+  const affected = new Set(touched.map(({ location }) => location))
+  for (const location of affected) for (const next of dependents.get(location) ?? []) affected.add(next)
+  return affected
+}
+
+/** The stale tasks, those before them that have not passed, and all that comes after either. */
+export function dueTasks(
+  plan: TaskPlan,
+  isStale: (task: Task) => boolean,
+  hasPassed: (task: Task) => boolean
+): Set<Task> {
+  const isIdle = (task: Task): boolean => plan.isIdle?.(task) ?? false
+  const dependents = new Map<Task, Task[]>()
+  for (const task of plan.nodes) for (const need of plan.dependenciesOf(task)) appendTo(dependents, need, task)
+  const due = new Set(plan.nodes.filter((task) => !isIdle(task) && isStale(task)))
+  const searched = new Set<Task>()
+  const addUnmetNeeds = (start: Task): void => {
+    const pending = [start]
+    for (const task of pending) {
+      if (searched.has(task)) continue
+      searched.add(task)
+      for (const need of plan.dependenciesOf(task)) {
+        if (isIdle(need)) pending.push(need)
+        else if (!hasPassed(need)) due.add(need)
+      }
+    }
+  }
+  for (const task of due) {
+    if (!isIdle(task)) addUnmetNeeds(task)
+    for (const next of dependents.get(task) ?? []) due.add(next)
+  }
+  return new Set([...due].filter((task) => !isIdle(task)))
+}
