@@ -41,7 +41,7 @@ export const presentTasks = <R>(
     const outer = yield* Reporter
     const display = taskDisplay(terminal, settings, (yield* Host).env, repeats)
     const emit = (event: ProgressEvent): void => (isTaskEvent(event) ? display.hear(event) : outer.emit(event))
-    const colours = terminal.forceColor ? { FORCE_COLOR: terminal.forceColor } : {}
+    const colours = terminal.forceColor === undefined ? {} : { FORCE_COLOR: terminal.forceColor }
     const streams = settings.json ? "stderr" : "inherit"
     const options: OutputOptions = {
       terminal: repeats ? undefined : streams,

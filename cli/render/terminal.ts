@@ -32,7 +32,7 @@ export interface Terminal {
   readonly interactive: boolean
   /** The height of the screen that both streams go to. Undefined where one of them goes elsewhere. */
   readonly rows: () => number | undefined
-  /** The `FORCE_COLOR` that gives a script behind a pipe our colours. Undefined where it needs none. */
+  /** The `FORCE_COLOR` that gives a script behind a pipe our colours. Undefined where we show none. */
   readonly forceColor: string | undefined
   readonly paint: Paint
 }
@@ -42,7 +42,8 @@ export function tolerateClosedOutput(): void {
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
 }
 
-function colourLevel({ COLORTERM = "", TERM = "" }: NodeJS.ProcessEnv): string {
+function colourLevel({ FORCE_COLOR = "0", COLORTERM = "", TERM = "" }: NodeJS.ProcessEnv): string {
+  if (FORCE_COLOR !== "0") return FORCE_COLOR
   if (/^(?:truecolor|24bit)$/.test(COLORTERM)) return "3"
   return TERM.includes("256") ? "2" : "1"
 }
@@ -86,7 +87,7 @@ export function openTerminal(settings: Partial<Pick<Settings, "loglevel" | "colo
     status,
     interactive,
     rows: () => (isTerminal && stdout.isTTY ? stderr.rows || usualRows : undefined),
-    forceColor: colours && !forced && (settings.color || env.FORCE_COLOR !== "0") ? colourLevel(env) : undefined,
+    forceColor: colours && (settings.color || env.FORCE_COLOR !== "0") ? colourLevel(env) : undefined,
     paint: (style, text) => (colours ? `\x1b[${styles[style][0]}m${text}\x1b[${styles[style][1]}m` : text)
   }
 }

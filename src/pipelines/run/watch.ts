@@ -10,7 +10,7 @@ import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import type { RunReport } from "../../run/tasks/execute.ts"
 import { readPipeline } from "../../run/tasks/pipeline.ts"
 import { isIdle, labelOfTask, type Task } from "../../run/tasks/task.ts"
-import { affectedWorkspaces, dueTasks } from "../../run/watch/affected.ts"
+import { affectedWorkspaces, cachedBefore, dueTasks } from "../../run/watch/affected.ts"
 import type { FileChange } from "../../run/watch/file-tree.ts"
 import { ownWrites } from "../../run/watch/own-writes.ts"
 import { type WatchScope, watchScope } from "../../run/watch/scope.ts"
@@ -83,7 +83,8 @@ export const watchScripts = (
 
     const run = Effect.fnUntraced(function* (due?: ReadonlySet<Task>) {
       const { project, prepared, scope } = reading
-      const ran = yield* runPrepared(project, request, prepared, due)
+      const part = due && { due, confirmed: project.config.settings.force ? new Set<Task>() : cachedBefore(prepared.plan, due) }
+      const ran = yield* runPrepared(project, request, prepared, part)
       const statuses = new Map(ran.tasks.map(({ path, id, status }) => [`${path} ${id}`, status]))
       const tasks = due ? [...due] : prepared.plan.nodes.filter((task) => !isIdle(task))
       for (const task of tasks) {

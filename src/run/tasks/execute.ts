@@ -10,6 +10,7 @@ import { serialOrder } from "../schedule/ready-queue.ts"
 import { type FailurePolicy, schedule } from "../schedule/scheduler.ts"
 import { runScript } from "../scripts/lifecycle.ts"
 import type { ScriptRunner } from "../scripts/script-runner.ts"
+import { forcedColoursMark, replaying } from "./forced-colours.ts"
 import type { TaskPlan } from "./plan.ts"
 import { stallMonitor } from "./stall-monitor.ts"
 import { commandLineOf, labelOfTask, type Step, type Task } from "./task.ts"
@@ -19,7 +20,7 @@ import { type Ending, openTaskRecorder, type RunSummary, type TaskError } from "
 interface Work {
   /** `record` hears all their output, which takes the terminal from them. */
   readonly run: (record?: OutputListener) => Effect.Effect<void, TaskError, ScriptRunner>
-  /** Reports output as the task's. */
+  /** Reports what `record` once heard as the task's output. */
   readonly show: OutputListener
 }
 
@@ -77,6 +78,7 @@ export const executeTasks = (
 
     const stalls = stallMonitor(plan, emit)
     const { exitWith } = yield* Shutdown
+    const forcesColours = pipedEnv?.FORCE_COLOR !== undefined
     const labelOf = (task: Task): TaskLabel => ({
       ...labelOfTask(task),
       ...(plan.isPersistent?.(task) && { persistent: true })
@@ -95,6 +97,7 @@ export const executeTasks = (
           ...(lone && !record ? { output: lone, env } : { output: listener, env: { ...pipedEnv, ...env } }),
           readsInput: lone !== undefined
         }
+        if (forcesColours) record?.("stdout", forcedColoursMark)
         for (const step of steps) {
           emit({ _tag: "ScriptStarted", id, event: step.event, command: commandLineOf(step) })
           const onStopped = (exit: ProcessExit): void => {
@@ -103,7 +106,7 @@ export const executeTasks = (
           yield* runScript({ project, path, manifest, cwd, onStopped, ...step, ...streams })
         }
       })
-      return { run, show }
+      return { run, show: replaying(show, forcesColours) }
     }
 
     const runTask = (task: Task): Effect.Effect<unknown, TaskError, ScriptRunner> => {

@@ -4,6 +4,7 @@ import { appendTo } from "../../model/records.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import { siblingGraph } from "../../project/workspaces/siblings.ts"
 import type { TaskPlan } from "../tasks/plan.ts"
+import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import type { Task } from "../tasks/task.ts"
 import type { WatchScope } from "./scope.ts"
 
@@ -56,4 +57,13 @@ export function dueTasks(
     for (const next of dependents.get(task) ?? []) due.add(next)
   }
   return new Set([...due].filter((task) => !isIdle(task)))
+}
+
+/** The cached tasks that the due ones depend on. Their keys are part of those tasks' keys, so they are looked up again. */
+export function cachedBefore(plan: TaskPlan | PipelinePlan, due: ReadonlySet<Task>): Set<Task> {
+  if (!("pipeline" in plan)) return new Set()
+  const reached = new Set(due)
+  for (const task of reached) for (const need of plan.prerequisitesOf(task)) reached.add(need)
+  const isCached = (task: Task): boolean => plan.pipeline.definitionOf(task.workspace, task.script)?.cache === true && !plan.unordered.has(task)
+  return new Set([...reached].filter((task) => !due.has(task) && isCached(task)))
 }

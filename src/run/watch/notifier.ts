@@ -54,10 +54,9 @@ export function openNotifier(host: HostFacts, onStir: () => void): Notifier {
     const inode = isPolling ? undefined : inodeOf(folder)
     if (inode === undefined || watchers.get(folder)?.inode === inode) return
     leave(folder)
-    if (watchers.size >= mostWatchers(host)) return close()
     try {
-      const watcher = watch(folder, (_, name) => hear(folder, name)).on("error", close)
-      watchers.set(folder, { watcher, inode })
+      if (watchers.size >= mostWatchers(host)) close()
+      else watchers.set(folder, { watcher: watch(folder, (_, name) => hear(folder, name)).on("error", close), inode })
     } catch (cause) {
       if (!["ENOENT", "EACCES"].includes(codeOf(cause) ?? "")) close()
     }

@@ -28,7 +28,7 @@ export const openServers: Effect.Effect<Servers, never, Scope.Scope> = Effect.ge
   return {
     adopt: (task, run) =>
       Effect.forkDaemon(Effect.interruptible(Effect.ignore(run))).pipe(
-        Effect.map((fiber) => void fibers.set(identityOf(task), fiber)),
+        Effect.flatMap((fiber) => Effect.sync(() => void fibers.set(identityOf(task), fiber))),
         Effect.uninterruptible
       ),
     isUp: (task) => fibers.get(identityOf(task))?.unsafePoll() === null,

@@ -41,6 +41,14 @@ test.runIf(process.platform === "linux")(
   }
 )
 
+test("a replayed log has the colours that were forced on it only where colours are wanted", async ({ box }) => {
+  box.write({ "package.json": { name: "a", scripts: { go: "node -p 6*7" }, pipeline: { go: {} } } })
+  const printed = (flag) => box.run(`run go ${flag}`, { env: { NO_COLOR: undefined } })
+  const { stdout } = await printed("--color")
+  expect([stdout, (await printed("--color")).stdout]).toEqual([expect.stringContaining("\x1b[33m42"), stdout])
+  expect(await printed("")).toMatchObject({ stdout: "42\n", stderr: expect.stringContaining("cached") })
+})
+
 test("--silent adds nothing to what several scripts print, and a pipe gets no colours", async ({ box }) => {
   box.monorepo({ a: go('echo "one$FORCE_COLOR"'), b: go("echo two >&2") })
   const env = { GITHUB_ACTIONS: "true", NO_COLOR: undefined }

@@ -91,7 +91,7 @@ describe("shards", () => {
     box.monorepo({ a: { scripts: { go: mark("[$npm_config_shard]") } } })
     expect((await runAll(box, "go", { env: { npm_config_shard: "1/2" } })).ran).toEqual(["[]"])
     for (const shard of ["0/2", "3/2", "1/0", "2", "1.5/2"]) {
-      expect((await command(box, `run go --ws --shard ${shard}`)).error.message).toContain("k/n")
+      expect((await command(box, `run go --ws --shard ${shard}`)).error.hint).toContain("k/n")
     }
   })
 })
