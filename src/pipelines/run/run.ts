@@ -4,7 +4,13 @@ import { didYouMean } from "../../model/suggest.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
 import { type DryRunTask, dryRunOf, notInPipeline } from "../../run/cache/dry-run.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
-import { type ExecuteOptions, executeTasks, type OutputOptions, type RunReport } from "../../run/tasks/execute.ts"
+import {
+  type ExecuteOptions,
+  executeTasks,
+  type OutputOptions,
+  type Performer,
+  type RunReport
+} from "../../run/tasks/execute.ts"
 import { failingMissing, missingAmong, workspaceNames } from "../../run/tasks/missing.ts"
 import { planBySort, type TaskPlan } from "../../run/tasks/plan.ts"
 import type { PipelinePlan } from "../../run/tasks/plan-pipeline.ts"
@@ -59,21 +65,30 @@ export const prepareRun = (
 
 const loadCaching = Effect.promise(() => import("../../run/cache/caching.ts"))
 
-/** Runs the tasks of a plan through the cache: all, or those that are `due`, where the others are known to be done. */
+/** Some of a plan's tasks, where the others are known to be done. */
+export interface PlanPart {
+  readonly tasks: ReadonlySet<Task>
+  /** Those among them whose logs have been seen, and are not replayed. */
+  readonly seen: ReadonlySet<Task>
+}
+
+/** Runs a plan, or a part of it, through the cache. */
 export const runPrepared = (
   project: Project,
   { script, args: _, ...request }: RunRequest,
   { asked, named, plan }: PreparedRun,
-  due?: ReadonlySet<Task>
+  part?: PlanPart
 ): Effect.Effect<RunReport, RunError, Host | Reporter | ScriptRunner> => {
   const options = { ...request, env: { npm_command: "run", ...request.env } }
-  const part = due ? { ...plan, isIdle: (task: Task) => isIdle(task) || !due.has(task), warnings: [] } : plan
+  const due = part ? { ...plan, isIdle: (task: Task) => isIdle(task) || !part.tasks.has(task), warnings: [] } : plan
   const run = Effect.gen(function* () {
     const caching = "pipeline" in plan ? yield* (yield* loadCaching).openCaching(project, plan) : undefined
-    return withSerialHint(yield* executeTasks(project, part, { ...options, perform: caching?.perform }), plan, named)
+    const perform: Performer | undefined =
+      caching && ((task, work) => caching.perform(task, part?.seen.has(task) ? { ...work, show: () => {} } : work))
+    return withSerialHint(yield* executeTasks(project, due, { ...options, perform }), plan, named)
   })
   const errorFor = (missing: readonly Task[]): ScriptError => missingScript(script, missing)
-  return failingMissing(due ? [] : asked, project.config.settings, errorFor, Effect.scoped(run))
+  return failingMissing(part ? [] : asked, project.config.settings, errorFor, Effect.scoped(run))
 }
 
 /** Runs a script in the selected workspaces, and what the pipeline puts before it. */

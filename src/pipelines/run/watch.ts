@@ -18,7 +18,7 @@ import { identityOf, openServers } from "../../run/watch/servers.ts"
 import { openWatcher } from "../../run/watch/watcher.ts"
 import type { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
-import { type PreparedRun, prepareRun, type RunRequest, runPrepared } from "./run.ts"
+import { type PlanPart, type PreparedRun, prepareRun, type RunRequest, runPrepared } from "./run.ts"
 
 interface WatchRequest extends RunRequest {
   readonly onRunEnd: (report: RunReport) => void
@@ -81,12 +81,11 @@ export const watchScripts = (
         3
       )
 
-    const run = Effect.fnUntraced(function* (due?: ReadonlySet<Task>) {
+    const run = Effect.fnUntraced(function* (part?: PlanPart) {
       const { project, prepared, scope } = reading
-      const part = due && { due, confirmed: project.config.settings.force ? new Set<Task>() : cachedBefore(prepared.plan, due) }
       const ran = yield* runPrepared(project, request, prepared, part)
       const statuses = new Map(ran.tasks.map(({ path, id, status }) => [`${path} ${id}`, status]))
-      const tasks = due ? [...due] : prepared.plan.nodes.filter((task) => !isIdle(task))
+      const tasks = part ? [...part.tasks] : prepared.plan.nodes.filter((task) => !isIdle(task))
       for (const task of tasks) {
         const status = statuses.get(`${labelOfTask(task).path} ${task.id}`)
         outcomes.set(identityOf(task), status === "passed" || status === "cached")
@@ -119,7 +118,8 @@ export const watchScripts = (
       const due = [...dueTasks(plan, isStale, hasPassed)].filter((task) => !servers.isUp(task))
       if (due.length === 0) return
       yield* report(notice(`\nChanged: ${cause}`))
-      yield* run(new Set(due))
+      const seen = first.config.settings.force ? new Set<Task>() : cachedBefore(plan, new Set(due))
+      yield* run({ tasks: new Set([...due, ...seen]), seen })
     })
 
     yield* watcher.look(reading.scope)

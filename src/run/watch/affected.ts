@@ -64,6 +64,7 @@ export function cachedBefore(plan: TaskPlan | PipelinePlan, due: ReadonlySet<Tas
   if (!("pipeline" in plan)) return new Set()
   const reached = new Set(due)
   for (const task of reached) for (const need of plan.prerequisitesOf(task)) reached.add(need)
-  const isCached = (task: Task): boolean => plan.pipeline.definitionOf(task.workspace, task.script)?.cache === true && !plan.unordered.has(task)
+  const isCached = (task: Task): boolean =>
+    plan.pipeline.definitionOf(task.workspace, task.script)?.cache === true && !plan.unordered.has(task)
   return new Set([...reached].filter((task) => !due.has(task) && isCached(task)))
 }
