@@ -1,6 +1,7 @@
 import { selectionSettings } from "../../src/project/config/settings/general.ts"
 import { namesOf } from "../../src/project/config/settings/index.ts"
 import { installScriptSettings, resolveSettings } from "../../src/project/config/settings/install.ts"
+import { patchSettings } from "../../src/project/config/settings/patches.ts"
 import type { Command, Handler } from "../command.ts"
 import { reifySettings } from "./install.ts"
 
@@ -22,6 +23,20 @@ export const maintainCommands: readonly Command[] = [
     ],
     settings: ["save", ...resolving],
     load: async () => (await load()).update
+  },
+  {
+    name: "patch",
+    aliases: [],
+    operands: "add <name>[@<version>] | commit <folder> | ls | rm <key> | update <key>",
+    summary: "Change a dependency's files, and keep the change as a patch that every install applies",
+    examples: [
+      ["patch add lodash", "Unpack a clean copy to edit, and print its folder"],
+      ["patch commit ../lodash-edit", "Save the edits to patches/, name the file in package.json, and install"],
+      ["patch update lodash --to 4.17.23", "Move the patch to another version"],
+      ["patch rm lodash", "Go back to the package as it was published"]
+    ],
+    settings: [...namesOf(patchSettings), "ignore-patch-failures", "registry", "offline", "dry-run"],
+    load: async () => (await import("../commands/patch.ts")).patch
   },
   {
     name: "dedupe",

@@ -20,6 +20,7 @@ function labelOf(listed: ListedPackage, paint: Paint, long: boolean): string {
     invalid && paint("red", `invalid: ${sanitize(invalid)}`),
     !isRepeat && installed.isExtraneous && paint("red", "extraneous"),
     !isRepeat && installed.isOverridden && paint("dim", "overridden"),
+    !isRepeat && installed.patched && paint("dim", `[patched: ${sanitize(installed.patched)}]`),
     !isRepeat && isGitSource(installed) && `(${sanitize(resolved ?? "")})`,
     target && `-> ./${sanitize(target.location)}`
   ]
@@ -79,7 +80,7 @@ function fieldsOf({ name, installed, unmet, isRepeat, invalid }: ListedPackage, 
   return {
     version: manifest.version,
     ...(long && longFields(installed, name)),
-    ...(!isRepeat && { resolved: resolved && redact(resolved), overridden: isOverridden }),
+    ...(!isRepeat && { resolved: resolved && redact(resolved), overridden: isOverridden, patched: installed.patched }),
     ...(!isRepeat && isExtraneous && { extraneous: true }),
     invalid
   }

@@ -41,9 +41,9 @@ test("version 1 serves ci as it is, and an install makes it 3 with the same vers
   expect(box.json(lockfile)).toEqual({ name: "p", lockfileVersion: 3, requires: true, packages })
 })
 
-test("version 4 is refused by name and left alone", async ({ box }) => {
+test("a later version than 4 is refused and left alone", async ({ box }) => {
   await locked(box)
-  editLock(box, (lock) => Object.assign(lock, { lockfileVersion: 4 }))
+  editLock(box, (lock) => Object.assign(lock, { lockfileVersion: 5 }))
   const text = box.read(lockfile)
   expect((await tryInstall(box)).error).toMatchObject({ code: "ELOCKFILEVERSION", file: box.path(lockfile) })
   expect([box.read(lockfile), box.exists("node_modules")]).toEqual([text, false])

@@ -12,6 +12,7 @@ import type { Manifests } from "../../project/manifest/manifests.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import { specContext } from "../../resolve/ideal/context.ts"
 import { treeOfEntries } from "../../resolve/ideal/open.ts"
+import { withAmendments } from "./amended.ts"
 import { isVirtualStoreLink, withVirtualStore } from "./isolated.ts"
 import { type FoundEntry, readModules } from "./read-modules.ts"
 
@@ -33,7 +34,8 @@ export const installedTree = (project: Project): Effect.Effect<Tree, Failure, Ma
     const root = project.root.path
     const sources = new Set(everyPackage(project).map(({ location }) => location))
     let locked: LockEntries | undefined
-    const found = yield* attempt(() => readModules(root, sources, () => (locked ??= lockedEntries(root))))
+    const readLock = (): LockEntries => (locked ??= lockedEntries(root))
+    const found = yield* attempt(() => withAmendments(project, readModules(root, sources, readLock), readLock))
     // A source folder joins the tree when an entry links to it, and a workspace belongs there even without a link.
     const entries: Record<Location, LockEntry> = {}
     for (const { location } of project.workspaces) entries[location] = { link: true, resolved: location }

@@ -1,6 +1,8 @@
 // In an isolated layout a dependency is a link into the virtual store. A lockfile cannot say that,
 // so these packages are joined to the tree here, by Node's own rule for finding a name.
+
 import { posix } from "node:path"
+import { amendmentsIn } from "../../model/amendments.ts"
 import { childOf, type Location, parentOf, splitInstalled } from "../../model/location.ts"
 import { declaredDependencies } from "../../model/manifest.ts"
 import { isGitSource } from "../../model/source.ts"
@@ -64,6 +66,7 @@ function nodeOf(location: Location, entry: FoundEntry, ignoresPeers: boolean): T
     flags: unflagged,
     bundled: entry.inBundle === true,
     locked: undefined,
+    amendments: amendmentsIn(entry),
     target: entry.link ? entry.resolved : undefined
   }
 }

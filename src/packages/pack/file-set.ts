@@ -3,8 +3,11 @@ import { posix } from "node:path"
 import * as Effect from "effect/Effect"
 import type { PackTree } from "npm-packlist"
 import { asSystemError, type SystemError } from "../../model/errors.ts"
+import { locationOf } from "../../model/location.ts"
 import type { Manifest } from "../../model/manifest.ts"
 import type { JsonObject } from "../../model/records.ts"
+import { extensionFileNames } from "../../project/patches/extension-file.ts"
+import { declaredPatchFiles } from "../../project/patches/patches.ts"
 
 /** A folder with a package.json. The path is absolute. */
 export interface PackageFolder {
@@ -25,18 +28,27 @@ function rulesOf({ files, main, browser, bin }: Manifest): JsonObject {
   return { files: patterns, main: plain(main), browser: plain(browser), bin }
 }
 
-const walk = (tree: PackTree, around?: Surroundings): Effect.Effect<string[], SystemError> =>
+const walk = (tree: PackTree, around?: Surroundings, withLinks = false): Effect.Effect<string[], SystemError> =>
   Effect.tryPromise(async () => {
-    const { default: packlist } = await import("npm-packlist")
-    const files = await packlist(tree, around ? { prefix: around.root, workspaces: [...around.workspaces] } : {})
+    const list = withLinks ? (await import("./link-walker.ts")).filesAndLinks : (await import("npm-packlist")).default
+    const files = await list(tree, around ? { prefix: around.root, workspaces: [...around.workspaces] } : {})
     return files.map((file) => posix.normalize(file))
   }).pipe(Effect.catchAll(({ cause }) => asSystemError(cause) ?? Effect.die(cause)))
 
 /** The files that npm would pack from a folder of sources, without bundled dependencies. Paths use `/`. */
 export const packageFiles = (
   { path, manifest }: PackageFolder,
-  around?: Surroundings
-): Effect.Effect<string[], SystemError> => walk({ path, package: rulesOf(manifest), isProjectRoot: true }, around)
+  around?: Surroundings,
+  { withLinks = false } = {}
+): Effect.Effect<string[], SystemError> =>
+  Effect.map(walk({ path, package: rulesOf(manifest), isProjectRoot: true }, around, withLinks), (files) => {
+    // These change what this folder installs, and mean nothing to those who install it.
+    const local = [
+      ...extensionFileNames,
+      ...declaredPatchFiles({ path, manifest }).map((file) => locationOf(path, file))
+    ]
+    return files.filter((file) => !local.includes(file))
+  })
 
 /** Likewise for a package that was installed, whose ignore files have done their work already. */
 export function installedFiles({ path, manifest }: PackageFolder): Effect.Effect<string[], SystemError> {

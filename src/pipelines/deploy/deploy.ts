@@ -1,6 +1,7 @@
 import { existsSync, realpathSync, writeFileSync } from "node:fs"
 import { join, resolve } from "node:path"
 import * as Effect from "effect/Effect"
+import type { LockEntries } from "../../lockfile/lockfile.ts"
 import { Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { serializeLockfile } from "../../lockfile/serialize.ts"
 import { attempt, type Failure, LockfileError, ResolveError, UsageError } from "../../model/errors.ts"
@@ -23,8 +24,9 @@ import { styleOf } from "../../system/files/json.ts"
 import { plainUtf8 } from "../../system/files/text.ts"
 import { type InstallServices, install } from "../install/install.ts"
 import { plan } from "../install/plan.ts"
+import { deployedAmendments } from "./amendments.ts"
 import { checkVacant, occupy } from "./files.ts"
-import { type DeployPlan, planDeployment } from "./plan.ts"
+import { planDeployment } from "./plan.ts"
 import { localModulesFolderFor, writeSources } from "./write.ts"
 
 interface DeployResult {
@@ -61,12 +63,13 @@ function standaloneSite({ site }: Project, root: string): ProjectSite {
       "install-strategy": "hoisted",
       "hoist-workspaces": true,
       "shared-virtual-store": false,
+      "extension-file": undefined,
       "package-import-method": method === "auto" ? "copy" : method
     }
   )
 }
 
-const writeLockfile = Effect.fnUntraced(function* (deployed: Project, { entries }: DeployPlan) {
+const writeLockfile = Effect.fnUntraced(function* (deployed: Project, entries: LockEntries) {
   const { settings } = deployed.config
   const { path, file } = deployed.root
   const tree = withFlags(yield* treeOfEntries(deployed, entries))
@@ -104,11 +107,13 @@ export const deploy = (project: Project, folder: string): Effect.Effect<DeployRe
       () => planDeployment(tree, top, localModulesFolderFor(workspace.path)),
       ResolveError
     )
+    const amendments = yield* deployedAmendments(project, workspace, tree, deployment)
     if (!project.config.settings["dry-run"]) {
       yield* occupy(path)
-      yield* writeSources(project, { tree, directory: directoryOf(whole), plan: deployment }, path)
-      const deployed = yield* readProject(standaloneSite(project, yield* attempt(() => realpathSync.native(path))))
-      yield* writeLockfile(deployed, deployment)
+      const target = yield* attempt(() => realpathSync.native(path))
+      yield* writeSources(project, { tree, directory: directoryOf(whole), plan: deployment, amendments }, target)
+      const deployed = yield* readProject(standaloneSite(project, target))
+      yield* writeLockfile(deployed, amendments.entries)
       yield* install(deployed, { frozen: true })
     }
     return {

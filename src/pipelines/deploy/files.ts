@@ -13,20 +13,25 @@ function entryFolders({ path, manifest }: PackageFolder): string[] {
   const { main, module, bin, exports, imports, scripts } = manifest
   const paths = stringsIn([main, module, bin, exports, imports, scripts?.start?.split(/[\s"'=]+/)])
   const folders = new Set(paths.map((entry) => posix.normalize(entry).split("/")[0] ?? ""))
-  const present = entriesOf(path).filter((entry) => entry.isDirectory() && entry.name !== "node_modules")
+  const present = entriesOf(path).filter(
+    (entry) => (entry.isDirectory() || entry.isSymbolicLink()) && entry.name !== "node_modules"
+  )
   return present.map(({ name }) => name).filter((name) => folders.has(name))
 }
 
 /**
- * The files to deploy: those that would be packed. An application seldom has a `files` field, and git ignores its
+ * The files and links to deploy: those that would be packed. An application seldom has a `files` field, and git ignores its
  * build, so the folders that it is started from come along as well.
  */
 export const deployedFiles = (folder: PackageFolder, around: Surroundings): Effect.Effect<string[], SystemError> =>
   Effect.gen(function* () {
-    const packed = yield* packageFiles(folder, around)
+    const packed = yield* packageFiles(folder, around, { withLinks: true })
     const isSpelledOut = folder.manifest.files || existsSync(join(folder.path, ".npmignore"))
     const files = isSpelledOut ? [] : (yield* attempt(() => entryFolders(folder))).map((name) => `/${name}`)
-    const built = files.length > 0 ? yield* packageFiles({ path: folder.path, manifest: { files } }) : []
+    const built =
+      files.length > 0
+        ? yield* packageFiles({ path: folder.path, manifest: { files } }, undefined, { withLinks: true })
+        : []
     return [...new Set([...packed, ...built])]
   })
 

@@ -1,19 +1,30 @@
 import { posix } from "node:path"
 import { originOf, scriptPolicyFor, scriptRules } from "../../install/rebuild/policy.ts"
 import { declaredSpec, hasInstallScript } from "../../model/manifest.ts"
-import { isEmpty, isObject, type JsonObject } from "../../model/records.ts"
+import { isEmpty, isObject, type JsonObject, objectAt } from "../../model/records.ts"
 import { withoutSpec } from "../../model/spec.ts"
 import { follow, isSource, type Tree, type TreeNode } from "../../model/tree.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { type Directory, expandCatalog, isWorkspaceSpec } from "../../project/workspaces/protocols.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { mapSpecs, portableSpecs } from "../release/published-manifest.ts"
+import type { DeployedAmendments } from "./amendments.ts"
 import type { DeployPlan } from "./plan.ts"
 
 const without = (json: JsonObject, keys: readonly string[]): JsonObject =>
   Object.fromEntries(Object.entries(json).filter(([key]) => !keys.includes(key)))
 
-const monorepoFields = ["workspaces", "workspaces-sort", "catalog", "catalogs", "pipeline", "overrides", "allowScripts"]
+const monorepoFields = [
+  "workspaces",
+  "workspaces-sort",
+  "catalog",
+  "catalogs",
+  "pipeline",
+  "overrides",
+  "allowScripts",
+  "packageExtensions",
+  "patchedDependencies"
+]
 const developmentFields = ["devDependencies", "devEngines", "bundleDependencies", "bundledDependencies"]
 
 /** An install runs these in source folders, where they would miss the dev dependencies that they build with. */
@@ -23,6 +34,7 @@ export interface Move {
   readonly tree: Tree
   readonly directory: Directory
   readonly plan: DeployPlan
+  readonly amendments: DeployedAmendments
 }
 
 /** The manifest of a source folder in its new place: for production only, and with paths to its siblings. */
@@ -45,6 +57,14 @@ export function deployedManifest({ tree, directory, plan }: Move, node: TreeNode
   return isObject(scripts) ? { ...json, scripts: without(scripts, buildEvents) } : json
 }
 
+/** Once the workspace is the root, nothing depends on it, so the rules in its scope move to the top, ahead of the rest. */
+function overridesSeenFrom(workspace: string | undefined, root: Workspace): JsonObject | undefined {
+  const overrides = objectAt(root.manifest, "overrides")
+  const scope = Object.keys(overrides).find((key) => withoutSpec(key) === workspace)
+  const inner = scope === undefined ? {} : without(objectAt(overrides, scope), ["."])
+  return isEmpty(overrides) ? undefined : { ...inner, ...without(overrides, Object.keys(inner)) }
+}
+
 /** The root's overrides, without references to its other fields. One for a sibling has given way to a path. */
 function portableOverrides({ directory, plan }: Move, root: Workspace): unknown {
   const homes = new Map(
@@ -65,7 +85,8 @@ function portableOverrides({ directory, plan }: Move, root: Workspace): unknown 
       referred ? (declaredSpec(root.manifest, referred) ?? rule) : rule
     )
   }
-  return resolve("", root.manifest.overrides)
+  const [top] = plan.copies.keys()
+  return resolve("", overridesSeenFrom(top?.kind === "workspace" ? top.name : undefined, root))
 }
 
 /** The root's rules, and the script policies that hung on a path or on being a workspace. */
@@ -82,5 +103,6 @@ function portableScriptRules({ plan }: Move, project: Project): JsonObject | und
 /** What only a root may say, and the deployed workspace therefore takes over. */
 export const rootFields = (move: Move, project: Project): JsonObject => ({
   overrides: portableOverrides(move, project.root),
-  allowScripts: portableScriptRules(move, project)
+  allowScripts: portableScriptRules(move, project),
+  ...move.amendments.fields
 })

@@ -14,6 +14,9 @@ export interface DeployPlan {
   readonly copies: ReadonlyMap<TreeNode, Location>
   /** Lockfile entries for everything but the source folders. */
   readonly entries: Readonly<Record<Location, LockEntry>>
+  /** The packages among those entries, as the project has them. */
+  readonly packages: ReadonlyMap<Location, TreeNode>
+  readonly localModules: Location
 }
 
 /**
@@ -81,5 +84,6 @@ export function planDeployment(tree: Tree, top: TreeNode, localModules: Location
     const { integrity, bundled: inBundle } = node
     return [location, { ...node.locked, name: ownName === name ? undefined : ownName, resolved, integrity, inBundle }]
   })
-  return { copies, entries: Object.fromEntries(entries) }
+  const packages = placements.flatMap(({ node, location }) => (isSource(node) ? [] : [[location, node] as const]))
+  return { copies, entries: Object.fromEntries(entries), packages: new Map(packages), localModules }
 }

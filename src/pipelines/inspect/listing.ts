@@ -42,6 +42,8 @@ export interface Installed {
   readonly isWorkspace: boolean
   readonly isExtraneous: boolean
   readonly isOverridden: boolean
+  /** The file of its patch. */
+  readonly patched?: string | undefined
 }
 
 export interface Listing {
@@ -146,6 +148,7 @@ function describe(selectedTree: SelectedTree, node: TreeNode, { name, way }: Vis
   return {
     manifest,
     isOverridden,
+    patched: node.amendments?.patched?.path,
     path: pathOf(selectedTree, location),
     isExtraneous: flags.extraneous,
     resolved: target === undefined ? address : `file:${posix.relative(from(posix.dirname(link)), from(target))}`,

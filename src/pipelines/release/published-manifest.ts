@@ -44,6 +44,9 @@ export const portableSpecs =
 
 /** A package's manifest as it leaves the project: in its own formatting, but in UTF-8. Nothing is written. */
 export const publishedManifest = (directory: Directory, from: Workspace): ManifestFile => ({
-  ...withContent(from.file, mapSpecs(from.file.json, portableSpecs(directory, from))),
+  ...withContent(from.file, {
+    ...mapSpecs(from.file.json, portableSpecs(directory, from)),
+    patchedDependencies: undefined
+  }),
   encoding: plainUtf8
 })

@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer"
 import { readFileSync, statSync } from "node:fs"
 import { join } from "node:path"
-import { applyPatch, parsePatch, type StructuredPatch } from "diff"
+import { applyPatch, FILE_HEADERS_ONLY, formatPatch, parsePatch, type StructuredPatch } from "diff"
 import { ManifestError, messageOf } from "../../model/errors.ts"
 import { isOutside, joinLocation } from "../../model/location.ts"
 import { unlessAbsent } from "../../system/files/absent.ts"
@@ -23,7 +23,7 @@ const failed = (file: string, message: string, hint?: string): ManifestError =>
   new ManifestError({ code: "EPATCHFAILED", message, file, hint })
 
 /** One part for each file that it changes. Throws a ManifestError. */
-export function partsOf({ file, bytes }: PatchFile): StructuredPatch[] {
+function partsOf({ file, bytes }: PatchFile): StructuredPatch[] {
   const text = asBuffer(bytes).toString("latin1")
   const unsupported = /^(?:(?:rename|copy) from .*|GIT binary patch|Binary files .* differ)\r?$/m.exec(text)?.[0]
   if (unsupported) {
@@ -49,6 +49,21 @@ function pathIn(name: string | undefined, file: string): string | undefined {
   if (path !== "" && !isOutside(path) && !path.includes("\0")) return path
   const message = `The patch names ${written}, which is outside its package`
   throw new ManifestError({ code: "EPATCHUNSAFE", message, file })
+}
+
+/** The same diff for a folder further down. Throws a ManifestError where it names a file outside that. */
+export function withoutPrefix(patch: PatchFile, prefix: string): Uint8Array {
+  const shorten = (name: string | undefined, side: string): string => {
+    const path = name?.replace(/^[ab]\//, "") ?? noFile
+    if (path === noFile) return path
+    if (path.startsWith(prefix)) return `${side}/${path.slice(prefix.length)}`
+    throw failed(patch.file, `The patch changes ${path}, which is not in ${prefix}`)
+  }
+  const parts = partsOf(patch).map((part) => {
+    const names = { oldFileName: shorten(part.oldFileName, "a"), newFileName: shorten(part.newFileName, "b") }
+    return formatPatch({ ...part, ...names }, FILE_HEADERS_ONLY)
+  })
+  return Buffer.from(parts.join(""), "latin1")
 }
 
 function describeMisfit(source: string, part: StructuredPatch): string {

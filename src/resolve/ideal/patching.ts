@@ -107,6 +107,9 @@ export const assignPatches = (
     const kept = patches.filter((patch) => !dropped.includes(patch))
     const unused = kept.filter((patch) => !applied.has(patch))
     if (unused.length > 0 && !allowsUnused) return yield* unusedError(project, unused)
+    for (const { key } of unused) {
+      yield* report(warning("WPATCH", `No package matches the patch for ${key}, which will stop a plain install`))
+    }
 
     const changed: TreeNode[] = []
     for (const node of tree.values()) {
