@@ -24,7 +24,7 @@ export function taskDisplay(plain: Terminal, settings: Settings, env: Environmen
   let live: LiveView | undefined
   let isPrepared = false
   const ended: TaskResult[] = []
-  let startedAt = Date.now()
+  const startedAt = Date.now()
   return {
     prepare: async (tasks) => {
       if (isPrepared || (tasks.length < 2 && !isShared)) return
@@ -44,7 +44,6 @@ export function taskDisplay(plain: Terminal, settings: Settings, env: Environmen
     },
     sumUp: (report) => {
       const heard = { tasks: ended.splice(0), duration: Date.now() - startedAt }
-      startedAt = Date.now()
       if (isShared && (report ?? heard).tasks.length === 0) return
       renderRunEnd(terminal, { ...settings, watch: isShared }, report ?? heard, live?.recap())
     },

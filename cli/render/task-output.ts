@@ -114,7 +114,7 @@ export function taskOutputRenderer(
   const views = new Map<string, TaskView>()
   const isGrouped = output === "grouped" || writeBlock !== undefined
   const plan = (tasks: readonly TaskLabel[]): void => {
-    const isOneScript = tasks.every(({ script }) => script === tasks[0]?.script)
+    const isOneScript = !isShared && tasks.every(({ script }) => script === tasks[0]?.script)
     const nameOf = ({ id, workspace }: TaskLabel): string => sanitize(isOneScript ? workspace : id)
     const width = Math.min(widestPrefix, Math.max(...tasks.map((task) => nameOf(task).length)))
     const isLone = tasks.length === 1 && !isShared

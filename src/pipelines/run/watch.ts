@@ -1,4 +1,6 @@
+import { basename } from "node:path"
 import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
 import { someOf } from "../../model/enumerate.ts"
 import { attempt, type Failure, ManifestError, WorkspaceError } from "../../model/errors.ts"
 import { notice } from "../../model/events.ts"
@@ -9,6 +11,7 @@ import type { WorkspaceMapper } from "../../project/workspaces/workspace-mapper.
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import type { RunReport } from "../../run/tasks/execute.ts"
 import { readPipeline } from "../../run/tasks/pipeline.ts"
+import { looksEndless } from "../../run/tasks/stall.ts"
 import { isIdle, labelOfTask, type Task } from "../../run/tasks/task.ts"
 import { affectedWorkspaces, cachedBefore, dueTasks } from "../../run/watch/affected.ts"
 import type { FileChange } from "../../run/watch/file-tree.ts"
@@ -33,9 +36,13 @@ interface Reading {
   readonly scope: WatchScope
 }
 
-const readingOf = (project: Project, request: RunRequest): Effect.Effect<Reading, Failure, Host> =>
+/** Only these decide what is watched. */
+const shapesScope = (path: string): boolean => ["package.json", ".gitignore"].includes(basename(path))
+
+const readingOf = (project: Project, request: RunRequest, scope?: WatchScope): Effect.Effect<Reading, Failure, Host> =>
   Effect.gen(function* () {
     const prepared = yield* prepareRun(project, request)
+    if (scope) return { project, prepared, scope }
     const git = yield* openGitView(project)
     const pipeline = (): ReturnType<typeof readPipeline> | undefined =>
       project.root.manifest.pipeline == null ? undefined : readPipeline(project)
@@ -52,6 +59,15 @@ const affectedIn = (readings: readonly Reading[], paths: readonly string[]): Eff
 
 const declaresOutputs = ({ plan }: PreparedRun, { workspace, script }: Task): boolean =>
   "pipeline" in plan && Boolean(plan.pipeline.definitionOf(workspace, script)?.outputs.written.length)
+
+const patience = 8000
+
+/** A server that is not marked as one would keep the first run from ending, and edits would do nothing in silence. */
+function doubtEnding({ plan }: PreparedRun): Effect.Effect<void, never, Reporter> {
+  const suspect = plan.nodes.find((task) => !isIdle(task) && !plan.isPersistent?.(task) && looksEndless(task))
+  const advice = `If ${suspect?.script} is not meant to end, give it "persistent": true in the pipeline.`
+  return suspect ? report(notice(`Edits take effect only when this run has ended. ${advice}`)) : Effect.void
+}
 
 /** Runs a script, and then for ever those of its tasks that edits affect. It fails only if it cannot start. */
 export const watchScripts = (
@@ -102,8 +118,9 @@ export const watchScripts = (
 
     const rerun = Effect.gen(function* () {
       const before = reading
-      reading = yield* readingOf(yield* readProject(first.site), request)
-      noteIdle(yield* watcher.look(reading.scope))
+      const kept = [...edited].some(shapesScope) ? undefined : before.scope
+      reading = yield* readingOf(yield* readProject(first.site), request, kept)
+      if (!kept) noteIdle(yield* watcher.look(reading.scope))
       const { plan } = reading.prepared
       const affected = yield* affectedIn([before, reading], [...edited])
       const cause = named(edited)
@@ -123,7 +140,9 @@ export const watchScripts = (
     })
 
     yield* watcher.look(reading.scope)
+    const doubt = yield* Effect.fork(Effect.delay(doubtEnding(reading.prepared), patience))
     yield* run()
+    yield* Fiber.interrupt(doubt)
     for (let isStuck = false; ; ) {
       if (edited.size === 0 || isStuck) yield* watcher.changed(reading.scope)
       noteIdle(yield* watcher.settled(reading.scope))

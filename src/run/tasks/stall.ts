@@ -8,7 +8,7 @@ import { commandLineOf, type Task } from "./task.ts"
 /** A task that has none is yet to start. */
 export type TaskState = "running" | "done" | "failed"
 
-const looksEndless = ({ script, steps }: Task): boolean =>
+export const looksEndless = ({ script, steps }: Task): boolean =>
   /\b(?:dev|start|serve|server|watch|preview|storybook)\b/.test([script, ...steps.map(commandLineOf)].join(" "))
 
 /** How long a task may hold others up before we doubt that it will end. One that declares outputs is a build. */

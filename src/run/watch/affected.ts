@@ -16,7 +16,7 @@ const rootFile = /^package(?:-lock)?\.json$/
 export function affectedWorkspaces(project: Project, scope: WatchScope, paths: readonly string[]): Set<Location> {
   const { root } = project
   const isShared = (path: string): boolean =>
-    scope.ownerOf(path) === root &&
+    scope.ownerOf(path).path === root.path &&
     (sharedFile.test(basename(path)) || (dirname(path) === root.path && rootFile.test(basename(path))))
   const touched = paths.some(isShared)
     ? everyPackage(project)
