@@ -7,7 +7,7 @@ import { bestEffort } from "../model/best-effort.ts"
 import { type Location, splitInstalled } from "../model/location.ts"
 import { hiddenLockfile, stateFile } from "../model/places.ts"
 import { isObject } from "../model/records.ts"
-import { isGitSource, isSameSource, type PackageSource, sourceOf } from "../model/source.ts"
+import { isSameSource, type PackageSource, sourceOf } from "../model/source.ts"
 import { readCacheFile } from "../system/files/cache-file.ts"
 import { stampOf } from "../system/files/stamp.ts"
 import type { LockEntries } from "./lockfile.ts"
@@ -43,11 +43,6 @@ interface StateDocument {
 const readJson = (path: string): unknown => bestEffort(() => JSON.parse(readCacheFile(path) ?? "null"))
 const timeOf = (stamp: string): number => Number.parseFloat(stamp) || 0
 
-/** Whether its package.json, which has only a name and a version to show, can tell it from another source. */
-const isRelease = (source: PackageSource): boolean =>
-  source.resolved === undefined ||
-  (!isGitSource(source) && !source.resolved.startsWith("file:") && source.resolved.includes(`${source.version}`))
-
 export function readState(root: string): InstallState {
   const document = readJson(join(root, stateFile))
   const ours =
@@ -70,7 +65,7 @@ export function readState(root: string): InstallState {
     const before = known.get(location)
     if (before && (isSameSource(before, source) || timeOf(stampOf(join(root, location))) <= writtenAt)) {
       packages.set(location, before)
-    } else if (isRelease(source)) packages.set(location, { ...source, shipsModules: Boolean(entry.bundleDependencies) })
+    } else packages.set(location, { ...source, shipsModules: Boolean(entry.bundleDependencies) })
   }
   return { packages, writtenAt: 0 }
 }
