@@ -60,6 +60,9 @@ export function breakLinks(folder: string, shipsModules: boolean, since: number)
 const hasContent = (path: string, [, , checksum]: IndexedFile): boolean =>
   bestEffort(() => crc32(readFileSync(path))) === checksum
 
+/** Deno, like some file systems, rounds the time of a change down to the second. */
+const latestChange = ({ ctimeMs }: Stats): number => (ctimeMs % 1000 === 0 ? ctimeMs + 1000 : ctimeMs)
+
 /** Lends a folder with the entry's files as they are in its tarball. */
 async function withOriginals(entry: string, use: (originals: string) => void): Promise<void> {
   const store = temporaryFolderIn(join(entry, ".."))
@@ -98,11 +101,12 @@ export async function takeBackWrites(linked: LinkedPackage, since: number): Prom
   const { files, written } = readIndex(entry)
   const changed = files.filter((file) => {
     const stats = unlessAbsent(() => lstatSync(`${base}/${file[0]}`, { throwIfNoEntry: false }))
-    if (!stats?.isFile() || stats.ctimeMs < since || (isReplaced && stats.nlink === 1)) return false
-    if (!isContained(file[0]) || (hasOriginalAccess(stats, file[3], owner) && hasContent(join(base, file[0]), file))) {
-      return false
-    }
-    return !isCaseTwin(base, file[0], files)
+    if (!stats?.isFile() || latestChange(stats) < since || (isReplaced && stats.nlink === 1)) return false
+    const looksUnwritten =
+      stats.ctimeMs < since && stats.size === file[1] && stats.mtimeMs >= written[0] && stats.mtimeMs <= written[1]
+    const isAsItWas =
+      hasOriginalAccess(stats, file[3], owner) && (looksUnwritten || hasContent(join(base, file[0]), file))
+    return !isAsItWas && isContained(file[0]) && !isCaseTwin(base, file[0], files)
   })
   if (changed.length === 0) return
 
