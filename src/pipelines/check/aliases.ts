@@ -1,11 +1,7 @@
-import { existsSync, realpathSync, statSync } from "node:fs"
-import { basename, dirname, isAbsolute, join, resolve } from "node:path"
-import { parse } from "jsonc-parser"
-import { limits } from "../../model/limits.ts"
+import { basename, dirname, join, resolve } from "node:path"
 import { isObject, type JsonObject, remember } from "../../model/records.ts"
+import { locateBase, readTsconfig } from "../../project/manifest/tsconfig.ts"
 import { entriesOf } from "../../system/files/absent.ts"
-import { foldersFrom } from "../../system/files/folders.ts"
-import { readText } from "../../system/files/text.ts"
 
 /** What a tsconfig.json, with all that it extends, says about bare specifiers. Folders are absolute. */
 export interface Aliases {
@@ -13,8 +9,6 @@ export interface Aliases {
   readonly paths?: JsonObject
   readonly pathsFolder?: string
 }
-
-export const isAliasFile = (name: string): boolean => /^[tj]sconfig(?:\..+)?\.json$/.test(name)
 
 /** What the `*` of a pattern stands for in a specifier; undefined where they do not match. */
 export function starOf(pattern: string, specifier: string): string | undefined {
@@ -24,29 +18,11 @@ export function starOf(pattern: string, specifier: string): string | undefined {
   return fits ? specifier.slice(start.length, specifier.length - end.length) : undefined
 }
 
-/** Finds what `extends` names: a file, or a package, which may be a sibling that is not linked yet. */
-function locateBase(folder: string, base: string, siblings: ReadonlyMap<string, string>): string | undefined {
-  const places: string[] = []
-  if (base.startsWith(".") || isAbsolute(base)) places.push(resolve(folder, base))
-  else {
-    for (const above of foldersFrom(folder)) places.push(join(above, "node_modules", base))
-    const [, name = "", rest = ""] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(base) ?? []
-    const sibling = siblings.get(name)
-    if (sibling) places.push(sibling + rest)
-  }
-  const files = places.flatMap((place) => [place, `${place}.json`, join(place, "tsconfig.json")])
-  const found = files.find((file) => existsSync(file) && statSync(file).isFile())
-  return found && realpathSync(found)
-}
-
 /** Reads tsconfig files, each once. `siblings` maps workspace names to their folders. */
 export function aliasReader(siblings: ReadonlyMap<string, string>): (file: string) => Aliases {
   const documents = new Map<string, JsonObject>()
   const read = (file: string, chain: readonly string[]): Aliases => {
-    const { extends: bases, compilerOptions } = remember(documents, file, () => {
-      const value: unknown = parse(readText(file, limits.manifestBytes)?.text ?? "")
-      return isObject(value) ? value : {}
-    })
+    const { extends: bases, compilerOptions } = remember(documents, file, () => readTsconfig(file))
     const folder = dirname(file)
     const inherited = [bases].flat().map((base) => {
       const found = typeof base === "string" ? locateBase(folder, base, siblings) : undefined

@@ -3,10 +3,10 @@ import { parse } from "jsonc-parser"
 import { limits } from "../../model/limits.ts"
 import { isObject } from "../../model/records.ts"
 import { type GitView, type IgnoreRules, isIgnored, rulesInside, withIgnoreFile } from "../../project/git/git-view.ts"
+import { isTsconfig } from "../../project/manifest/tsconfig.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import { readText } from "../../system/files/text.ts"
-import { isAliasFile } from "./aliases.ts"
 
 interface SourceFile {
   readonly path: string
@@ -21,7 +21,7 @@ function isOtherPackage(folder: string): boolean {
 }
 
 export const configsIn = (folder: string, entries = entriesOf(folder)): string[] =>
-  entries.filter(({ name }) => isAliasFile(name)).map(({ name }) => join(folder, name))
+  entries.filter(({ name }) => isTsconfig(name)).map(({ name }) => join(folder, name))
 
 /** Hidden folders belong to tools, and these ones hold code that people write. */
 const isSkipped = (name: string): boolean =>

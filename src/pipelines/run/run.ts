@@ -3,6 +3,8 @@ import { attempt, ManifestError, ScriptError, type SystemError, WorkspaceError }
 import { didYouMean } from "../../model/suggest.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
 import { type DryRunTask, dryRunOf, notInPipeline } from "../../run/cache/dry-run.ts"
+import type { Invocation } from "../../run/cache/eligibility.ts"
+import { serialOrder } from "../../run/schedule/ready-queue.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import {
   type ExecuteOptions,
@@ -65,6 +67,11 @@ export const prepareRun = (
 
 const loadCaching = Effect.promise(() => import("../../run/cache/caching.ts"))
 
+const invocationOf = ({ env, terminal }: OutputOptions, plan: TaskPlan): Invocation => ({
+  env,
+  readsInput: terminal !== undefined && serialOrder(plan).length === 1
+})
+
 /** Some of a plan's tasks, where the others are known to be done. */
 export interface PlanPart {
   readonly tasks: ReadonlySet<Task>
@@ -82,7 +89,10 @@ export const runPrepared = (
   const options = { ...request, env: { npm_command: "run", ...request.env } }
   const due = part ? { ...plan, isIdle: (task: Task) => isIdle(task) || !part.tasks.has(task), warnings: [] } : plan
   const run = Effect.gen(function* () {
-    const caching = "pipeline" in plan ? yield* (yield* loadCaching).openCaching(project, plan) : undefined
+    const caching =
+      "pipeline" in plan
+        ? yield* (yield* loadCaching).openCaching(project, plan, invocationOf(request, due))
+        : undefined
     const perform: Performer | undefined =
       caching && ((task, work) => caching.perform(task, part?.seen.has(task) ? { ...work, show: () => {} } : work))
     return withSerialHint(yield* executeTasks(project, due, { ...options, perform }), plan, named)
@@ -108,7 +118,8 @@ export const previewScripts = (
     const missing = missingAmong(asked, project.config.settings)
     if (missing.length > 0) return yield* missingScript(request.script, missing)
     yield* report(...plan.warnings)
-    const verdicts = "pipeline" in plan ? yield* (yield* loadCaching).predict(project, plan) : undefined
+    const verdicts =
+      "pipeline" in plan ? yield* (yield* loadCaching).predict(project, plan, invocationOf(request, plan)) : undefined
     return { tasks: dryRunOf(plan, (task) => verdicts?.get(task) ?? notInPipeline), shards }
   })
 

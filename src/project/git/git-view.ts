@@ -21,8 +21,10 @@ export type IgnoreRules = readonly IgnoreFile[]
 export interface GitView {
   /** The rules that reach a package's folder from above. */
   readonly rulesAbove: (folder: string) => IgnoreRules
-  /** Whether a file, or anything in a folder, is in git's index. */
+  /** Whether a file, or anything in a folder, is in git's index or a submodule's. */
   readonly isTracked: (path: string) => boolean
+  /** Whether git would leave out a file, as seen from a package's folder. */
+  readonly ignores: (folder: string, file: string) => boolean
 }
 
 /** Empty where it cannot be read. With fewer rules more files count, which can only cause a miss. */
@@ -80,23 +82,32 @@ function gitView({ root, config }: Project, host: HostFacts): GitView {
   const top = repository ?? root.path
   const excludes = repository ? [join(top, ".git", "info", "exclude"), personalIgnoreFile(host)] : []
   const outermost = excludes.flatMap((file) => readIgnoreFile(top, file))
-  const listTracked = (): string => gitOutputSync({ config, cwd: root.path, env: host.env }, ["ls-files", "-z"])
+  const listTracked = (): string =>
+    gitOutputSync({ config, cwd: root.path, env: host.env }, ["ls-files", "-z", "--recurse-submodules"])
 
   const known = new Map<string, IgnoreRules>()
   const above = (folder: string): IgnoreRules => {
     const parent = dirname(folder)
-    return folder === top ? outermost : remember(known, parent, () => withIgnoreFile(above(parent), parent))
+    if (folder === top) return outermost
+    // A submodule has rules of its own.
+    if (existsSync(join(folder, ".git"))) return []
+    return remember(known, parent, () => withIgnoreFile(above(parent), parent))
   }
   let tracked: Set<string> | undefined
+  const isInside = (folder: string): boolean => `${folder}${sep}`.startsWith(join(top, sep))
+  // Rules that ignore the package itself, as a repository of dotfiles does, would leave it without inputs.
+  const spares = (folder: string) => (file: IgnoreFile) => !ask(file, `${folder}${sep}package.json`, false).ignored
+  const isTracked = (path: string): boolean => {
+    tracked ??= withAncestors(root.path, repository ? listTracked() : "")
+    return tracked.has(path)
+  }
   return {
-    // Rules that ignore the package itself, as a repository of dotfiles does, would leave it without inputs.
-    rulesAbove: (folder) =>
-      `${folder}${sep}`.startsWith(join(top, sep))
-        ? above(folder).filter((file) => !ask(file, `${folder}${sep}package.json`, false).ignored)
-        : [],
-    isTracked: (path) => {
-      tracked ??= withAncestors(root.path, repository ? listTracked() : "")
-      return tracked.has(path)
+    rulesAbove: (folder) => (isInside(folder) ? above(folder).filter(spares(folder)) : []),
+    isTracked,
+    ignores: (folder, file) => {
+      const isAbove = (one: IgnoreFile): boolean => folder.startsWith(join(one.folder, sep))
+      const rules = isInside(file) ? above(file).filter((one) => !isAbove(one) || spares(folder)(one)) : []
+      return isIgnored(rules, file, false) && !isTracked(file)
     }
   }
 }

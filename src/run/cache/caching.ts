@@ -10,26 +10,26 @@ import type { Performer } from "../tasks/execute.ts"
 import type { TaskDefinition } from "../tasks/pipeline.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { isIdle, type Task } from "../tasks/task.ts"
-import { type CacheSession, examine, type KeyedTask, openSession, restore, save } from "./cache-session.ts"
-import { notInPipeline, type Verdict } from "./dry-run.ts"
+import { type CacheSession, type KeyedTask, openSession } from "./cache-session.ts"
+import { flawAmong } from "./check-entry.ts"
+import { extentOf } from "./claims.ts"
+import type { Verdict } from "./dry-run.ts"
+import { cachingOf, type Invocation, off, pipedInput } from "./eligibility.ts"
+import { watchIdleGlobs } from "./idle-globs.ts"
+import { examine, restore } from "./lookup.ts"
+import { openStoring } from "./storing.ts"
 import { logRecorder, replayLog } from "./task-log.ts"
+import { trackOutputs } from "./tracking.ts"
+import { takingTurns } from "./turns.ts"
 
-const off = (reason: string): Verdict => ({ cache: "off", reasons: [reason] })
-
-/** A task's definition if its results are cached, else why they are not. */
-function cachingOf({ pipeline, unordered, prerequisitesOf }: PipelinePlan, task: Task): TaskDefinition | Verdict {
-  const definition = pipeline.definitionOf(task.workspace, task.script)
-  if (!definition) return notInPipeline
-  if (!definition.cache) return off('its pipeline entry has "cache": false')
-  const isUnordered = [task, ...prerequisitesOf(task)].some((one) => unordered.has(one))
-  return isUnordered ? off("--parallel was given") : definition
-}
+type Work = Parameters<Performer>[1]
 
 const keyedTask = (
-  { keys }: CacheSession,
+  { keys, areaOf }: CacheSession,
   task: Task,
-  definition: TaskDefinition
-): Effect.Effect<KeyedTask, SystemError> => attempt(() => ({ task, definition, ...keys.keyFor(task) }))
+  { outputs }: TaskDefinition
+): Effect.Effect<KeyedTask, SystemError> =>
+  attempt(() => ({ task, area: areaOf(task.workspace, task.script, outputs), ...keys.keyFor(task) }))
 
 const causeOf = ({ message, file }: Failure): string =>
   file && !message.includes(file) ? `${message} (${file})` : message
@@ -37,72 +37,124 @@ const causeOf = ({ message, file }: Failure): string =>
 /** The cache is a convenience: whatever goes wrong with it, the tasks still run. Undefined where it cannot serve. */
 export const openCaching = (
   project: Project,
-  plan: PipelinePlan
+  plan: PipelinePlan,
+  invocation: Invocation
 ): Effect.Effect<{ readonly perform: Performer } | undefined, never, Host | Reporter | Scope.Scope> =>
   Effect.gen(function* () {
     const { emit } = yield* Reporter
+    const warn = (what: string, error: Failure): undefined =>
+      void emit(warning("WTASKCACHE", `${what}: ${causeOf(error)}`))
     const orWarn = <A, R>(what: string, step: Effect.Effect<A, Failure, R>): Effect.Effect<A | undefined, never, R> =>
-      Effect.catchAll(step, (error) =>
-        Effect.sync(() => void emit(warning("WTASKCACHE", `${what}: ${causeOf(error)}`)))
-      )
-    if (plan.nodes.every((task) => isIdle(task) || "reasons" in cachingOf(plan, task))) return undefined
-    const session = yield* orWarn("Running without the cache", openSession(project, plan))
+      Effect.catchAll(step, (error) => Effect.sync(() => warn(what, error)))
+    const notKept = ({ task }: { readonly task: Task }, reason: string): void =>
+      emit(notice(`${task.id} is not cached: ${reason}`))
+    const matters = (task: Task): boolean => {
+      const definition = isIdle(task) ? undefined : plan.pipeline.definitionOf(task.workspace, task.script)
+      return definition !== undefined && (definition.cache || definition.outputs.searches.length > 0)
+    }
+    if (!plan.nodes.some(matters)) return undefined
+    const session = yield* orWarn("Running without the cache", openSession(project, plan, invocation.env))
     if (!session) return undefined
-    yield* Effect.addFinalizer(() => Effect.ignore(attempt(session.state.save)))
+    const storing = openStoring(session, {
+      notKept,
+      failed: ({ task }, error) => warn(`Cannot cache ${task.id}`, error)
+    })
+    const inTurn = takingTurns()
+
+    const idleGlobs = watchIdleGlobs()
+    const nameIdleGlobs = Effect.sync(() => void idleGlobs.warnings().map(emit))
+    yield* Effect.addFinalizer(() =>
+      Effect.all([storing.flush, nameIdleGlobs, Effect.ignore(attempt(session.state.save))])
+    )
 
     // Under --no-bail a task runs after what it needs has failed, and its result must not stand for a sound one.
     const dependents = readyQueue(plan)
     const unsound = new Set<Task>()
-    const distrustDependents = (task: Task): void => {
-      for (const dependent of dependents.abandonDependents(task)) unsound.add(dependent)
-    }
-
-    const perform: Performer = Effect.fnUntraced(function* (task, work) {
-      const run: typeof work.run = (record) =>
-        work.run(record).pipe(
-          Effect.tapError(() => Effect.sync(() => distrustDependents(task))),
-          Effect.ensuring(Effect.sync(session.keys.forgetFiles))
-        )
-      const definition = cachingOf(plan, task)
-      const keyed =
-        "reasons" in definition
-          ? undefined
-          : yield* orWarn(`Cannot cache ${task.id}`, keyedTask(session, task, definition))
-      if (!keyed) return yield* Effect.as(run(), "passed" as const)
-
-      const { force } = project.config.settings
-      const entry = force ? undefined : yield* orWarn(`Cannot restore ${task.id}, so it runs`, restore(session, keyed))
-      emit(debug(`${task.id}: cache ${entry ? "hit" : "miss"} for ${keyed.key}`))
-      if (entry) {
-        replayLog(entry.log, work.show)
-        return "cached"
-      }
-      const { record, log } = logRecorder()
-      yield* run(record)
-      const keep = Effect.flatMap(
-        attempt(() => session.keys.changedInput(task, keyed.parts)),
-        (changed) =>
-          changed === undefined
-            ? save(session, keyed, log())
-            : Effect.sync(() => emit(notice(`${task.id} is not cached: its input ${changed} changed while it ran`)))
+    const runPlainly = (task: Task, run: ReturnType<Work["run"]>): typeof run =>
+      run.pipe(
+        Effect.tapError(() =>
+          Effect.sync(() => void dependents.abandonDependents(task).map((one) => unsound.add(one)))
+        ),
+        Effect.ensuring(Effect.sync(() => session.keys.forgetFiles()))
       )
-      if (!unsound.has(task)) yield* orWarn(`Cannot cache ${task.id}`, keep)
-      return "passed"
+
+    /** What such a task makes goes on record all the same. */
+    const runUncached = Effect.fnUntraced(function* (task: Task, work: Work) {
+      const globs = plan.pipeline.definitionOf(task.workspace, task.script)?.outputs
+      const area = globs?.searches.length ? session.areaOf(task.workspace, task.script, globs) : undefined
+      if (area) yield* Effect.ignore(trackOutputs(session, task, area))
+      yield* runPlainly(task, work.run())
+      return "passed" as const
+    }, Effect.scoped)
+
+    const runAndStore = Effect.fnUntraced(function* (keyed: KeyedTask, work: Work) {
+      const { task, area } = keyed
+      const begin = Effect.all([
+        attempt(() => session.keys.watch(task)),
+        attempt(() => session.installed().stampFor(task.workspace)),
+        trackOutputs(session, task, area)
+      ])
+      const begun = yield* orWarn(`Cannot cache ${task.id}`, begin)
+      const { record, log } = logRecorder()
+      yield* runPlainly(task, work.run(record))
+      if (!begun || unsound.has(task)) return
+      const [changedFile, installedStamp, conclude] = begun
+      const keep = Effect.gen(function* () {
+        const attribution = yield* attempt(conclude)
+        const changed = yield* attempt(changedFile)
+        const doubt =
+          attribution.doubt ??
+          (changed && `its input ${changed} changed while it ran`) ??
+          flawAmong(area, attribution.outputs)
+        if (doubt !== undefined) return notKept(keyed, doubt)
+        idleGlobs.noteResult(keyed, attribution)
+        yield* storing.add({ ...keyed, attribution, installedStamp, log: log() })
+      })
+      yield* orWarn(`Cannot cache ${task.id}`, keep)
+    }, Effect.scoped)
+
+    const runCached = Effect.fnUntraced(function* (task: Task, definition: TaskDefinition, work: Work) {
+      const keyed = yield* orWarn(`Cannot cache ${task.id}`, keyedTask(session, task, definition))
+      if (!keyed) return yield* runUncached(task, work)
+      idleGlobs.noteKey(keyed, definition)
+      const { force } = project.config.settings
+      const found = force ? undefined : yield* orWarn(`Cannot restore ${task.id}, so it runs`, restore(session, keyed))
+      const isHit = typeof found === "object"
+      emit(debug(`${task.id}: cache ${isHit ? "hit" : "miss"} for ${keyed.key}${isHit || !found ? "" : `: ${found}`}`))
+      if (!isHit) return yield* Effect.as(runAndStore(keyed, work), "passed" as const)
+      idleGlobs.noteResult(keyed, found)
+      replayLog(found.log, work.show)
+      return "cached" as const
     })
+
+    const perform: Performer = (task, work) =>
+      Effect.suspend(() => {
+        const definition = cachingOf(plan, task, invocation)
+        if (definition === pipedInput) notKept({ task }, definition.reasons.join())
+        if ("reasons" in definition) return runUncached(task, work)
+        return inTurn(
+          extentOf({ workspace: task.workspace, globs: definition.outputs }),
+          runCached(task, definition, work)
+        )
+      })
     return { perform }
   })
 
 /** Each task's verdict for the files as they are now. */
-export const predict = (project: Project, plan: PipelinePlan): Effect.Effect<Map<Task, Verdict>, never, Host> =>
+export const predict = (
+  project: Project,
+  plan: PipelinePlan,
+  invocation: Invocation
+): Effect.Effect<Map<Task, Verdict>, never, Host> =>
   Effect.gen(function* () {
-    const opened = yield* Effect.either(openSession(project, plan))
+    const opened = yield* Effect.either(openSession(project, plan, invocation.env))
     const verdictFor = (task: Task, definition: TaskDefinition): Effect.Effect<Verdict> =>
       Effect.flatMap(opened, (session) =>
         Effect.flatMap(keyedTask(session, task, definition), (keyed) => examine(session, keyed))
       ).pipe(Effect.catchAll((error) => Effect.succeed(off(causeOf(error)))))
     const verdicts = new Map<Task, Verdict>()
     for (const task of serialOrder(plan)) {
-      const definition = cachingOf(plan, task)
+      const definition = cachingOf(plan, task, invocation)
       verdicts.set(task, "reasons" in definition ? definition : yield* verdictFor(task, definition))
     }
     return verdicts

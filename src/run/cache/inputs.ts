@@ -5,6 +5,8 @@ import { codeOf, entriesOf } from "../../system/files/absent.ts"
 import type { GlobSet } from "../tasks/globs.ts"
 import type { TaskDefinition } from "../tasks/pipeline.ts"
 import { type FileDigester, isExecutable } from "./digests.ts"
+import { implicitInputs } from "./implicit-inputs.ts"
+import type { Files, Trail } from "./readings.ts"
 import { below, type EntryKind, searchGlobs } from "./search.ts"
 
 export interface Sources {
@@ -12,10 +14,14 @@ export interface Sources {
   readonly digestFile: FileDigester
   /** Ours may lie inside the project, and changes with every run. */
   readonly cacheFolder: string
+  /** The workspaces' folders by their names. */
+  readonly siblings: ReadonlyMap<string, string>
+  /** Whether a file is as some task made it. */
+  readonly isMade: (path: string) => boolean
 }
 
 export interface InputRules extends Pick<TaskDefinition, "inputs" | "hasDefaultInputs" | "outputs"> {
-  /** What the workspace's other tasks write. Unless git tracks it, it is no input by default. */
+  /** What the workspace's other tasks write. What they made there is no input by default, unless git tracks it. */
   readonly otherOutputs: readonly GlobSet[]
 }
 
@@ -47,12 +53,21 @@ function linkFollower(folder: string): (path: string) => boolean {
 const covers = (globs: GlobSet, path: string, isFolder: boolean): boolean =>
   !(isFolder && globs.hasExclusions) && globs.verdict(path) === true
 
-function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sources): Map<string, EntryKind> {
+function ownFiles(
+  folder: string,
+  rules: InputRules,
+  { git, cacheFolder, isMade }: Sources,
+  trail: Trail
+): Map<string, EntryKind> {
   const found = new Map<string, EntryKind>()
   const follows = linkFollower(folder)
   const visit = (path: string, absolute: string, inherited: IgnoreRules, trackedOnly: boolean): void => {
+    trail.note(absolute)
     const entries = entriesOf(absolute)
-    const ignores = entries.some(({ name }) => name === ".gitignore") ? withIgnoreFile(inherited, absolute) : inherited
+    const has = (wanted: string): boolean => entries.some(({ name }) => name === wanted)
+    // The rules of the repository around it have no say in a submodule.
+    const outer = path !== "" && has(".git") ? [] : inherited
+    const ignores = has(".gitignore") ? withIgnoreFile(outer, absolute) : outer
     for (const entry of entries) {
       const child = below(path, entry.name)
       const full = absolute + sep + entry.name
@@ -64,8 +79,8 @@ function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sourc
       const isDerived =
         trackedOnly ||
         mayBeFixture ||
-        rules.otherOutputs.some((outputs) => covers(outputs, child, isFolder)) ||
-        isIgnored(ignores, full, isFolder)
+        isIgnored(ignores, full, isFolder) ||
+        (!isFolder && rules.otherOutputs.some((outputs) => outputs.verdict(child)) && isMade(full))
       if (isDerived && !git.isTracked(full)) continue
       if (!isFolder && rules.inputs.verdict(child) !== false) found.set(child, entry)
       if (isFolder || (entry.isSymbolicLink() && follows(child))) {
@@ -77,20 +92,39 @@ function ownFiles(folder: string, rules: InputRules, { git, cacheFolder }: Sourc
   return found
 }
 
-/** Each input of a task, by its path from the package's folder, with a text that changes when the input does. */
-export function digestInputs(folder: string, rules: InputRules, sources: Sources): Map<string, string> {
-  const found = rules.hasDefaultInputs ? ownFiles(folder, rules, sources) : new Map<string, EntryKind>()
+/** Reads files, given by their names in a key and their absolute paths. What is no file and no link is left out. */
+export function readFiles(
+  paths: ReadonlyMap<string, string>,
+  isLink: (name: string) => boolean,
+  { digestFile }: Sources,
+  trail: Trail
+): Files {
+  const files = new Map<string, { content: string; stamp: string }>()
+  for (const name of [...paths.keys()].sort()) {
+    const full = paths.get(name) ?? ""
+    const stats = targetOf(full)
+    const stamp = trail.note(full, stats)
+    const digest = stats?.isFile() ? digestFile(full, stats) + (isExecutable(stats) ? "x" : "") : ""
+    const link = isLink(name) ? ` > ${readlinkSync(full)}` : ""
+    if (digest || link) files.set(name, { content: digest + link, stamp: digest && stamp })
+  }
+  return files
+}
+
+/** Each input of a task, by its path from the package's folder. */
+export function readInputs(folder: string, rules: InputRules, sources: Sources, trail: Trail): Files {
+  const found = rules.hasDefaultInputs ? ownFiles(folder, rules, sources, trail) : new Map<string, EntryKind>()
   const skips = (path: string, name: string): boolean => isForeign(name) || join(folder, path) === sources.cacheFolder
-  for (const [path, kind] of searchGlobs(folder, rules.inputs, { skips, follows: linkFollower(folder) })) {
+  const follows = linkFollower(folder)
+  // A link that a glob names as its folder is meant as that folder, wherever it leads.
+  const isBase = (path: string): boolean => rules.inputs.searches.some(({ base }) => base === path)
+  const search = { skips, follows: (path: string) => follows(path) || isBase(path), trail }
+  for (const [path, kind] of searchGlobs(folder, rules.inputs, search)) {
     if (!kind.isDirectory() && !rules.outputs.verdict(path)) found.set(path, kind)
   }
-  const digests = new Map<string, string>()
-  for (const path of [...new Set(["package.json", ...found.keys()])].sort()) {
-    const full = folder + sep + path
-    const stats = targetOf(full)
-    const content = stats?.isFile() ? sources.digestFile(full, stats) + (isExecutable(stats) ? "x" : "") : ""
-    const link = found.get(path)?.isSymbolicLink() ? ` > ${readlinkSync(full)}` : ""
-    if (content || link) digests.set(path, content + link)
+  const paths = new Map(["package.json", ...found.keys()].map((path) => [path, folder + sep + path]))
+  for (const [name, full] of implicitInputs(folder, sources, trail)) {
+    if (rules.inputs.verdict(name) !== false && !rules.outputs.verdict(name)) paths.set(name, full)
   }
-  return digests
+  return readFiles(paths, (name) => found.get(name)?.isSymbolicLink() ?? false, sources, trail)
 }

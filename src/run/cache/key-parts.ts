@@ -32,17 +32,21 @@ function changeBetween(was: string | undefined, is: string | undefined): Change 
   return is === undefined ? "removed" : "changed"
 }
 
+const happened = (change: Change): string => (change === "changed" ? change : `was ${change}`)
+
 const wording: Readonly<Record<string, (subject: string, change: Change) => string>> = {
-  file: (path, change) => `${path} ${change === "changed" ? change : `was ${change}`}`,
+  file: (path, change) => `${path} ${happened(change)}`,
   env: (name, change) =>
     `the variable ${name} ${{ added: "was set", changed: "changed", removed: "was unset" }[change]}`,
-  sibling: (name, change) => `the dependency ${name} ${change === "changed" ? change : `was ${change}`}`,
-  built: (name) => `the outputs of ${name} changed`,
+  sibling: (name, change) => `the dependency ${name} ${happened(change)}`,
+  built: (name) => `what ${name} has built changed`,
   task: (id) => `${id} changed`,
   script: () => "the script changed",
   arguments: () => "the arguments changed",
   definition: () => "its pipeline entry changed",
   packages: () => "its locked packages changed",
+  installed: () => "its installed packages changed",
+  shared: (path, change) => `${path} ${happened(change)}`,
   patches: () => "a patch changed",
   platform: () => "the platform or the shell changed"
 }

@@ -1,23 +1,22 @@
-import { existsSync, readFileSync } from "node:fs"
-import { locationOf } from "../../model/location.ts"
-import { own, remember } from "../../model/records.ts"
-import { declaredPatchFiles, patchFolders } from "../../project/patches/patches.ts"
+import { joinLocation, locationOf } from "../../model/location.ts"
+import { remember } from "../../model/records.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
-import { unlessAbsent } from "../../system/files/absent.ts"
-import { digestOf } from "../../system/files/digest.ts"
-import type { HostFacts } from "../../system/host/host.ts"
+import type { Environment, HostFacts } from "../../system/host/host.ts"
 import { configuredEnvironment } from "../scripts/environment.ts"
 import { settingVariables } from "../scripts/setup.ts"
-import { compileGlobs, type GlobSet } from "../tasks/globs.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { isIdle, type Task } from "../tasks/task.ts"
+import { buildScriptsFor } from "./built.ts"
 import { closureDigests } from "./closure-digest.ts"
 import { digestOfJson } from "./digests.ts"
-import { digestInputs, type InputRules, type Sources } from "./inputs.ts"
+import { implicitVariables } from "./implicit-inputs.ts"
+import type { Installed } from "./installed.ts"
 import { type KeyParts, keyOf, namedVariables } from "./key-parts.ts"
-import { listOutputs } from "./outputs.ts"
+import { type Disk, keySources, leavesFolder, ownShare } from "./key-sources.ts"
+import type { OutputArea } from "./outputs.ts"
 import { type PackageNode, packageGraph, type Trees, unlockedIdentities } from "./package-graph.ts"
+import { contentsOf, type Files, firstChange, openReadings, type Reading, type Trail } from "./readings.ts"
 
 export interface TaskKey {
   readonly key: string
@@ -28,132 +27,185 @@ export interface TaskKey {
 export interface Keys {
   /** To be asked when the task is about to start: what it depends on may have written its inputs. */
   readonly keyFor: (task: Task) => TaskKey
-  /** An input of the task that is no longer as it was when its key was made. */
-  readonly changedInput: (task: Task, parts: KeyParts) => string | undefined
-  /** To be called whenever files may have been written. */
-  readonly forgetFiles: () => void
-  /** What the workspace's tasks other than this one write. */
-  readonly otherOutputs: (workspace: Workspace, script: string) => GlobSet[]
+  /** To be called right after `keyFor`. What it gives names a file of the key that has been written since. */
+  readonly watch: (task: Task) => () => string | undefined
+  /** To be called whenever files may have been written: anywhere, or only among one task's outputs. */
+  readonly forgetFiles: (only?: OutputArea) => void
+  /** Spares a look at a task's outputs, or stands for a restore that a dry run does not make. */
+  readonly assumeOutputs: (area: OutputArea, files: Files, trail: Trail) => void
 }
 
-type Digester<N> = (node: N) => string
-
-const nothing = compileGlobs([])
-const everything: InputRules = { inputs: nothing, hasDefaultInputs: true, outputs: nothing, otherOutputs: [] }
-
-/** The lockfile shows nothing of what patch-package does, nor of a patch that was edited since the last install. */
-function patchesOf(project: Project, sources: Sources): [string, string][] {
-  const rules = { ...everything, inputs: compileGlobs(["**/*.patch"]), hasDefaultInputs: false }
-  const patches = patchFolders(project)
-    .filter((folder) => existsSync(folder))
-    .map((folder) => [locationOf(project.root.path, folder), [...digestInputs(folder, rules, sources)]])
-  for (const file of declaredPatchFiles(project.root)) {
-    patches.push([locationOf(project.root.path, file), digestOf(unlessAbsent(() => readFileSync(file)) ?? "")])
-  }
-  return patches.length === 0 ? [] : [["patches", digestOfJson(patches)]]
+interface Surroundings {
+  readonly host: HostFacts
+  /** What the caller adds to the scripts' environment. */
+  readonly env: Environment | undefined
+  readonly trees: Trees
+  readonly disk: Disk
+  readonly installed: () => Installed
 }
 
-export function makeKeys(project: Project, plan: PipelinePlan, host: HostFacts, trees: Trees, sources: Sources): Keys {
-  const { definitionOf, scripts } = plan.pipeline
+type Part = [name: string, digest: string]
+
+export const commandsOf = ({ steps }: Task): string => digestOfJson(steps.map(({ event, command }) => [event, command]))
+
+const digestOfAll = (readings: readonly Reading[]): string =>
+  digestOfJson(readings.map((one) => contentsOf(one.files())))
+
+const targetsOf = (edges: ReturnType<PackageNode["edges"]>): PackageNode[] => edges.map(([, to]) => to)
+
+function allBelow<N>(first: readonly N[], next: (node: N) => readonly N[]): N[] {
+  const reached = new Set(first)
+  for (const node of reached) for (const one of next(node)) reached.add(one)
+  return [...reached]
+}
+
+export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, disk, ...around }: Surroundings): Keys {
   const { settings } = project.config
-  const env = configuredEnvironment(host, settingVariables(host, project.config))
+  const env = { ...configuredEnvironment(host, settingVariables(host, project.config)), ...around.env }
   const runtime = [host.runtime, host.nodeVersion.split(".")[0], settings["script-shell"], settings["node-options"]]
   const platform = digestOfJson([host.os, host.cpu, host.libc(), ...runtime])
   const edgesOf = packageGraph(project, trees)
   const unlocked = digestOfJson(unlockedIdentities(trees))
-  const patches = patchesOf(project, sources)
-  const ownParts = new Map<string, [string, string][]>()
   const keys = new Map<Task, string>()
+  // All that is worked out from readings goes when one of them changes.
+  const digesters = new Map<string, (node: PackageNode) => string>()
+  const builtDigesters = new Map<string, (workspace: Workspace) => string>()
+  let resultOf: ((task: Task) => string) | undefined
+  const readings = openReadings(() => {
+    digesters.clear()
+    builtDigesters.clear()
+    resultOf = undefined
+  })
+  const sources = keySources(project, plan.pipeline, disk, readings)
+  const rootVariables = implicitVariables({ ...project.root.manifest, scripts: {} })
+  const variables = new Map<string, Part[]>()
+  let isAnyDoubted = false
 
-  const otherOutputs = (workspace: Workspace, script: string): GlobSet[] =>
-    scripts.flatMap((other) => {
-      const applies = other !== script && own(workspace.manifest.scripts, other) !== undefined
-      return applies ? (definitionOf(workspace, other)?.outputs ?? []) : []
+  const partsOfWorkspace = (workspace: Workspace, script: string): Part[] => {
+    const definition = sources.definitionOf(workspace, script)
+    const named = remember(variables, `${workspace.location}#${script}`, () => {
+      const implicit = new Set([...rootVariables, ...implicitVariables(workspace.manifest)])
+      return definition ? namedVariables([...implicit, ...definition.env], env, host.os) : []
     })
-
-  /** A workspace without the script is used as it stands, so all its files count whatever `inputs` says. */
-  const partsOfWorkspace = (workspace: Workspace, script: string): [string, string][] =>
-    remember(ownParts, `${workspace.location}#${script}`, () => {
-      const definition =
-        own(workspace.manifest.scripts, script) === undefined ? undefined : definitionOf(workspace, script)
-      const rules = { ...(definition ?? everything), otherOutputs: otherOutputs(workspace, script) }
-      const files = [...digestInputs(workspace.path, rules, sources)]
-      return [
-        ["definition", digestOfJson([rules.inputs.written, rules.hasDefaultInputs, rules.outputs.written])],
-        ...namedVariables(definition?.env ?? [], env, host.os),
-        ...files.map(([path, digest]): [string, string] => [`file ${path}`, digest])
-      ]
-    })
+    return [
+      [
+        "definition",
+        digestOfJson([definition?.inputs.written, definition?.hasDefaultInputs, definition?.outputs.written])
+      ],
+      ...named,
+      ...contentsOf(sources.inputs(workspace, script).files()).map(([path, digest]): Part => [`file ${path}`, digest])
+    ]
+  }
+  const inheritedBy = ({ workspace, script }: Task): Reading[] =>
+    sources.inherited(workspace, !sources.inputs(workspace, script).files().has("tsconfig.json"))
+  const sharedParts = (task: Task): Part[] =>
+    inheritedBy(task).flatMap((reading) =>
+      contentsOf(reading.files()).flatMap(([name, digest]): Part[] => {
+        const path = joinLocation(locationOf(task.workspace.path, reading.folder), name)
+        const isExcluded = sources.definitionOf(task.workspace, task.script)?.inputs.verdict(path) === false
+        return isExcluded ? [] : [[`shared ${path}`, digest]]
+      })
+    )
 
   const contentOf = (node: PackageNode, script: string): string => {
     if (node.kind === "pinned") return node.identity
-    return digestOfJson(
-      node.kind === "folder"
-        ? [...digestInputs(node.path, everything, sources)]
-        : partsOfWorkspace(node.workspace, script)
-    )
+    if (node.kind === "folder") return digestOfAll([sources.linkedFolder(node.path)])
+    return digestOfJson(partsOfWorkspace(node.workspace, script))
   }
-  const reachDigesters = new Map<string, Digester<PackageNode>>()
-  const reachOf = (node: PackageNode, script: string): string =>
-    remember(reachDigesters, script, () =>
+  const sourcesOf = (node: PackageNode, script: string): string =>
+    remember(digesters, script, () =>
       closureDigests<PackageNode>((one) => ({ content: contentOf(one, script), edges: one.edges() }))
     )(node)
 
-  const outputsOnDisk = (workspace: Workspace, script: string): string =>
-    digestOfJson(listOutputs(workspace.path, definitionOf(workspace, script)?.outputs ?? nothing, sources.digestFile))
-  const builtDigesters = new Map<string, Digester<Workspace>>()
-  const builtOf = (workspace: Workspace, script: string): string =>
-    remember(builtDigesters, script, () =>
+  const partsOfTask = (task: Task): Map<string, string> => {
+    const { workspace, script, steps } = task
+    const parts = new Map([
+      ["identity", digestOfJson([workspace.name, workspace.location, script])],
+      ["script", commandsOf(task)],
+      ["arguments", digestOfJson(steps.flatMap(({ args }) => args))],
+      ["platform", platform],
+      ["patches", digestOfAll(sources.patches)],
+      ["installed", around.installed().digestFor(workspace)],
+      ...sharedParts(task),
+      ...partsOfWorkspace(workspace, script)
+    ])
+    const packages: Part[] = []
+    for (const [name, node] of edgesOf(workspace)) {
+      if (node.kind === "pinned") packages.push([name, sourcesOf(node, script)])
+      else parts.set(`sibling ${name}`, sourcesOf(node, script))
+    }
+    const scripts = buildScriptsFor(plan.pipeline, workspace, script)
+    for (const sibling of plan.siblingsOf(workspace)) parts.set(`built ${sibling.name}`, builtOf(sibling, scripts))
+    return parts.set("packages", digestOfJson([packages, unlocked]))
+  }
+  const builtOf = (workspace: Workspace, scripts: readonly string[]): string =>
+    remember(builtDigesters, JSON.stringify(scripts), () =>
       closureDigests<Workspace>((one) => ({
-        content: outputsOnDisk(one, script),
+        content: digestOfAll(sources.built(one, scripts)),
         edges: plan.siblingsOf(one).map((sibling) => [sibling.name, sibling])
       }))
     )(workspace)
 
-  const partsOfTask = ({ workspace, script, steps }: Task): Map<string, string> => {
-    const parts = new Map([
-      ["identity", digestOfJson([workspace.name, workspace.location, script])],
-      ["script", digestOfJson(steps.map(({ event, command }) => [event, command]))],
-      ["arguments", digestOfJson(steps.flatMap(({ args }) => args))],
-      ["platform", platform],
-      ...patches,
-      ...partsOfWorkspace(workspace, script)
+  // A key does not say what its task left on disk this time, and a task that is not cached has no key.
+  const resultDigests = (): ((task: Task) => string) =>
+    closureDigests<Task>((task) => ({
+      content: isIdle(task)
+        ? ""
+        : remember(keys, task, () => keyOf(partsOfTask(task))) +
+          digestOfAll(sources.outputs(task.workspace, task.script)),
+      edges: plan.prerequisitesOf(task).map((one) => [one.id, one])
+    }))
+
+  const readingsOf = (task: Task): Set<Reading> => {
+    const { workspace, script } = task
+    const scripts = buildScriptsFor(plan.pipeline, workspace, script)
+    const nodes = allBelow(targetsOf(edgesOf(workspace)), (node) => targetsOf(node.edges()))
+    return new Set([
+      sources.inputs(workspace, script),
+      ...inheritedBy(task),
+      ...sources.patches,
+      ...nodes.flatMap((node) => (node.kind === "folder" ? sources.linkedFolder(node.path) : [])),
+      ...nodes.flatMap((node) => (node.kind === "workspace" ? sources.inputs(node.workspace, script) : [])),
+      ...allBelow(plan.siblingsOf(workspace), plan.siblingsOf).flatMap((sibling) => sources.built(sibling, scripts)),
+      ...allBelow(plan.prerequisitesOf(task), plan.prerequisitesOf).flatMap((one) =>
+        sources.outputs(one.workspace, one.script)
+      )
     ])
-    const packages: [string, string][] = []
-    for (const [name, node] of edgesOf(workspace)) {
-      if (node.kind === "pinned") packages.push([name, reachOf(node, script)])
-      else parts.set(`sibling ${name}`, reachOf(node, script))
-    }
-    // Without dependsOn nothing makes sure that its dependencies are built, so what they hold now is an input.
-    const unbuilt = definitionOf(workspace, script)?.dependsOn ? [] : plan.siblingsOf(workspace)
-    for (const sibling of unbuilt) parts.set(`built ${sibling.name}`, builtOf(sibling, script))
-    return parts.set("packages", digestOfJson([packages, unlocked]))
   }
 
-  // A task that is not cached may do something else each time, so it is known by what it left behind.
-  const resultOf = closureDigests<Task>((task) => {
-    const key = keys.get(task)
-    if (key !== undefined) return { content: key, edges: [] }
-    const content = isIdle(task) ? "" : keyOf(partsOfTask(task)) + outputsOnDisk(task.workspace, task.script)
-    return { content, edges: plan.prerequisitesOf(task).map((one) => [one.id, one]) }
-  })
+  const forgetFiles: Keys["forgetFiles"] = (only) => {
+    isAnyDoubted = true
+    if (!only || leavesFolder(only.globs) || only.workspace === project.root) return readings.doubt()
+    readings.doubt((reading) => reading.folder === only.workspace.path || sources.reachesOut(reading))
+  }
 
   return {
-    otherOutputs,
-    forgetFiles: () => ownParts.clear(),
+    forgetFiles,
+    assumeOutputs: (area, files, trail) => {
+      for (const one of sources.outputs(area.workspace, area.script))
+        one.assume(ownShare(disk.ledger, area, files), trail)
+    },
     keyFor: (task) => {
+      if (isAnyDoubted) for (const reading of readingsOf(task)) reading.files()
       const parts = partsOfTask(task)
       for (const prerequisite of plan.prerequisitesOf(task)) {
+        resultOf ??= resultDigests()
         parts.set(`task ${prerequisite.id}`, resultOf(prerequisite))
       }
       const key = keyOf(parts)
       keys.set(task, key)
       return { key, parts }
     },
-    changedInput: ({ workspace, script }, parts) => {
-      const now = new Map(partsOfWorkspace(workspace, script))
-      const isChanged = (name: string): boolean => name.startsWith("file ") && parts.get(name) !== now.get(name)
-      return [...parts.keys(), ...now.keys()].find(isChanged)?.slice("file ".length)
+    watch: (task) => {
+      const before = [...readingsOf(task)].map((reading) => [reading, reading.files()] as const)
+      return () => {
+        forgetFiles()
+        for (const [reading, files] of before) {
+          const path = firstChange(files, reading.files())
+          if (path !== undefined) return joinLocation(locationOf(task.workspace.path, reading.folder), path)
+        }
+        return undefined
+      }
     }
   }
 }

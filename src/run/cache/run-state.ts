@@ -5,21 +5,23 @@ import { digestOf } from "../../system/files/digest.ts"
 import { type FileDigester, fileDigester, seal } from "./digests.ts"
 import { readSealed, taskCacheLayout, writeWhole } from "./local-cache.ts"
 
-/** What earlier runs in this checkout learned. Losing it costs time and explanations, never a right result. */
+/** The digests that earlier runs in this checkout worked out. Losing them costs time, never a right result. */
 export interface RunState {
   readonly digestFile: FileDigester
-  /** The key under which a task last passed here. */
-  readonly lastKey: (id: string) => string | undefined
-  readonly recordKey: (id: string, key: string) => void
+  /** Calls `read` only if the digest of the folder's stamps is a new one. */
+  readonly digestFolder: (path: string, stamps: string, areSettled: boolean, read: () => string) => string
   readonly save: () => void
 }
 
-type Pairs = readonly (readonly [string, string])[]
+type Checkout = Pick<Project, "root" | "config">
 
-export function openRunState({ root, config }: Pick<Project, "root" | "config">): RunState {
-  const file = join(taskCacheLayout(config).projects, digestOf(root.path))
-  const stored = readSealed(file) as { readonly digests: Pairs; readonly keys: Pairs } | undefined
-  const [digests, keys] = [new Map(stored?.digests), new Map(stored?.keys)]
+/** Where the cache keeps something that holds for one checkout only. */
+export const checkoutPath = ({ root, config }: Checkout, suffix: string): string =>
+  join(taskCacheLayout(config).projects, `${digestOf(root.path)}.${suffix}`)
+
+export function openRunState(checkout: Checkout): RunState {
+  const file = checkoutPath(checkout, "digests")
+  const digests = new Map(readSealed(file) as [string, string][] | undefined)
   const seen = new Set<string>()
   let hasChanged = false
   const digestFile = fileDigester(digests, () => {
@@ -30,15 +32,19 @@ export function openRunState({ root, config }: Pick<Project, "root" | "config">)
       seen.add(path)
       return digestFile(path, stats)
     },
-    lastKey: (id) => keys.get(id),
-    recordKey: (id, key) => {
-      hasChanged ||= keys.get(id) !== key
-      keys.set(id, key)
+    digestFolder: (path, stamps, areSettled, read) => {
+      seen.add(path)
+      const known = digests.get(path)
+      if (known?.startsWith(stamps)) return known.slice(stamps.length)
+      const digest = read()
+      if (areSettled) digests.set(path, stamps + digest)
+      hasChanged ||= areSettled
+      return digest
     },
     save: () => {
       if (!hasChanged) return
       const current = [...digests].filter(([path]) => seen.has(path) || existsSync(path))
-      writeWhole(file, (temporary) => writeFileSync(temporary, seal({ digests: current, keys: [...keys] })))
+      writeWhole(file, (temporary) => writeFileSync(temporary, seal(current)))
     }
   }
 }

@@ -1,7 +1,8 @@
-import { type Dirent, lstatSync, statSync } from "node:fs"
+import { type Dirent, lstatSync } from "node:fs"
 import { join } from "node:path"
 import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
 import type { GlobSet } from "../tasks/globs.ts"
+import type { Trail } from "./readings.ts"
 
 export type EntryKind = Pick<Dirent, "isDirectory" | "isFile" | "isSymbolicLink">
 
@@ -12,14 +13,17 @@ interface Search {
   readonly skips: (path: string, name: string, isInsideMatch: boolean) => boolean
   /** Whether a symbolic link is searched like a folder. */
   readonly follows: (path: string) => boolean
+  readonly trail: Trail
 }
 
 /** All that the globs match, folders too, by its path from `folder`. Only the folders that they name are read. */
-export function searchGlobs(folder: string, globs: GlobSet, { skips, follows }: Search): Map<string, EntryKind> {
+export function searchGlobs(folder: string, globs: GlobSet, { skips, follows, trail }: Search): Map<string, EntryKind> {
   const found = new Map<string, EntryKind>()
   const searchIn = (path: string, depth: number): void => {
     const isInsideMatch = path !== "" && globs.verdict(path) === true
-    for (const entry of entriesOf(join(folder, path))) {
+    const absolute = join(folder, path)
+    if (!trail.stamps.has(absolute)) trail.note(absolute)
+    for (const entry of entriesOf(absolute)) {
       const child = below(path, entry.name)
       if (skips(child, entry.name, isInsideMatch)) continue
       const matches = globs.verdict(child) === true
@@ -31,11 +35,9 @@ export function searchGlobs(folder: string, globs: GlobSet, { skips, follows }: 
   for (const { base, depth } of globs.searches) {
     const start = join(folder, base)
     const own = unlessAbsent(() => lstatSync(start, { throwIfNoEntry: false }))
-    // A link that a glob names as its folder is meant as that folder.
-    const target = own?.isSymbolicLink() ? statSync(start, { throwIfNoEntry: false }) : own
-    const kind = target?.isDirectory() ? target : own
-    if (kind && base !== "" && globs.verdict(base)) found.set(base, kind)
-    if (kind?.isDirectory()) searchIn(base, depth)
+    trail.note(start, own?.isSymbolicLink() ? undefined : own)
+    if (own && base !== "" && globs.verdict(base)) found.set(base, own)
+    if (own?.isDirectory() || (own?.isSymbolicLink() && follows(base))) searchIn(base, depth)
   }
   return found
 }

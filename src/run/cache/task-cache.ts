@@ -6,7 +6,8 @@ import type { Config } from "../../project/config/config.ts"
 /** `path` is from the workspace's folder, with forward slashes. */
 export type Output =
   | { readonly kind: "file"; readonly path: string; readonly digest: string; readonly executable: boolean }
-  | { readonly kind: "link"; readonly path: string; readonly target: string }
+  /** `isRooted` marks an absolute link into the project, whose `target` is then from the project's root. */
+  | { readonly kind: "link"; readonly path: string; readonly target: string; readonly isRooted?: boolean }
   | { readonly kind: "folder"; readonly path: string }
 
 /** What a task that passed left behind. */
@@ -14,7 +15,12 @@ export interface CacheEntry {
   readonly key: string
   /** What went into the key, abridged, to tell a later miss what changed. */
   readonly parts: Readonly<Record<string, string>>
+  /** What the task made. A folder is listed only if it is empty. */
   readonly outputs: readonly Output[]
+  /** What the task found among its outputs and left as it was. The entry holds only where these are the same. */
+  readonly kept?: readonly Output[]
+  /** The folders that the script is known to empty before it writes. */
+  readonly cleared?: readonly string[]
   /** In the order in which it was written, in base64. */
   readonly log: readonly (readonly [stream: "stdout" | "stderr", bytes: string])[]
 }

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer"
 import type { OutputListener, StreamName } from "../../system/process/script-process.ts"
 import type { CacheEntry } from "./task-cache.ts"
 
-const mostLogBytes = 16 * 1024 * 1024
+export const mostLogBytes = 16 * 1024 * 1024
 
 interface LogRecorder {
   readonly record: OutputListener

@@ -6,6 +6,8 @@ interface Glob {
   readonly base: string
   /** How many levels below `base` a match can begin. */
   readonly depth: number
+  /** Whether it takes in all that is in `base`. */
+  readonly isWholeFolder: boolean
 }
 
 /** Globs from a workspace's folder. A folder stands for all that is in it, and `!` takes back earlier matches. */
@@ -25,7 +27,7 @@ const normalize = (glob: string): string =>
 
 function searchOf(glob: string): Glob {
   const { base, glob: rest } = micromatch.scan(glob)
-  return { base, depth: rest.includes("**") ? Infinity : rest.split("/").length }
+  return { base, depth: rest.includes("**") ? Infinity : rest.split("/").length, isWholeFolder: /^\**$/.test(rest) }
 }
 
 export function compileGlobs(written: readonly string[]): GlobSet {

@@ -10,6 +10,7 @@ import { withAbsentWorkspaces } from "../../project/workspaces/absent.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { compileGlobs, type GlobSet } from "./globs.ts"
+import { fromWorkspace, isDefaultWord, mistakeIn, startsAtRoot } from "./written-globs.ts"
 
 /** One entry of `dependsOn`: a script of the same workspace, of its dependencies, or of a named one. */
 export interface Prerequisite {
@@ -49,9 +50,6 @@ const WrittenEntry = Schema.Struct({
   persistent: Schema.optional(Schema.Boolean)
 }).annotations({ identifier: "an object", parseOptions: { onExcessProperty: "error" } })
 
-/** In `inputs`, stands for the files that count when it is left out. */
-const defaultInputs = "$default"
-
 export const invalidPipeline = (root: Workspace, field: string, problem: string, hint?: string): ManifestError =>
   new ManifestError({ code: "EPIPELINE", message: `Invalid "${field}": ${problem}`, file: root.file.path, hint })
 
@@ -86,14 +84,9 @@ export function readPipeline(project: Project): Pipeline {
   }
 
   const parseGlobs = (globs: readonly string[], field: string): GlobSet => {
-    const absolute = globs.find((glob) => /^!?(?:[\\/]|~[\\/]|[a-z]:[\\/])/i.test(glob))
-    if (absolute !== undefined) {
-      throw invalidPipeline(
-        root,
-        field,
-        `"${absolute}" may lie outside the project`,
-        "Give it from the workspace's folder."
-      )
+    for (const glob of globs) {
+      const [problem, hint] = mistakeIn(glob) ?? []
+      if (problem) throw invalidPipeline(root, field, `"${glob}" ${problem}`, hint)
     }
     try {
       return compileGlobs(globs)
@@ -114,10 +107,10 @@ export function readPipeline(project: Project): Pipeline {
       ...(dependsOn && { dependsOn: dependsOn.map((text) => parsePrerequisite(text, `${field}.dependsOn`)) }),
       ...(inputs && {
         inputs: parseGlobs(
-          inputs.filter((glob) => glob !== defaultInputs),
+          inputs.filter((glob) => !isDefaultWord(glob)),
           `${field}.inputs`
         ),
-        hasDefaultInputs: inputs.includes(defaultInputs) || inputs.every((glob) => glob.startsWith("!"))
+        hasDefaultInputs: inputs.some(isDefaultWord) || inputs.every((glob) => glob.startsWith("!"))
       }),
       ...(outputs && { outputs: parseGlobs(outputs, `${field}.outputs`), outputsField: `${field}.outputs` }),
       ...(env && { env }),
@@ -132,6 +125,13 @@ export function readPipeline(project: Project): Pipeline {
     if (key.startsWith("^")) throw invalidPipeline(root, field, "^ belongs in dependsOn")
     const { workspace, script } = parseTarget(key, field)
     remember(entries, script, () => new Map()).set(workspace, parseEntry(written, field))
+  }
+
+  const compiled = new Map<string, GlobSet>()
+  const placed = (globs: GlobSet, workspace: Workspace): GlobSet => {
+    if (!globs.written.some(startsAtRoot)) return globs
+    const written = globs.written.map((glob) => fromWorkspace(glob, root, workspace))
+    return remember(compiled, JSON.stringify(written), () => compileGlobs(written))
   }
 
   const nothing = compileGlobs([])
@@ -152,7 +152,12 @@ export function readPipeline(project: Project): Pipeline {
       const shared = workspace === root && workspaces.length > 0 ? undefined : entries.get(script)?.get(undefined)
       const specific = entries.get(script)?.get(workspace)
       if (!shared && !specific) return undefined
-      const definition = { ...defaults, ...shared, ...specific }
+      const merged = { ...defaults, ...shared, ...specific }
+      const definition = {
+        ...merged,
+        inputs: placed(merged.inputs, workspace),
+        outputs: placed(merged.outputs, workspace)
+      }
       return definition.persistent ? { ...definition, cache: false } : definition
     }
   }

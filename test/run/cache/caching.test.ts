@@ -13,7 +13,8 @@ const copying = "mkdir -p dist; cp src.txt dist/out.txt"
 const configOf = (box) => ({ cacheFolder: join(box.home, ".npm/_ws-effect") })
 const stored = (box, kind) => {
   const folder = taskCacheLayout(configOf(box))[kind]
-  return readdirSync(folder).map((name) => join(folder, name))
+  const paths = readdirSync(folder, { recursive: true }).map((name) => join(folder, name))
+  return paths.filter((path) => statSync(path).isFile())
 }
 
 function project(box, build = copying, outputs = ["dist/**"]) {
@@ -47,22 +48,27 @@ test("restores files, modes, links, empty folders and a bundle's node_modules, a
   expect([readlinkSync(box.path("packages/a/dist/link")), box.read("top.txt")]).toEqual(["out.txt", "x\n"])
 })
 
-test("rewrites an output only if it differs", async ({ box }) => {
+test("leaves an output that is in place, and runs the script over one that was edited", async ({ box }) => {
   project(box)
   await status(box)
   const { ino } = statSync(box.path("packages/a/dist/out.txt"))
   expect([await status(box), statSync(box.path("packages/a/dist/out.txt")).ino]).toEqual(["cached", ino])
   box.write({ "packages/a/dist/out.txt": "x" })
-  expect([await status(box), box.read("packages/a/dist/out.txt")]).toEqual(["cached", "1"])
+  expect([await status(box), box.read("packages/a/dist/out.txt")]).toEqual(["passed", "1"])
+  expect(await status(box)).toBe("cached")
 })
 
-test("going back to an older result removes the newer one's files, and nobody else's", async ({ box }) => {
+test("going back to an older result removes the newer one's files, and anybody else's makes it a miss", async ({
+  box
+}) => {
   project(box, "rm -rf dist; mkdir dist; touch dist/$(cat src.txt).js")
   await status(box)
   box.write({ "packages/a/src.txt": "2" })
   await status(box)
-  box.write({ "packages/a/src.txt": "1", "packages/a/dist/mine.txt": "" })
-  expect([await status(box), readdirSync(box.path("packages/a/dist"))]).toEqual(["cached", ["1.js", "mine.txt"]])
+  box.write({ "packages/a/src.txt": "1" })
+  expect([await status(box), readdirSync(box.path("packages/a/dist"))]).toEqual(["cached", ["1.js"]])
+  box.write({ "packages/a/dist/mine.txt": "" })
+  expect((await planAll(box, "build"))["a#build"].reasons).toEqual([expect.stringContaining("dist/mine.txt")])
 })
 
 test("one task's outputs are not another's inputs", async ({ box }) => {
@@ -97,13 +103,23 @@ test("caches nothing that ran out of order, or whose inputs changed meanwhile", 
 test.for(["entries", "files"])("damage among the %s is a miss, and the next run mends it", async (kind, { box }) => {
   project(box)
   await status(box)
-  for (const file of [...stored(box, kind), ...(kind === "files" ? stored(box, "projects") : [])])
-    writeFileSync(file, "2")
+  for (const file of stored(box, kind)) writeFileSync(file, "2")
   box.remove("packages/a/dist")
   expect((await planAll(box, "build"))["a#build"].reasons).toEqual([expect.stringContaining("damaged")])
   expect([await status(box), readdirSync(box.path("packages/a/dist"))]).toEqual(["passed", ["out.txt"]])
   box.remove("packages/a/dist")
   expect([await status(box), box.read("packages/a/dist/out.txt")]).toEqual(["cached", "1"])
+})
+
+test("a damaged record of the checkout makes its outputs nobody's", async ({ box }) => {
+  project(box)
+  for (const content of ["1", "2"]) {
+    box.write({ "packages/a/src.txt": content })
+    await status(box)
+  }
+  for (const file of stored(box, "projects")) writeFileSync(file, "2")
+  box.write({ "packages/a/src.txt": "1" })
+  expect([await status(box), box.read("packages/a/dist/out.txt")]).toEqual(["passed", "1"])
 })
 
 test("runs all the same where the cache cannot be written or the lock read", async ({ box }) => {
@@ -118,13 +134,13 @@ test("runs all the same where the cache cannot be written or the lock read", asy
 })
 
 test("never writes through a link that leads out of the project", async ({ box }) => {
-  project(box, "mkdir -p dist/sub; echo x > dist/sub/out.txt")
+  project(box, "rm -rf dist; mkdir -p dist/sub; echo x > dist/sub/out.txt")
   await status(box)
   mkdirSync(box.path("../outside"))
   box.remove("packages/a/dist/sub")
   symlinkSync(box.path("../outside"), box.path("packages/a/dist/sub"))
   expect([await status(box), box.read("packages/a/dist/sub/out.txt"), readdirSync(box.path("../outside"))]).toEqual([
-    "cached",
+    "passed",
     "x\n",
     []
   ])
@@ -180,7 +196,7 @@ test("a hit never undoes work on sources that the outputs cover", async ({ box }
     expect([await status(box), box.read(`packages/a/${path}`)]).toEqual(["passed", "2"])
   }
   box.write({ "packages/a/src/old.map": "2" })
-  expect([await status(box), box.read("packages/a/src/old.map")]).toEqual(["cached", "1"])
+  expect([await status(box), box.read("packages/a/src/old.map")]).toEqual(["passed", "2"])
 
   box.write({ "packages/a/src.txt": "2", "packages/a/src/later.js": "1" })
   await status(box)

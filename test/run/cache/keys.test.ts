@@ -83,7 +83,7 @@ describe("with the default inputs", () => {
     ["--force", using({ settings: { force: true } }), "lib app"],
     ["an ignored file", write("packages/app/debug.log"), ""],
     ["an ignored folder", write("packages/app/generated/a.js"), ""],
-    ["an output", write("packages/app/dist/extra.js"), ""],
+    ["a stranger among the outputs", write("packages/app/dist/extra.js"), "app"],
     ["a file in node_modules", write("packages/app/node_modules/x/index.js"), ""],
     ["a file saved unchanged", write("packages/app/src/a.js", "1"), ""],
     ["other and excluded variables", using({ env: { OTHER: "x", APP_PID: "1" } }), ""],

@@ -1,0 +1,90 @@
+// What common tools read without being told.
+import { dirname, join, posix, sep } from "node:path"
+import { locationOf } from "../../model/location.ts"
+import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
+import { isTsconfig, locateBase, readTsconfig } from "../../project/manifest/tsconfig.ts"
+import { entriesOf } from "../../system/files/absent.ts"
+import type { Trail } from "./readings.ts"
+
+const isEnvFile = (name: string): boolean => name.startsWith(".env")
+
+/** The files that tools look for in the folders above the one where they start. */
+const inheritedFile =
+  /^(?:\.(?:browserslist|babel|swc|postcss|eslint|prettier|stylelint)rc\b|(?:babel|postcss|eslint|prettier|stylelint)\.config\.|biome\.jsonc?$|\.editorconfig$|\.(?:eslint|prettier)ignore$)/
+
+interface Surroundings {
+  readonly siblings: ReadonlyMap<string, string>
+}
+
+function filesIn(
+  folder: string,
+  isWanted: (name: string) => boolean,
+  { siblings }: Surroundings,
+  trail: Trail
+): Map<string, string> {
+  const found = new Map<string, string>()
+  const visited = new Set<string>()
+  const addBases = (name: string, file: string): void => {
+    if (visited.has(file)) return
+    visited.add(file)
+    for (const base of [readTsconfig(file).extends].flat()) {
+      const located = typeof base === "string" ? locateBase(dirname(file), base, siblings) : undefined
+      if (typeof base !== "string" || located === undefined) continue
+      // A package's real folder depends on the layout and on the machine.
+      const isInPackage = !base.startsWith(".") || name.startsWith("node_modules/")
+      const written = posix.join(base.startsWith(".") ? posix.dirname(name) : "node_modules", base)
+      const baseName = isInPackage ? written : locationOf(folder, located)
+      found.set(baseName, located)
+      addBases(baseName, located)
+    }
+  }
+  if (!trail.stamps.has(folder)) trail.note(folder)
+  for (const entry of entriesOf(folder)) {
+    if (entry.isDirectory() || !isWanted(entry.name)) continue
+    found.set(entry.name, folder + sep + entry.name)
+    if (isTsconfig(entry.name)) addBases(entry.name, join(folder, entry.name))
+  }
+  return found
+}
+
+/** A package's `.env*` files, and its tsconfig files with all that they extend: absolute paths by their names. */
+export const implicitInputs = (folder: string, around: Surroundings, trail: Trail): Map<string, string> =>
+  filesIn(folder, (name) => isEnvFile(name) || isTsconfig(name), around, trail)
+
+/** The same for a folder above a workspace. Its tsconfig.json counts only for one that has none of its own. */
+export const inheritedInputs = (
+  folder: string,
+  needsTsconfig: boolean,
+  around: Surroundings,
+  trail: Trail
+): Map<string, string> =>
+  filesIn(
+    folder,
+    (name) => isEnvFile(name) || inheritedFile.test(name) || (needsTsconfig && name === "tsconfig.json"),
+    around,
+    trail
+  )
+
+/** The packages or commands of a framework, and the variables that it builds into its output. */
+const frameworks: readonly (readonly [RegExp, ...string[]])[] = [
+  [/^(?:vite|vitest|vitepress|vinxi|@vitejs\/.*|@remix-run\/dev|@react-router\/dev|@solidjs\/start)$/, "VITE_*"],
+  [/^(?:astro|@sveltejs\/kit|@builder\.io\/qwik)$/, "PUBLIC_*", "VITE_*"],
+  [/^(?:rsbuild|@rsbuild\/core)$/, "PUBLIC_*"],
+  [/^(?:next|blitz)$/, "NEXT_PUBLIC_*", "NEXT_DEPLOYMENT_ID"],
+  [/^(?:nuxt|nuxi|nitropack)$/, "NUXT_*", "NITRO_*", "VITE_*"],
+  [/^(?:react-scripts|react-dev-utils|craco|@craco\/craco)$/, "REACT_APP_*", "PUBLIC_URL"],
+  [/^gatsby$/, "GATSBY_*"],
+  [/^expo$/, "EXPO_PUBLIC_*"],
+  [/^(?:vue-cli-service|@vue\/cli-service)$/, "VUE_APP_*"],
+  [/^@redwoodjs\/core$/, "REDWOOD_ENV_*"],
+  [/^(?:sanity|@sanity\/cli)$/, "SANITY_STUDIO_*"],
+  [/^(?:storybook|@storybook\/.*)$/, "STORYBOOK_*"]
+]
+
+/** Patterns for the variables that count though `env` does not name them, by what a package uses. */
+export function implicitVariables(manifest: Manifest): string[] {
+  const words = Object.values(manifest.scripts ?? {}).flatMap((script) => script.split(/[\s;&|"']+/))
+  const used = [...declaredDependencies(manifest).map(({ name }) => name), ...words]
+  const builtIn = frameworks.flatMap(([names, ...variables]) => (used.some((one) => names.test(one)) ? variables : []))
+  return ["NODE_ENV", "BABEL_ENV", "BROWSERSLIST", "BROWSERSLIST_ENV", ...builtIn]
+}
