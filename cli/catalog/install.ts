@@ -6,6 +6,7 @@ import {
   resolveSettings,
   saveSettings
 } from "../../src/project/config/settings/install.ts"
+import { amendmentSettings } from "../../src/project/config/settings/patches.ts"
 import type { Command } from "../command.ts"
 
 const oldSpellings: readonly SettingName[] = ["production", "optional", "only"]
@@ -15,6 +16,7 @@ export const reifySettings: readonly SettingName[] = [
   ...namesOf(selectionSettings),
   ...namesOf(layoutSettings).filter((name) => !oldSpellings.includes(name)),
   ...namesOf(installScriptSettings),
+  ...namesOf(amendmentSettings),
   ...(["registry", "offline", "prefer-offline", "dry-run", "force"] as const)
 ]
 

@@ -14,6 +14,8 @@ export interface LockfileFormat {
   /** That of the root's package.json. */
   readonly style: JsonStyle
   readonly omitRegistryUrls: boolean
+  /** The top-level `name` and `version` that the file has now. In version 4, npm neither adds nor updates them. */
+  readonly heading?: JsonObject | undefined
   readonly unknown: JsonObject
   /** The lockfile that this one replaces, for what a tree does not hold. */
   readonly earlier?: Pick<Lockfile, "heading" | "packages"> | undefined
