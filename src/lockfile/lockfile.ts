@@ -20,8 +20,6 @@ export interface Lockfile {
   readonly packages: LockEntries
   /** The root's name and version, as the top of the file has them. */
   readonly heading?: { readonly name?: unknown; readonly version?: unknown }
-  /** Its top-level `name` and `version`. */
-  readonly heading?: JsonObject | undefined
   /** Top-level fields that we do not know. */
   readonly unknown: JsonObject
   /** After a merge conflict, the entries of both sides, to be preferred to newer releases. Otherwise undefined. */

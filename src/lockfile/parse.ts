@@ -43,7 +43,7 @@ function checkEntries(packages: JsonObject, file: string): LockEntries {
 function parseSide(
   { text, encoding }: TextFile,
   path: string
-): Pick<Lockfile, "version" | "packages" | "heading" | "unknown" | "heading"> {
+): Pick<Lockfile, "version" | "packages" | "unknown" | "heading"> {
   const top = parseJsonObject(text, path, LockfileError, encoding)
   const { name, version: rootVersion, requires: _requires, dependencies: _nested, ...rest } = top
   const { lockfileVersion, packages, ...unknown } = rest
@@ -74,7 +74,6 @@ export function parseLockfile(file: TextFile, path: string): Lockfile {
     version: Math.min(ours.version, theirs.version) as Lockfile["version"],
     packages: mergeEntries(ours.packages, theirs.packages),
     heading: { ...ours.heading },
-    heading: ours.heading,
     unknown: { ...theirs.unknown, ...ours.unknown },
     conflict: [...Object.entries(ours.packages), ...Object.entries(theirs.packages)],
     file

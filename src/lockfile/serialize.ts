@@ -14,8 +14,6 @@ export interface LockfileFormat {
   /** That of the root's package.json. */
   readonly style: JsonStyle
   readonly omitRegistryUrls: boolean
-  /** The top-level `name` and `version` that the file has now. In version 4, npm neither adds nor updates them. */
-  readonly heading?: JsonObject | undefined
   readonly unknown: JsonObject
   /** The lockfile that this one replaces, for what a tree does not hold. */
   readonly earlier?: Pick<Lockfile, "heading" | "packages"> | undefined
@@ -66,11 +64,15 @@ export function serializeLockfile(tree: Tree, format: LockfileFormat): string {
   const entries = entriesOfTree(tree, format.omitRegistryUrls)
   if (isEmpty(entries.get("") ?? {})) entries.delete("")
   const version = [...tree.values()].some(isAmended) ? 4 : format.version
-  const document = {
-    ...format.unknown,
+  const heading = {
     // A root with no name would else be named after whatever folder each person keeps it in.
     name: root?.manifest.name || format.earlier?.heading?.name || root?.name,
-    version: root?.manifest.version || format.earlier?.heading?.version || undefined,
+    version: root?.manifest.version || format.earlier?.heading?.version || undefined
+  }
+  const document = {
+    ...format.unknown,
+    // In version 4, npm neither adds nor updates these.
+    ...(version === 4 ? format.earlier?.heading : heading),
     lockfileVersion: version,
     requires: true,
     packages: Object.fromEntries([...formerFolders(tree, format.earlier?.packages ?? {}), ...entries]),

@@ -147,16 +147,15 @@ export const resolveProject = (
     })
     yield* report(...(yield* lockfileWarnings(project, lock, tree)))
     const texts = new Map(everyPackage(before).map(({ file }) => [file.path, file.text]))
-    // Updating everything starts a new file, as far as version 4 goes.
-    const isNew = update === "all" && !selection.explicit
-    const earlier = isNew && lock?.version === 4 ? undefined : lock?.version
+    // When it updates everything, npm starts version 4 over: without its heading, and as 3 if nothing needs 4.
+    const isNew = update === "all" && !selection.explicit && lock?.version === 4
+    const earlier = isNew ? undefined : lock?.version
     const format: LockfileFormat = {
       version: ([2, 4] as const).find((kept) => kept === Number(settings["lockfile-version"] ?? earlier)) ?? 3,
       style: styleOf(project.root.file.text),
       omitRegistryUrls: settings["omit-lockfile-registry-resolved"],
-      heading: isNew ? undefined : lock?.heading,
       unknown: lock?.unknown ?? {},
-      earlier: lock
+      earlier: isNew && lock ? { packages: lock.packages } : lock
     }
     return {
       project,

@@ -19,12 +19,15 @@ export interface PatchFile {
 
 export const noFile = "/dev/null"
 
+/** The library trims names, and would take the byte A0 for a space. Written as Latin-1, its stand-in is A0 again. */
+const textOf = (bytes: Uint8Array): string => asBuffer(bytes).toString("latin1").replaceAll("\u00a0", "\u01a0")
+
 const failed = (file: string, message: string, hint?: string): ManifestError =>
   new ManifestError({ code: "EPATCHFAILED", message, file, hint })
 
 /** One part for each file that it changes. Throws a ManifestError. */
 function partsOf({ file, bytes }: PatchFile): StructuredPatch[] {
-  const text = asBuffer(bytes).toString("latin1")
+  const text = textOf(bytes)
   const unsupported = /^(?:(?:rename|copy) from .*|GIT binary patch|Binary files .* differ)\r?$/m.exec(text)?.[0]
   if (unsupported) {
     const hint = "A patch can only change, add and delete text files. Make it with git diff --no-renames."
@@ -90,7 +93,7 @@ export function editsOf(patch: PatchFile, folder: string, label: string): FileEd
     const before = read(path)
     if (from === undefined && before) throw misfit(`it adds ${path}, which exists`)
     if (from !== undefined && !before) throw misfit(`there is no ${path}`)
-    const source = before?.toString("latin1") ?? ""
+    const source = before ? textOf(before) : ""
     const after = applyPatch(source, part)
     if (after === false) throw misfit(`in ${path}, ${describeMisfit(source, part)}`)
     edits.set(path, to === undefined ? undefined : Buffer.from(after, "latin1"))
