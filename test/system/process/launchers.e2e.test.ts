@@ -29,7 +29,7 @@ testOnNode("a script late in a long run cannot tell how it was started", async (
     return [stdout, stderr, exitCode, box.read("packages/z/env.txt").replace(/^(?:SHLVL|_)=.*\n/gm, "")]
   }
   const [stdout, stderr, ...rest] = await observe(["--ws"])
-  expect([stdout, stderr]).toEqual([`z   | ${box.path("packages/z")}\nz   | /bin/sh|0|\n`, "z   | oh no\n"])
+  expect([stdout, stderr]).toEqual([`${box.path("packages/z")}\n/bin/sh|0|\n`, "oh no\n"])
   expect(rest).toEqual((await observe(["-w", "z"])).slice(2))
   expect(readdirSync(box.path("../tmp"))).toEqual([])
 })
@@ -50,7 +50,7 @@ testOnNode("no output is lost late in a long run, whether it is short, long or s
   const scripts = { x: "printf one", y: "seq 50000", z: "echo early; sleep 0.1; seq 3 >&2; echo late" }
   const workspaces = Object.entries(scripts).map(([name, go]) => [name, { scripts: { go } }])
   const options = longRun(box, Object.fromEntries(workspaces))
-  const { stdout, stderr } = await box.run("run go --ws --concurrency=1 -s", options)
+  const { stdout, stderr } = await box.run("run go --ws --concurrency=1 --loglevel=error", options)
   const counted = (name, to) => Array.from({ length: to }, (_, at) => `${name}   | ${at + 1}\n`).join("")
   expect(stdout).toBe(`x   | one\n${counted("y", 50000)}z   | early\nz   | late\n`)
   expect(stderr).toBe(counted("z", 3))
@@ -59,12 +59,12 @@ testOnNode("no output is lost late in a long run, whether it is short, long or s
 testOnNode("a long run does without a temporary folder", async ({ box }) => {
   longRun(box, { z: { scripts: { go: "echo last" } } })
   const { stdout } = await box.run("run go --ws -s", { env: { TMPDIR: box.path("../absent") } })
-  expect(stdout).toBe("z   | last\n")
+  expect(stdout).toBe("last\n")
 })
 
 testOnNode("a long run that fails passes on both streams, and removes its pipes", async ({ box }) => {
   const options = longRun(box, { z: { scripts: { go: "echo last; echo problem >&2; exit 5" } } })
-  const expected = { exitCode: 5, stdout: "z   | last\n", stderr: "z   | problem\n" }
+  const expected = { exitCode: 5, stdout: "last\n", stderr: "problem\n" }
   expect(await box.fails("run go --ws -s", options)).toMatchObject(expected)
   expect(readdirSync(box.path("../tmp"))).toEqual([])
 })
