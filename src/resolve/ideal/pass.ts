@@ -31,7 +31,7 @@ import { unmetEdges, unmetWarnings } from "./repairs.ts"
 import type { ResolveRequest } from "./request.ts"
 import { dropUnlinkedHolders, isReshaped } from "./reshaping.ts"
 import { assignScopes } from "./scopes.ts"
-import { stalenessOf } from "./updates.ts"
+import { dropReplaced, stalenessOf } from "./updates.ts"
 
 export interface Pass {
   readonly tree: Tree
@@ -76,7 +76,7 @@ export const resolveOnce = Effect.fnUntraced(function* (
   if (!lock) for (const folder of folders.values()) attachFolder(draft, folder)
   for (const unlinked of dropLeftovers(context, draft)) emit(unlinked)
   const extensions = yield* loadExtensions(request, entries, emit)
-  const reopened = yield* extensions.dropStale(draft)
+  const reopened = new Set([...(yield* extensions.dropStale(draft)), ...dropReplaced(draft, update)])
   const stale = stalenessOf(draft, startsAfresh(request) ? undefined : update)
   const edges = requested.flatMap(
     ([location, name]) => (folders.get(location) ?? draft.root).edges.get(slotOf(name)) ?? []
@@ -89,7 +89,7 @@ export const resolveOnce = Effect.fnUntraced(function* (
     const name = splitInstalled(location)?.name
     return name !== undefined && !named.has(name)
   }
-  const preferred = lock?.conflict ?? Object.entries(earlier).filter(isKept)
+  const preferred = update?.replacement?.preferred ?? lock?.conflict ?? Object.entries(earlier).filter(isKept)
   const contents = yield* makeContents(context, draft, downloads, { preferred, isStale: stale.ofName })
   yield* buildTree({
     context,

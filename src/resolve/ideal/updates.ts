@@ -1,6 +1,7 @@
+import type { LockEntry } from "../../lockfile/lockfile.ts"
 import type { Location } from "../../model/location.ts"
-import { type Draft, type Edge, type Node, slotOf } from "./draft.ts"
-import { targetOf } from "./lookup.ts"
+import { type Draft, detach, type Edge, type Node, slotOf } from "./draft.ts"
+import { edgesInto, targetOf } from "./lookup.ts"
 
 /** Locked packages to resolve anew although they still fit. */
 export interface Update {
@@ -8,6 +9,21 @@ export interface Update {
   readonly names: readonly string[] | "duplicates" | undefined
   /** Only what these packages need; undefined for the whole project. */
   readonly within: readonly Location[] | undefined
+  readonly replacement?: Replacement | undefined
+}
+
+/** Single copies to take out, and the entries to choose from before the registry is asked. */
+export interface Replacement {
+  readonly locations: readonly Location[]
+  readonly preferred: readonly (readonly [Location, LockEntry])[]
+}
+
+/** Takes the replaced copies out of a draft, and gives the edges that led to them. */
+export function dropReplaced(draft: Draft, update: Update | undefined): Set<Edge> {
+  const nodes = update?.replacement?.locations.flatMap((location) => draft.nodes.get(location) ?? []) ?? []
+  const edges = new Set(nodes.flatMap(edgesInto))
+  for (const node of nodes) if (node.draft) detach(node)
+  return edges
 }
 
 interface Staleness {
