@@ -16,6 +16,7 @@ import { everyPackage, type Project, requireManifest } from "../../project/works
 import { catalogNameOf, directoryOf, expandCatalog, isCatalogSpec } from "../../project/workspaces/protocols.ts"
 import { parseAddition } from "../../resolve/edit/additions.ts"
 import { type Declared, declareChanges } from "../../resolve/edit/edits.ts"
+import { type RangeMove, withMovedRanges } from "../../resolve/edit/moved-ranges.ts"
 import { saveRanges, withSavedSpecs } from "../../resolve/edit/saved-ranges.ts"
 import { mendContested } from "../../resolve/ideal/mend.ts"
 import { Resolver } from "../../resolve/ideal/resolver.ts"
@@ -35,6 +36,8 @@ export interface PlanRequest {
   readonly remove?: readonly string[] | undefined
   /** Locked packages to resolve anew: some names, `all`, or those that are there more than once. */
   readonly update?: readonly string[] | "all" | "duplicates" | undefined
+  /** Declared ranges to rewrite before resolving. */
+  readonly moves?: readonly RangeMove[] | undefined
   /** As `ci`: fail where the lockfile is missing or out of date. */
   readonly frozen?: boolean | undefined
 }
@@ -93,8 +96,8 @@ export const readPlanInputs = (
   })
 
 /** `update --save` raises the ranges of what the selection names directly, but leaves exact versions and tags alone. */
-function updatedDeclarations({ project, selection }: PlanInputs, { update }: PlanRequest): Declared[] {
-  if (!project.config.settings.save || !update || update === "duplicates") return []
+function updatedDeclarations({ project, selection }: PlanInputs, { update, moves }: PlanRequest): Declared[] {
+  if (moves || !project.config.settings.save || !update || update === "duplicates") return []
   const directory = directoryOf(project)
   return (selection.explicit ? selection.packages : everyPackage(project)).flatMap((from) =>
     declaredDependencies(from.manifest).flatMap(({ name, type, spec: written }) => {
@@ -126,7 +129,11 @@ export const resolveProject = (
       concurrency: 8
     })
     const targets = selection.packages.filter((workspace) => workspace === before.root || !isAbsent(workspace))
-    const edited = yield* attempt(() => declareChanges(before, targets, additions, remove), UsageError, ManifestError)
+    const edited = yield* attempt(
+      () => declareChanges(withMovedRanges(before, request.moves), targets, additions, remove),
+      UsageError,
+      ManifestError
+    )
     yield* checkSiblingRanges(edited.project)
     const saved = [...edited.declared, ...updatedDeclarations(inputs, request)]
     const savedFor = (tree: Tree): Project => saveRanges(edited.project, tree, saved)

@@ -40,7 +40,7 @@ function rangeToSave(
 }
 
 /** The root may not declare a spec that its own override contradicts, so there the typed one stays. */
-function contradictsOverride(project: Project, name: string, range: string): boolean {
+export function contradictsOverride(project: Project, name: string, range: string): boolean {
   const isReference = stringsIn(project.root.manifest.overrides).includes(`$${name}`)
   const top = isReference ? undefined : specContext(project, true).overrides
   const rule = top && ruleFor(top, name, range)
