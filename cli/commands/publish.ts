@@ -1,7 +1,5 @@
 import { statSync } from "node:fs"
 import { resolve } from "node:path"
-import process from "node:process"
-import { createInterface } from "node:readline"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { attempt, exitCodeOf } from "../../src/model/errors.ts"
@@ -16,22 +14,12 @@ import {
 import { openProject } from "../../src/project/workspaces/project.ts"
 import { ScriptRunnerLive } from "../../src/run/scripts/script-runner.ts"
 import type { Handler } from "../command.ts"
+import { promptsIfAttended } from "../prompts.ts"
 import { renderFailure } from "../render/failure.ts"
 import { logTarball } from "../render/tarball.ts"
 import type { Terminal } from "../render/terminal.ts"
 import { sanitize } from "../render/text.ts"
 import { usageError } from "../usage-error.ts"
-
-const askOtp: Effect.Effect<string | undefined> = Effect.async((resume) => {
-  const prompt = createInterface({ input: process.stdin, terminal: false })
-  process.stderr.write("One-time password: ")
-  prompt.once("close", () => resume(Effect.succeed(undefined)))
-  prompt.once("line", (answer) => {
-    resume(Effect.succeed(answer.replace(/\s/g, "")))
-    prompt.close()
-  })
-  return Effect.sync(() => prompt.close())
-})
 
 function logOutcome(terminal: Terminal, publication: Publication): void {
   const label = sanitize([publication.name, publication.version].filter(Boolean).join("@"))
@@ -47,7 +35,9 @@ const firstError = (publications: readonly Publication[]): PublishError | undefi
 
 /** npm's shapes: the tarball of a lone package, or the tarballs of workspaces by name, and `error` for a failure. */
 function jsonOf(publications: readonly Publication[], byName: boolean): object {
-  const tarballs = publications.flatMap((one) => (one.status === "published" ? [one.tarball] : []))
+  const tarballs = publications.flatMap((one) =>
+    one.status === "published" ? [{ ...one.tarball, stageId: one.stageId }] : []
+  )
   const error = firstError(publications)
   return {
     ...(byName ? Object.fromEntries(tarballs.map((tarball) => [tarball.name, tarball])) : tarballs[0]),
@@ -55,18 +45,20 @@ function jsonOf(publications: readonly Publication[], byName: boolean): object {
   }
 }
 
-export const publish: Handler = ({ args, site, settings, terminal }) =>
+export const publish: Handler = ({ command, args, site, settings, terminal }) =>
   Effect.gen(function* () {
     if (args.length > 1) return yield* usageError("publish takes one folder or tarball")
     const [path] = args
     const project = yield* openProject(site)
     const options: PublishOptions = {
       output: "stderr",
-      askOtp: process.stdin.isTTY && process.stderr.isTTY ? askOtp : undefined,
-      onPublished: (tarball) => {
+      stage: command === "stage",
+      prompts: yield* promptsIfAttended,
+      onPublished: (tarball, stageId) => {
         if (settings.json) return
         logTarball(terminal, tarball)
-        if (terminal.shows("error")) terminal.print(`+ ${tarball.id}`)
+        const staged = stageId ? ` (staged with id ${sanitize(stageId)})` : " (staged)"
+        if (terminal.shows("error")) terminal.print(`+ ${tarball.id}${command === "stage" ? staged : ""}`)
       }
     }
     const isTarball = path !== undefined && (yield* attempt(() => statSync(resolve(site.cwd, path)).isFile()))
@@ -81,4 +73,4 @@ export const publish: Handler = ({ args, site, settings, terminal }) =>
     }
     const error = firstError(publications)
     return error ? exitCodeOf(error) : 0
-  }).pipe(Effect.provide(Layer.merge(ScriptRunnerLive, HttpLive)))
+  }).pipe(Effect.scoped, Effect.provide(Layer.merge(ScriptRunnerLive, HttpLive)))

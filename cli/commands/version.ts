@@ -25,6 +25,8 @@ export const version: Handler = (invocation) =>
   Effect.gen(function* () {
     const { args, site, settings, terminal } = invocation
     const [wanted] = args
+    if (wanted === undefined && settings.changed)
+      return yield* usageError("version --changed needs a step, such as patch")
     if (wanted === undefined) return yield* listVersions(invocation)
     if (args.length > 1) {
       return yield* usageError("version takes one version", "Select with -w.")
@@ -33,7 +35,13 @@ export const version: Handler = (invocation) =>
       Effect.provide(InstallLive)
     )
     if (settings.json) terminal.printJson(result)
-    else {
+    else if (settings.changed) {
+      if (result.bumps.length === 0) terminal.log("notice", "No package differs from its release")
+      for (const { name, from, to, files = [] } of result.bumps) {
+        terminal.print(sanitize(`${name} ${from} -> ${to}`))
+        if (settings["dry-run"]) for (const file of files) terminal.print(sanitize(`  ${file}`))
+      }
+    } else {
       for (const { name, location, to } of result.bumps) {
         if (location !== "" || result.bumps.length > 1) terminal.print(sanitize(name))
         terminal.print(settings["tag-version-prefix"] + to)

@@ -12,7 +12,8 @@ export const product =
     ? [deno, "run", "-A", "--node-modules-dir=manual", join(checkout, "cli/main.ts")]
     : [process.execPath, join(checkout, "dist/ws-effect.cjs")]
 
-const leaked = /^(?:npm_|CI$|GITHUB_ACTIONS$|NODE_ENV$|NODE_EXTRA_CA_CERTS$|FORCE_COLOR$|INIT_CWD$|\w*proxy$)/i
+const leaked =
+  /^(?:npm_|CI$|GITHUB_ACTIONS$|GITLAB_CI$|CIRCLECI$|GITHUB_ACTIONS$|NODE_ENV$|NODE_EXTRA_CA_CERTS$|FORCE_COLOR$|INIT_CWD$|\w*proxy$)/i
 
 /** Starts a process with none of the outer npm's settings. `finished` gives its exit code and output. */
 export function launch([program, ...args], { cwd, env = {} }) {

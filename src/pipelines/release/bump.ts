@@ -17,6 +17,7 @@ import {
 } from "../../project/workspaces/protocols.ts"
 import { type SiblingEdge, siblingGraph } from "../../project/workspaces/siblings.ts"
 import type { Members, Workspace } from "../../project/workspaces/workspace.ts"
+import { bumpedOverrides, followBump } from "./overrides.ts"
 import { bumpSpec } from "./ranges.ts"
 
 export interface Bump {
@@ -24,6 +25,8 @@ export interface Bump {
   readonly location: Location
   readonly from: string
   readonly to: string
+  /** Under `changed`: the packed files that differ from the release, or will once the siblings have moved. */
+  readonly files?: readonly string[]
 }
 
 const steps = ["major", "minor", "patch", "premajor", "preminor", "prepatch", "prerelease", "release"] as const
@@ -60,26 +63,31 @@ type Path = readonly string[]
 const valueAt = (json: unknown, path: Path): unknown =>
   path.reduce((value, key) => (isObject(value) ? own(value, key) : undefined), json)
 
-const withValue = (json: unknown, [key, ...rest]: Path, value: string): unknown =>
+const withValue = (json: unknown, [key, ...rest]: Path, value: unknown): unknown =>
   key === undefined ? value : { ...(json as JsonObject), [key]: withValue(valueAt(json, [key]), rest, value) }
 
+type Place = readonly [Workspace, Path]
+
 /** The manifest and the place in it where an edge's range is written: for `catalog:`, that is the catalog. */
-function placeOf(directory: Directory, { from, name, type }: SiblingEdge): readonly [Workspace, Path] | undefined {
+function placeOf(directory: Directory, { from, name, type }: SiblingEdge): Place | undefined {
   const declared = String(valueAt(from.file.json, [fieldOfType[type], name]))
-  if (!isCatalogSpec(declared)) return [from, [fieldOfType[type], name]]
-  const catalog = catalogNameOf(declared)
+  return isCatalogSpec(declared) ? catalogPlaceOf(directory, from, name, declared) : [from, [fieldOfType[type], name]]
+}
+
+function catalogPlaceOf(directory: Directory, from: Workspace, name: string, spec: string): Place | undefined {
+  const catalog = catalogNameOf(spec)
   const holder = catalogHolderOf(directory, from, catalog, name)
   if (!holder) return undefined
   const isPlain = catalog === "default" && valueAt(holder.file.json, ["catalog", name]) !== undefined
   return [holder, isPlain ? ["catalog", name] : ["catalogs", catalog, name]]
 }
 
-/** The manifests that change: the bumped ones, and those whose ranges link to them. Nothing is written. */
+/** The manifests that change: the bumped ones, and those whose ranges or overrides link to them. Nothing is written. */
 export function bumpedManifests(members: Members, bumps: readonly Bump[]): ManifestFile[] {
   const directory = directoryOf(members)
   const versions = new Map(bumps.map(({ location, to }) => [location, to]))
   const edited = new Map<Workspace, unknown>()
-  const edit = (workspace: Workspace, path: Path, value: string): void => {
+  const edit = (workspace: Workspace, path: Path, value: unknown): void => {
     const json = edited.get(workspace) ?? workspace.file.json
     if (valueAt(json, path) !== value) edited.set(workspace, withValue(json, path, value))
   }
@@ -92,5 +100,12 @@ export function bumpedManifests(members: Members, bumps: readonly Bump[]): Manif
     const place = version && (isWorkspaceSpec(edge.spec) || isRange(edge.spec)) && placeOf(directory, edge)
     if (place) edit(...place, bumpSpec(edge.spec, version))
   }
+  const { root } = members
+  const moved = bumps.filter(({ location }) => location !== root.location)
+  const overrides = bumpedOverrides(root.file.json.overrides, moved, (bump, spec) => {
+    const place = catalogPlaceOf(directory, root, bump.name, spec)
+    if (place) edit(...place, followBump(String(valueAt(place[0].file.json, place[1])), bump))
+  })
+  if (JSON.stringify(overrides) !== JSON.stringify(root.file.json.overrides)) edit(root, ["overrides"], overrides)
   return [...edited].map(([{ file }, json]) => withContent(file, json as JsonObject))
 }

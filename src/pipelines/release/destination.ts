@@ -1,3 +1,4 @@
+import { dirname, resolve } from "node:path"
 import prerelease from "semver/functions/prerelease.js"
 import { ConfigError, UsageError } from "../../model/errors.ts"
 import { isObject, type JsonObject } from "../../model/records.ts"
@@ -16,7 +17,14 @@ export interface Destination {
   /** False where the tag is `latest` only because nobody said otherwise. */
   readonly isTagChosen: boolean
   readonly access: "public" | "restricted" | undefined
+  /** Undefined leaves it to trusted publishing. */
+  readonly provenance: boolean | undefined
+  readonly provenanceFile: string | undefined
 }
+
+export const isTagName = (tag: string): boolean => !isRange(tag) && /^(?!\.\.?$)[\w.~!*'()-]+$/.test(tag)
+
+export const tagNameHint = "A tag must be fit for a URL, and not read as a range."
 
 /** `publishConfig` yields to flags, and beats the environment and the files. */
 function withPublishConfig(config: Config, { publishConfig }: JsonObject): Config {
@@ -28,34 +36,27 @@ function withPublishConfig(config: Config, { publishConfig }: JsonObject): Confi
   return { ...config, sources, settings: { ...config.settings, registry } }
 }
 
-/** Throws a ConfigError for what no registry would accept, or we cannot do. */
+/** Throws a ConfigError for what no registry would accept. */
 export function destinationFor(shared: Config, json: JsonObject, { name }: Identity, file: string): Destination {
   const config = withPublishConfig(shared, json)
-  const refuse = (key: string, code: string, message: string, hint?: string): never => {
+  const isOwn = (key: string): boolean => {
     const source = sourceOf(config.sources, key)
-    const isOwn = source !== undefined && !shared.sources.includes(source)
-    throw new ConfigError({ code, message, hint, file: isOwn ? file : source?.file })
+    return source !== undefined && !shared.sources.includes(source)
+  }
+  const refuse = (key: string, code: string, message: string, hint?: string): never => {
+    throw new ConfigError({ code, message, hint, file: isOwn(key) ? file : sourceOf(config.sources, key)?.file })
   }
   const setting = (key: string): string | undefined => {
     const value = rawValue(config, key)
     return value === "" || value === "null" || value === "false" ? undefined : value
-  }
-  for (const key of ["provenance", "provenance-file"].filter(setting)) {
-    const hint = "Run ws-effect pack, then npm publish on the tarball. Or pass --no-provenance."
-    refuse(key, "EUNSUPPORTED", `${key} is not supported, and ${name} would be published without it`, hint)
   }
   const registry = registryFor(config, name)
   if (!/^https?:/i.test(registry) || !URL.canParse(registry)) {
     refuse("registry", "ECONFIG", `"${redact(registry)}" is not a registry's URL`)
   }
   const tag = setting("tag")?.trim()
-  if (tag !== undefined && (isRange(tag) || !/^[\w.~!*'()-]+$/.test(tag))) {
-    refuse(
-      "tag",
-      "EINVALIDTAGNAME",
-      `"${tag}" cannot be a tag`,
-      "A tag must be fit for a URL, and not read as a range."
-    )
+  if (tag !== undefined && !isTagName(tag)) {
+    refuse("tag", "EINVALIDTAGNAME", `"${tag}" cannot be a tag`, tagNameHint)
   }
   const written = setting("access")
   const access = written === "private" ? "restricted" : written
@@ -65,7 +66,12 @@ export function destinationFor(shared: Config, json: JsonObject, { name }: Ident
   if (access === "restricted" && !name.startsWith("@")) {
     refuse("access", "EUNSCOPED", `${name} has no scope, so access to it cannot be restricted`)
   }
-  return { registry, tag: tag ?? "latest", isTagChosen: tag !== undefined, access }
+  const provenance = isOwn("provenance") ? setting("provenance") !== undefined : shared.settings.provenance
+  const ownBundle = setting("provenance-file")
+  const provenanceFile = isOwn("provenance-file")
+    ? ownBundle && resolve(dirname(file), ownBundle)
+    : ownBundle && shared.settings["provenance-file"]
+  return { registry, tag: tag ?? "latest", isTagChosen: tag !== undefined, access, provenance, provenanceFile }
 }
 
 /** Throws a UsageError where `latest` would, unasked, move to a prerelease or back to a lower version. */

@@ -9,9 +9,11 @@ import type { Destination } from "./destination.ts"
 import { idOf, summaryOf, type Tarball } from "./tarball.ts"
 
 /** Facts about the making of a release that registries show or record. */
-export interface Origin {
+interface Origin {
   readonly nodeVersion: string
   readonly gitHead: string | undefined
+  /** The signed provenance. */
+  readonly bundle: { readonly mediaType: string } | undefined
 }
 
 /** The repository's address, and the pages that its host implies. */
@@ -67,6 +69,12 @@ function impliedByFiles({ json, files }: Tarball): JsonObject {
   }
 }
 
+/** A bundle goes as its JSON text, not in base64. */
+function attachmentOf(bundle: NonNullable<Origin["bundle"]>): JsonObject {
+  const data = JSON.stringify(bundle)
+  return { content_type: bundle.mediaType, data, length: data.length }
+}
+
 /** The body of the request that publishes a tarball. */
 export function publishDocument(tarball: Tarball, { registry, tag, access }: Destination, origin: Origin): JsonObject {
   const { name, version, json, bytes } = tarball
@@ -93,7 +101,8 @@ export function publishDocument(tarball: Tarball, { registry, tag, access }: Des
     versions: { [version]: manifest },
     access: access ?? null,
     _attachments: {
-      [`${name}-${version}.tgz`]: { content_type: "application/octet-stream", data, length: bytes.length }
+      [`${name}-${version}.tgz`]: { content_type: "application/octet-stream", data, length: bytes.length },
+      ...(origin.bundle && { [`${name}-${version}.sigstore`]: attachmentOf(origin.bundle) })
     }
   }
 }

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs"
-import { join } from "node:path"
+import { dirname, join, relative, sep } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import coerce from "semver/functions/coerce.js"
@@ -33,6 +33,18 @@ export const versionFromGit = (project: Project): Effect.Effect<string, SystemEr
 
 /** As for npm, only a project at the top of a repository is committed unasked. */
 export const isRepositoryRoot = ({ root }: Project): boolean => existsSync(join(root.path, ".git"))
+
+/** Throws where one of the files lies in another repository, so that the project's commit would leave it out. */
+export function checkOneRepository({ root }: Project, files: readonly string[]): void {
+  for (const file of files) {
+    for (let folder = dirname(file); folder.startsWith(root.path + sep); folder = dirname(folder)) {
+      if (!existsSync(join(folder, ".git"))) continue
+      const message = `The tag would miss a part of the bump, since ${relative(root.path, folder)} is a submodule`
+      const hint = "Pass --no-git-tag-version, commit in the submodule, and then commit and tag the project."
+      throw new UsageError({ code: "EGITTAG", message, file, hint })
+    }
+  }
+}
 
 /** Fails now where the commit would take along other work, or a tag could not be made. */
 export const checkReadyToTag = (

@@ -13,7 +13,11 @@ import { publishedManifest } from "./published-manifest.ts"
 import { filenameOf, identityOf, type Tarball } from "./tarball.ts"
 
 export type PackError = ManifestError | WorkspaceError | ScriptError | SystemError
-type Packer = (workspace: Workspace) => Effect.Effect<Tarball, PackError, Manifests | ScriptRunner | Reporter>
+
+/** `source` is the package as its scripts had left it when it was packed. */
+export type Built = Tarball & { readonly source: Workspace }
+
+type Packer = (workspace: Workspace) => Effect.Effect<Built, PackError, Manifests | ScriptRunner | Reporter>
 
 export const destinationOf = ({ config, cwd }: Project): string => config.settings["pack-destination"] ?? cwd
 
@@ -50,6 +54,6 @@ export function packerFor(project: Project, options: ScriptOptions): Packer {
       })
     }
     yield* runEvents(project, workspace, ["postpack"], options)
-    return { ...identity, json: file.json, bytes, files }
+    return { ...identity, json: file.json, bytes, files, source: workspace }
   })
 }

@@ -1,116 +1,117 @@
+// What the registry and the settings say to a release, asked before anything is uploaded.
 import * as Effect from "effect/Effect"
-import {
-  attempt,
-  ConfigError,
-  ManifestError,
-  type SystemError,
-  UsageError,
-  WorkspaceError
-} from "../../model/errors.ts"
-import { warning } from "../../model/events.ts"
-import { declaredDependencies, normalizeManifest } from "../../model/manifest.ts"
+import type { Bundle } from "sigstore"
+import { amend, attempt, ConfigError, ManifestError, UsageError } from "../../model/errors.ts"
+import { debug, warning } from "../../model/events.ts"
 import type { JsonObject } from "../../model/records.ts"
-import { redact } from "../../model/redact.ts"
 import { credentialsFor } from "../../packages/auth/credentials.ts"
-import type { Http } from "../../packages/http/http.ts"
+import { type Login, withLogin } from "../../packages/auth/with-login.ts"
+import type { Http, HttpError } from "../../packages/http/http.ts"
 import { packumentUrl } from "../../packages/registry/addresses.ts"
+import type { Packument } from "../../packages/registry/packument.ts"
 import type { Config } from "../../project/config/config.ts"
-import { isPrivate } from "../../project/workspaces/privacy.ts"
-import { directoryOf, isCatalogSpec, isWorkspaceSpec } from "../../project/workspaces/protocols.ts"
-import { type SiblingEdge, siblingGraph } from "../../project/workspaces/siblings.ts"
-import type { Members, Workspace } from "../../project/workspaces/workspace.ts"
+import { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
+import { needsLogin } from "../login/session.ts"
+import { canTrade, tradeFor } from "../login/trusted-publishing.ts"
 import { checkImpliedTag, type Destination, destinationFor } from "./destination.ts"
-import { publishedManifest } from "./published-manifest.ts"
-import { type Identity, identityOf } from "./tarball.ts"
-import { publishedSoFar } from "./upload.ts"
+import { checkCanSign, readProvenance, shouldSign } from "./provenance.ts"
+import { publishedSoFar } from "./released.ts"
+import { type Identity, identityOf, type Tarball } from "./tarball.ts"
 
-export function privateError(name: string, json: JsonObject, file: string): ManifestError {
-  const [message, hint] = json.private
-    ? [`${name} is marked as private`, 'Remove "private" to publish it.']
-    : [`${name} has workspaces, which makes it private`, 'Set "private": false to publish it.']
-  return new ManifestError({
-    code: "EPRIVATE",
-    message,
-    file,
-    hint: json.workspaces ? `${hint} For its workspaces, pass --ws.` : hint
-  })
-}
+export type PreflightError = ManifestError | UsageError | HttpError
 
-/** The siblings that whoever installs one of these packages must get from somewhere. */
-export function runtimeSiblings(members: Members, packages: readonly Workspace[]): SiblingEdge[] {
-  // A folder that is no workspace may name siblings all the same, so the graph is that of both.
-  const known = new Set([members.root, ...members.workspaces])
-  const outsiders = packages.filter((workspace) => !known.has(workspace))
-  const widened = { root: members.root, workspaces: [...outsiders, ...members.workspaces] }
-  const { edges } = siblingGraph(widened, { allowsAbsent: true })
-  return packages
-    .flatMap(({ location }) => edges.get(location) ?? [])
-    .filter(
-      ({ from, name, type }) =>
-        type !== "dev" && type !== "peerOptional" && !from.manifest.bundleDependencies?.includes(name)
-    )
-}
-
-/** Throws where a package, once published, could not be installed because of a sibling. */
-export function checkSiblings(members: Members, packages: readonly Workspace[]): void {
-  const directory = directoryOf(members)
-  const [first, ...more] = runtimeSiblings(members, packages).filter(({ to }) => isPrivate(to))
-  if (first) {
-    throw new WorkspaceError({
-      code: "EPRIVATEDEP",
-      message: [first, ...more]
-        .map(({ from, to }) => `${from.name} needs ${to.name} at run time, which is private`)
-        .join("\n"),
-      file: first.from.file.path,
-      hint: "Publish it too, list it in bundleDependencies, or move it to devDependencies."
-    })
-  }
-  for (const workspace of packages) publishedManifest(directory, workspace)
-}
-
-/** Throws where another tool has packed a manifest with specs that mean nothing outside its project. */
-export function checkPortable(json: JsonObject, file: string): void {
-  const local = declaredDependencies(normalizeManifest(json)).find(
-    ({ type, spec }) => type !== "dev" && (isWorkspaceSpec(spec) || isCatalogSpec(spec))
-  )
-  if (!local) return
-  throw new ManifestError({
-    code: "EUNSUPPORTEDPROTOCOL",
-    message: `The tarball asks for ${local.name}@${local.spec}, which nobody could install`,
-    file,
-    hint: "Make it with ws-effect pack, which rewrites such ranges."
-  })
-}
-
-interface Verdict extends Identity {
+interface Judged {
+  readonly tarball: Tarball
   readonly destination: Destination
-  readonly isPublished: boolean
+  /** With the traded token, where there is one. */
+  readonly config: Config
 }
 
-export type PreflightError = ConfigError | ManifestError | UsageError | SystemError
+/** A package that may be uploaded. */
+export interface Cleared extends Judged {
+  /** From trusted publishing, and for this package alone. */
+  readonly login: Login | undefined
+  readonly provenance: "sign" | Bundle | undefined
+}
 
-/** Everything about a release that can be known to fail before it is built. */
-export const preflight = (
+/** A package whose version the registry has. */
+export interface Released extends Judged {
+  readonly release: JsonObject
+}
+
+const hasLogin = (config: Config, { registry }: Destination, name: string): Effect.Effect<boolean, HttpError> =>
+  attempt(() => credentialsFor(config, new URL(packumentUrl(registry, name)), registry) !== undefined, ConfigError)
+
+const lacksLogin = ({ registry }: Destination, name: string): ConfigError =>
+  needsLogin(`Publishing ${name} needs a login to`, registry)
+
+const checkRelease = (config: Config, identity: Identity, destination: Destination, known: Packument | undefined) =>
+  Effect.flatMap(Host, ({ env }) =>
+    attempt(() => {
+      if (!config.settings.force) checkImpliedTag(identity, destination, known)
+      // A rehearsal on one's own machine cannot sign, and need not.
+      if (!config.settings["dry-run"]) checkCanSign(identity.name, destination, env)
+    }, UsageError)
+  )
+
+const lookUp = Effect.fnUntraced(function* (config: Config, json: JsonObject, file: string) {
+  const identity = yield* attempt(() => identityOf(json, file), ManifestError)
+  const destination = yield* attempt(() => destinationFor(config, json, identity, file), ConfigError)
+  const known = yield* publishedSoFar(config, destination.registry, identity.name)
+  return { identity, destination, known, release: known?.release(identity.version) }
+})
+
+export const isReleased = (config: Config, json: JsonObject, file: string): Effect.Effect<boolean, never, Http> =>
+  Effect.match(lookUp(config, json, file), { onFailure: () => false, onSuccess: ({ release }) => Boolean(release) })
+
+/** The checks that need no tarball, so that a mistake costs no build. True where the version is still to be published. */
+export const screen = (
   config: Config,
   json: JsonObject,
   file: string
-): Effect.Effect<Verdict, PreflightError, Http | Reporter> =>
+): Effect.Effect<boolean, PreflightError, Host | Http> =>
   Effect.gen(function* () {
-    const identity = yield* attempt(() => identityOf(json, file), ManifestError)
-    const destination = yield* attempt(() => destinationFor(config, json, identity, file), ConfigError)
-    const { registry } = destination
-    const url = new URL(packumentUrl(registry, identity.name))
-    const credentials = yield* attempt(() => credentialsFor(config, url, registry), ConfigError)
-    const known = yield* publishedSoFar(config, registry, identity.name)
-    if (known?.release(identity.version)) return { ...identity, destination, isPublished: true }
-
-    if (!credentials) {
-      const message = `Publishing ${identity.name} needs a login to ${redact(registry)}`
-      const hint = `Run npm login, or set //${url.host}${new URL(registry).pathname}:_authToken in .npmrc.`
-      if (!config.settings["dry-run"]) return yield* new ConfigError({ code: "ENEEDAUTH", message, hint })
-      yield* report(warning("WNEEDAUTH", message))
+    const { identity, destination, known, release } = yield* lookUp(config, json, file)
+    const willTrade = canTrade((yield* Host).env)
+    // A private package may show its versions only to the traded token.
+    if (release || (willTrade && !known)) return false
+    if (!willTrade && !config.settings["dry-run"] && !(yield* hasLogin(config, destination, identity.name))) {
+      return yield* lacksLogin(destination, identity.name)
     }
-    if (!config.settings.force) yield* attempt(() => checkImpliedTag(identity, destination, known), UsageError)
-    return { ...identity, destination, isPublished: false }
+    yield* checkRelease(config, identity, destination, known)
+    return true
+  })
+
+/** Judges a package by the manifest in its tarball. */
+export const preflight = (
+  shared: Config,
+  tarball: Tarball,
+  file: string
+): Effect.Effect<Cleared | Released, PreflightError, Host | Http | Reporter> =>
+  Effect.gen(function* () {
+    const { name, version, json } = tarball
+    const seen = yield* lookUp(shared, json, file)
+    const { destination } = seen
+    const { registry, provenanceFile } = destination
+    const trade = seen.release ? undefined : yield* tradeFor(shared, registry, name)
+    const traded = trade && "token" in trade ? trade : undefined
+    const refusal = trade && "refusal" in trade ? trade.refusal : undefined
+    const login = traded && { token: traded.token }
+    const config = login ? withLogin(shared, registry, login) : shared
+    const known = seen.known ?? (login && (yield* publishedSoFar(config, registry, name)))
+    const release = known?.release(version)
+    if (release) return { tarball, destination, config, release }
+
+    if (refusal) yield* report(debug(`${name}: ${refusal}`))
+    if (!(yield* hasLogin(config, destination, name))) {
+      const error = lacksLogin(destination, name)
+      const hint = refusal ? `${refusal}. Check the package's trusted publisher, or set a token.` : error.hint
+      if (!config.settings["dry-run"]) return yield* amend(error, { hint })
+      yield* report(warning("WNEEDAUTH", error.message))
+    }
+    yield* checkRelease(config, tarball, destination, known)
+    const signs = yield* shouldSign(config, name, destination, traded?.claims)
+    const ready = provenanceFile ? yield* readProvenance(config, tarball, provenanceFile) : undefined
+    return { tarball, destination, config, login, provenance: signs ? "sign" : ready }
   })

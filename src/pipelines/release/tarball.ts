@@ -77,10 +77,12 @@ export function summaryOf(tarball: Tarball): TarballSummary {
   }
 }
 
-/** Opens a .tgz that was packed earlier. */
-export const readTarball = (file: string): Effect.Effect<Tarball, ArchiveError | ManifestError | SystemError> =>
+/** Opens a .tgz that was packed earlier. `file` says in errors where it came from. */
+export const openTarball = (
+  bytes: Uint8Array,
+  file: string
+): Effect.Effect<Tarball, ArchiveError | ManifestError | SystemError> =>
   Effect.gen(function* () {
-    const bytes = yield* attempt(() => readFileSync(file))
     const files: PackedFile[] = []
     yield* Effect.tryPromise({
       try: () =>
@@ -101,3 +103,9 @@ export const readTarball = (file: string): Effect.Effect<Tarball, ArchiveError |
       return { ...identityOf(json, file), json, bytes, files }
     }, ManifestError)
   })
+
+export const readTarball = (file: string): Effect.Effect<Tarball, ArchiveError | ManifestError | SystemError> =>
+  Effect.flatMap(
+    attempt(() => readFileSync(file)),
+    (bytes) => openTarball(bytes, file)
+  )

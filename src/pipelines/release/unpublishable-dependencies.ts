@@ -11,10 +11,10 @@ import type { SiblingEdge } from "../../project/workspaces/siblings.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import { destinationFor } from "./destination.ts"
-import { runtimeSiblings } from "./preflight.ts"
+import { runtimeSiblings } from "./installable.ts"
 import { portableSpecs } from "./published-manifest.ts"
+import { publishedSoFar } from "./released.ts"
 import { identityOf } from "./tarball.ts"
-import { publishedSoFar } from "./upload.ts"
 
 const isPath = ({ spec }: SiblingEdge): boolean => !isWorkspaceSpec(spec) && !isRange(spec)
 

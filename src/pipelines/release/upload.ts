@@ -1,90 +1,85 @@
-import { Buffer } from "node:buffer"
 import * as Effect from "effect/Effect"
-import { amend, ConfigError, FetchError } from "../../model/errors.ts"
-import { limits } from "../../model/limits.ts"
-import { objectAt } from "../../model/records.ts"
-import { isSuccess, refusal, tryJson } from "../../packages/http/answers.ts"
-import { Http, type HttpError } from "../../packages/http/http.ts"
-import type { HttpResponse } from "../../packages/http/response.ts"
+import { amend } from "../../model/errors.ts"
+import { notice } from "../../model/events.ts"
+import { type JsonObject, objectAt } from "../../model/records.ts"
+import { redact } from "../../model/redact.ts"
+import { isSuccess, tryJson } from "../../packages/http/answers.ts"
+import type { Http, HttpError } from "../../packages/http/http.ts"
 import { packumentUrl } from "../../packages/registry/addresses.ts"
-import { type Packument, packumentOf } from "../../packages/registry/packument.ts"
 import { hashOf } from "../../packages/store/integrity.ts"
-import type { Config } from "../../project/config/config.ts"
-import type { Destination } from "./destination.ts"
-import { type Origin, publishDocument } from "./document.ts"
-import { idOf, type Tarball } from "./tarball.ts"
+import { Host } from "../../system/host/host.ts"
+import { type Reporter, report } from "../../system/host/reporter.ts"
+import type { Call, Session } from "../login/session.ts"
+import { publishDocument } from "./document.ts"
+import type { Cleared } from "./preflight.ts"
+import { signProvenance } from "./provenance.ts"
+import { publishedSoFar } from "./released.ts"
+import { listStaged } from "./stage.ts"
+import { idOf, summaryOf } from "./tarball.ts"
 
-/** What a registry has of a name right now. Undefined where it has nothing, or will not say: some are write-only. */
-export const publishedSoFar = (
-  config: Config,
-  registry: string,
-  name: string
-): Effect.Effect<Packument | undefined, never, Http> =>
-  Effect.flatMap(Http, ({ send }) => {
-    const headers = { accept: "application/json", "accept-encoding": "gzip", "cache-control": "no-cache" }
-    return send(config, { url: packumentUrl(registry, name), registry, headers, maxBytes: limits.packumentBytes })
-  }).pipe(
-    Effect.map((response) => (isSuccess(response) ? packumentOf(tryJson(response) ?? {}) : undefined)),
-    Effect.orElseSucceed(() => undefined)
+/** `release` is another tarball of this version, which got there first. */
+type Uploaded = { readonly stageId?: string } | { readonly release: JsonObject }
+
+interface UploadOptions {
+  readonly gitHead: string | undefined
+  /** Leave the release for a maintainer to approve. */
+  readonly stage: boolean
+}
+
+/** An earlier run may have staged these very bytes. */
+const stagedEarlier = (session: Session, { tarball, destination, login }: Cleared) =>
+  listStaged(session, destination.registry, tarball.name, login).pipe(
+    Effect.orElseSucceed(() => []),
+    Effect.map((items) => {
+      const { shasum } = summaryOf(tarball)
+      return items.find((item) => item.shasum === shasum && item.tag === destination.tag)
+    })
   )
 
-const wantsOtp = ({ status, headers, body }: HttpResponse): boolean =>
-  status === 401 &&
-  (/\botp\b/i.test(headers["www-authenticate"] ?? "") || /one-time pass/i.test(Buffer.from(body).toString()))
+/** Signs the provenance, where that is wanted, and sends the package. Under `dry-run` it only says so. */
+export const upload = (
+  session: Session,
+  cleared: Cleared,
+  { gitHead, stage }: UploadOptions
+): Effect.Effect<Uploaded, HttpError, Host | Http | Reporter> =>
+  Effect.gen(function* () {
+    const { tarball, destination, login, provenance, config } = cleared
+    const { registry, tag, access = "default" } = destination
+    const isDry = config.settings["dry-run"]
+    const [action, doing] = stage ? ["stage", "Staging"] : ["publish", "Publishing"]
+    const verb = isDry ? `Would ${action}` : doing
+    const manner = `${provenance ? ", with provenance" : ""}${login ? ", as a trusted publisher" : ""}`
+    yield* report(
+      notice(`${verb} ${idOf(tarball)} to ${redact(registry)} with tag ${tag} and ${access} access${manner}`)
+    )
+    if (isDry) return {}
+    const earlier = stage ? yield* stagedEarlier(session, cleared) : undefined
+    if (earlier) return { stageId: String(earlier.id) }
 
-/** `already-published` means that someone else's tarball of this version got there first. */
-type Uploader = (
-  tarball: Tarball,
-  destination: Destination
-) => Effect.Effect<"published" | "already-published", HttpError, Http>
-
-/** Makes the function that uploads. A one-time password that is asked for serves the next uploads too. */
-export function uploaderFor(config: Config, origin: Origin, askOtp?: Effect.Effect<string | undefined>): Uploader {
-  let { otp } = config.settings
-  return Effect.fnUntraced(function* (tarball: Tarball, destination: Destination) {
-    const { send } = yield* Http
-    const { registry } = destination
-    const url = packumentUrl(registry, tarball.name)
-    const body = Buffer.from(JSON.stringify(publishDocument(tarball, destination, origin)))
-    const put = Effect.suspend((): Effect.Effect<HttpResponse, HttpError> => {
-      if (otp && !/^[\x20-\x7e]+$/.test(otp)) {
-        return new ConfigError({
-          code: "ECONFIG",
-          message: "The one-time password has a character that cannot be sent"
-        })
-      }
-      const headers = { "content-type": "application/json", "npm-command": "publish", ...(otp && { "npm-otp": otp }) }
-      return send(config, { url, registry, method: "PUT", headers, body, maxBytes: limits.manifestBytes })
-    })
-    let response = yield* put
-    if (wantsOtp(response) && askOtp) {
-      otp = yield* askOtp
-      if (otp) response = yield* put
+    const bundle = provenance === "sign" ? yield* signProvenance(session.config, tarball) : provenance
+    const call: Call = {
+      subject: `Cannot ${action} ${idOf(tarball)}`,
+      registry,
+      url: packumentUrl(stage ? `${registry}-/stage/package/` : registry, tarball.name),
+      method: stage ? "POST" : "PUT",
+      json: publishDocument(tarball, destination, { nodeVersion: (yield* Host).nodeVersion, gitHead, bundle }),
+      login
     }
-    const subject = `Cannot publish ${idOf(tarball)}`
+    const response = yield* session.send(call)
     if (isSuccess(response)) {
-      if (!response.headers["content-type"]?.includes("html") || !/^\s*</.test(Buffer.from(response.body).toString())) {
-        return "published"
-      }
-      const hint = "Check the registry setting. A login page may have answered in its place."
-      return yield* new FetchError({
-        code: "EBADRESPONSE",
-        message: `${subject}: the answer was a web page`,
-        url: response.url,
-        hint
-      })
-    }
-    if (wantsOtp(response)) {
-      const message = `${subject}: the registry ${otp ? "refused the" : "wants a"} one-time password`
-      return yield* new FetchError({ code: "EOTP", message, url: response.url, hint: "Pass a fresh one with --otp." })
+      const stageId = tryJson(response)?.stageId
+      return typeof stageId === "string" ? { stageId } : {}
     }
     // A repeated request collides with the first, where only the answer to that one was lost.
     const present = (yield* publishedSoFar(config, registry, tarball.name))?.release(tarball.version)
-    if (present) {
-      return objectAt(present, "dist").integrity === hashOf(tarball.bytes) ? "published" : "already-published"
+    if (present)
+      return !stage && objectAt(present, "dist").integrity === hashOf(tarball.bytes) ? {} : { release: present }
+    const error = session.refusal(call, response)
+    if (login && response.status < 500) {
+      return yield* amend(error, { hint: "Check what the package's trusted publisher is allowed to do." })
     }
-    const error = refusal(config, response, subject, registry)
-    const hint = "Check that the scope exists, and that your token may publish to it."
+    const hint = stage
+      ? "Check that the package exists, and that the registry offers staging."
+      : "Check that the scope exists, and that your token may publish to it."
     return yield* response.status === 404 ? amend(error, { hint }) : error
   })
-}

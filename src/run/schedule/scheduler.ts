@@ -19,7 +19,7 @@ export interface Plan<N> extends Dag<N> {
   readonly isAuxiliary?: ((node: N) => boolean) | undefined
 }
 
-type Outcome<N, A, E> =
+export type Outcome<N, A, E> =
   | { readonly _tag: "Done"; readonly value: A }
   | { readonly _tag: "Failed"; readonly error: E }
   /** Never started, because `after` failed. */

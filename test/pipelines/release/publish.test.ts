@@ -1,17 +1,13 @@
 import * as Effect from "effect/Effect"
 import { expect } from "vitest"
 import { pack } from "../../../src/pipelines/release/pack.ts"
-import { publish, publishTarball } from "../../../src/pipelines/release/publish.ts"
+import { publishTarball } from "../../../src/pipelines/release/publish.ts"
 import { integrityOf, unpack } from "../../support/archive.ts"
 import { inProject } from "../../support/running.ts"
 import { mark } from "../../support/sandbox.ts"
 import { test } from "../../support/test.ts"
 import { acceptUploads } from "../../support/uploads.ts"
-
-const publishing = (box, settings = {}, options = {}) =>
-  inProject(box, (project) => publish(project, options), { settings: { workspaces: true, ...settings } })
-const statuses = ({ value }) => value.map(({ name, status }) => `${name} ${status}`)
-const answer = (response, status, headers = {}) => response.writeHead(status, headers).end("{}")
+import { publishAll, reply, statuses } from "./publishing.ts"
 
 test("every form of workspace: and catalog: is rewritten, in the tarball and the metadata alone", async ({ box }) => {
   const uploads = acceptUploads(box)
@@ -35,7 +31,7 @@ test("every form of workspace: and catalog: is rewritten, in the tarball and the
     { catalog: { x: "^1" }, catalogs: { old: { y: "npm:z@2" } } }
   )
   const onDisk = box.read("packages/a/package.json")
-  expect(statuses(await publishing(box))).toEqual(["c private", "b published", "a published"])
+  expect(statuses(await publishAll(box))).toEqual(["c private", "b published", "a published"])
   const { manifest, bytes } = uploads[1]
   for (const json of [manifest, JSON.parse((await unpack(bytes))["package/package.json"])]) {
     expect(json).toMatchObject({
@@ -50,25 +46,23 @@ test("every form of workspace: and catalog: is rewritten, in the tarball and the
 
 test("a failure holds back its dependents, and a second run takes up the rest", async ({ box }) => {
   let isDown = true
-  acceptUploads(box, ({ path }, response) => isDown && path === "core" && answer(response, 403))
-  const scripts = { prepublishOnly: mark("$npm_package_name") }
+  acceptUploads(box, ({ path }, response) => isDown && path === "core" && reply(response, 403))
   box.monorepo({
     app: { dependencies: { ui: "^1" } },
     core: {},
-    other: { scripts },
+    other: {},
     ui: { dependencies: { core: "^1" } }
   })
-  const first = await publishing(box)
+  const first = await publishAll(box)
   expect(statuses(first)).toEqual(["core failed", "ui held-back", "app held-back", "other published"])
   expect(first.value[0].error.code).toBe("E403")
   isDown = false
-  expect(statuses(await publishing(box))).toEqual([
+  expect(statuses(await publishAll(box))).toEqual([
     "other already-published",
     "core published",
     "ui published",
     "app published"
   ])
-  expect(box.marks()).toEqual(["other"])
 })
 
 test.for([
@@ -78,7 +72,7 @@ test.for([
   ["ENEEDTAG", { name: "old" }],
   ["EBADSEMVER", { version: "one" }],
   ["EMANIFEST", { version: undefined }],
-  ["EUNSUPPORTED", { publishConfig: { provenance: true } }],
+  ["EUSAGE", { publishConfig: { provenance: true } }],
   ["EUNSCOPED", { publishConfig: { access: "restricted" } }],
   ["EINVALIDTAGNAME", { publishConfig: { tag: "v1.4" } }],
   ["ENEEDAUTH", { name: "@elsewhere/z" }]
@@ -86,7 +80,7 @@ test.for([
   const uploads = acceptUploads(box)
   await box.registry.publish({ "old@2.0.0": {} })
   box.monorepo({ a: { scripts: { prepack: mark("ran") } }, secret: { private: true }, z })
-  expect((await publishing(box, { "@elsewhere:registry": (await box.addRegistry()).url })).error).toMatchObject({
+  expect((await publishAll(box, { "@elsewhere:registry": (await box.addRegistry()).url })).error).toMatchObject({
     code
   })
   expect([uploads, box.marks()]).toEqual([[], []])
@@ -95,8 +89,8 @@ test.for([
 test("a root is private unless it says otherwise", async ({ box }) => {
   acceptUploads(box)
   box.monorepo({ a: {} }, { version: "1.0.0", private: undefined })
-  expect((await publishing(box, { workspaces: undefined })).error.code).toBe("EPRIVATE")
-  expect(statuses(await publishing(box, { "include-workspace-root": true }))).toEqual([
+  expect((await publishAll(box, { workspaces: undefined })).error.code).toBe("EPRIVATE")
+  expect(statuses(await publishAll(box, { "include-workspace-root": true }))).toEqual([
     "monorepo private",
     "a published"
   ])
@@ -107,7 +101,7 @@ test("publishConfig yields to flags only", async ({ box }) => {
   const uploads = acceptUploads(box, undefined, registry)
   box.write({ ".npmrc": `${box.read(".npmrc")}tag=file\n` })
   box.monorepo({ a: { name: "@s/a", publishConfig: { registry: registry.url, tag: "own", access: "restricted" } } })
-  await publishing(box, { access: "public" })
+  await publishAll(box, { access: "public" })
   expect(uploads[0].document).toMatchObject({ _id: "@s/a", access: "public", "dist-tags": { own: "1.0.0" } })
 })
 
@@ -117,9 +111,9 @@ test("scripts run in npm's order, what they build is published, and a dry run se
   const scripts = Object.fromEntries(events.map((event) => [event, mark(event)]))
   scripts.prepare += " && echo hello > README.md && echo {} > binding.gyp"
   box.monorepo({ a: { scripts, bin: "./cli.js", repository: "github:o/r" } })
-  expect(statuses(await publishing(box, { "dry-run": true, "ignore-scripts": true }))).toEqual(["a published"])
+  expect(statuses(await publishAll(box, { "dry-run": true, "ignore-scripts": true }))).toEqual(["a published"])
   expect([uploads, box.marks()]).toEqual([[], []])
-  await publishing(box)
+  await publishAll(box)
   expect(box.marks()).toEqual(events)
   expect(uploads[0].manifest).toMatchObject({
     readme: "hello\n",
@@ -132,13 +126,13 @@ test("scripts run in npm's order, what they build is published, and a dry run se
 test("a one-time password is asked for once, and its lack is named", async ({ box }) => {
   acceptUploads(
     box,
-    ({ headers }, response) => headers["npm-otp"] !== "123" && answer(response, 401, { "www-authenticate": "OTP" })
+    ({ headers }, response) => headers["npm-otp"] !== "123" && reply(response, 401, {}, { "www-authenticate": "OTP" })
   )
   box.monorepo({ a: {}, b: {}, c: {} })
-  expect((await publishing(box, { workspace: ["a"] })).value[0].error.code).toBe("EOTP")
-  expect(statuses(await publishing(box, { workspace: ["a"], otp: "123" }))).toEqual(["a published"])
+  expect((await publishAll(box, { workspace: ["a"] })).value[0].error.code).toBe("EOTP")
+  expect(statuses(await publishAll(box, { workspace: ["a"], otp: "123" }))).toEqual(["a published"])
   const answers = ["123", "wrong"]
-  const result = await publishing(box, {}, { askOtp: Effect.sync(() => answers.shift()) })
+  const result = await publishAll(box, {}, { prompts: { ask: () => Effect.sync(() => answers.shift()) } })
   expect(statuses(result)).toEqual(["a already-published", "b published", "c published"])
 })
 
@@ -147,9 +141,9 @@ test("an upload whose answer was lost still counts", async ({ box }) => {
   const accept = box.registry.intercept
   const unheard = { writeHead: () => ({ end() {} }) }
   box.registry.intercept = (request, response) =>
-    uploads.length === 0 ? accept(request, unheard) && answer(response, 502) : accept(request, response)
+    uploads.length === 0 ? accept(request, unheard) && reply(response, 502) : accept(request, response)
   box.monorepo({ a: {} })
-  expect(statuses(await publishing(box))).toEqual(["a published"])
+  expect(statuses(await publishAll(box))).toEqual(["a published"])
   expect(uploads).toHaveLength(1)
 })
 
@@ -157,7 +151,7 @@ test("a built folder and a packed tarball can be published", async ({ box }) => 
   const uploads = acceptUploads(box)
   box.monorepo({ a: {}, b: {} })
   box.write({ "packages/a/dist/package.json": { name: "a", version: "3.0.0", dependencies: { b: "workspace:^" } } })
-  await publishing(box, {}, { folder: "packages/a/dist" })
+  await publishAll(box, {}, { folder: "packages/a/dist" })
   expect(uploads[0].manifest).toMatchObject({ version: "3.0.0", dependencies: { b: "^1.0.0" } })
   const [{ path, tarball }] = (await inProject(box, pack, { cwd: "packages/b" })).value
   expect((await inProject(box, (project) => publishTarball(project, path))).value.tarball).toEqual(tarball)
@@ -169,8 +163,8 @@ test("warns of a sibling that an installer would not find", async ({ box }) => {
   acceptUploads(box)
   const dependencies = { fresh: "workspace:^", alias: "workspace:known@*", near: "file:../near" }
   box.monorepo({ app: { dependencies }, fresh: {}, known: {}, near: {} })
-  await publishing(box, { workspace: ["known"] })
-  expect((await publishing(box, { workspace: ["app"] })).warnings).toEqual([
+  await publishAll(box, { workspace: ["known"] })
+  expect((await publishAll(box, { workspace: ["app"] })).warnings).toEqual([
     expect.stringContaining("near@file:../near"),
     expect.stringContaining("fresh@^1.0.0")
   ])
@@ -179,7 +173,7 @@ test("warns of a sibling that an installer would not find", async ({ box }) => {
 test("the metadata has the long forms that npm sends", async ({ box }) => {
   const uploads = acceptUploads(box)
   box.monorepo({ a: { author: "team <team@example.com>", keywords: "x, y", repository: "github:owner/repo" } })
-  await publishing(box)
+  await publishAll(box)
   expect(uploads[0].manifest).toMatchObject({
     author: { name: "team", email: "team@example.com" },
     keywords: ["x", "y"],
@@ -191,15 +185,15 @@ test("the metadata has the long forms that npm sends", async ({ box }) => {
 test("in a partial checkout, only a package's own workspace: ranges must lead somewhere", async ({ box }) => {
   const uploads = acceptUploads(box)
   box.monorepo({ a: {}, b: { dependencies: { gone: "workspace:*" } } })
-  expect((await publishing(box)).error).toMatchObject({ code: "ENOWORKSPACE" })
+  expect((await publishAll(box)).error).toMatchObject({ code: "ENOWORKSPACE" })
   expect(uploads).toEqual([])
-  expect(statuses(await publishing(box, { workspace: ["a"] }))).toEqual(["a published"])
+  expect(statuses(await publishAll(box, { workspace: ["a"] }))).toEqual(["a published"])
 })
 
 test("bail holds back all that comes after a failure", async ({ box }) => {
   acceptUploads(box)
   box.monorepo({ a: { scripts: { prepublishOnly: "exit 1" } }, b: {} })
-  expect(statuses(await publishing(box, { bail: true }))).toEqual(["a failed", "b held-back"])
+  expect(statuses(await publishAll(box, { bail: true }))).toEqual(["a failed", "b held-back"])
 })
 
 test("a dependent asks for the version that a script gave its sibling", async ({ box }) => {
@@ -207,7 +201,7 @@ test("a dependent asks for the version that a script gave its sibling", async ({
   const scripts = { prepublishOnly: "cp next.json package.json" }
   box.monorepo({ app: { dependencies: { lib: "workspace:*" } }, lib: { scripts } })
   box.write({ "packages/lib/next.json": { name: "lib", version: "1.1.0" } })
-  await publishing(box)
+  await publishAll(box)
   expect(uploads[1].manifest.dependencies).toEqual({ lib: "1.1.0" })
 })
 

@@ -16,19 +16,19 @@ async function startVerdaccio(folder) {
   })
   await once(server.listen(0, "127.0.0.1"), "listening")
   const url = `http://127.0.0.1:${server.address().port}/`
-  const account = await fetch(`${url}-/user/org.couchdb.user:test`, {
+  await fetch(`${url}-/user/org.couchdb.user:test`, {
     method: "PUT",
     headers: { "content-type": "application/json" },
     body: JSON.stringify({ name: "test", password: "test-password" })
   })
-  return { server, url, token: (await account.json()).token }
+  return { server, url }
 }
 
-test("a monorepo is versioned and published to Verdaccio, and npm installs and runs it", async ({
+test("a monorepo is published, tagged and deprecated on Verdaccio, and npm installs and runs it", async ({
   box,
   onTestFinished
 }) => {
-  const { server, url, token } = await startVerdaccio(box.home)
+  const { server, url } = await startVerdaccio(box.home)
   onTestFinished(() => void server.close().closeAllConnections())
   box.monorepo(
     {
@@ -39,7 +39,7 @@ test("a monorepo is versioned and published to Verdaccio, and npm installs and r
     },
     { catalog: { words: "^1.0.0" } }
   )
-  const npmrc = `registry=${url}\n${url.replace("http:", "")}:_authToken=${token}\n`
+  const npmrc = `registry=${url}\n`
   box.write({
     ".npmrc": npmrc,
     "packages/words/index.js": "module.exports = 'words ' + require('./package.json').version",
@@ -48,10 +48,25 @@ test("a monorepo is versioned and published to Verdaccio, and npm installs and r
     "../user/package.json": {},
     "../user/.npmrc": npmrc
   })
+  const logIn = (password) => {
+    const { child, finished } = box.start("login")
+    child.stdin.end(`test\n${password}\n`)
+    return finished
+  }
+  expect((await logIn("wrong-password")).exitCode).toBe(1)
+  expect(await logIn("test-password")).toMatchObject({ exitCode: 0 })
+  expect((await box.run("whoami")).stdout).toBe("test\n")
   await box.run("install")
   await box.run("version minor --ws")
   expect((await box.run("publish --ws")).stdout).toBe("+ words@1.1.0\n+ @demo/core@1.1.0\n+ @demo/cli@1.1.0\n")
-  expect((await box.run("publish --ws")).stdout).toBe("")
-  await box.npm("install @demo/cli", { cwd: "../user" })
+  expect((await box.run("publish --ws --require-bump")).stdout).toBe("")
+  await box.run("dist-tag add stable --ws")
+  await box.run("version major -w @demo/cli")
+  await box.run("publish --ws --tag stable")
+  await box.run("dist-tag add @demo/cli@1.1.0 stable")
+  await box.run(["deprecate", "Use a dictionary", "-w", "words"])
+  const { stderr } = await box.npm("install @demo/cli@stable", { cwd: "../user" })
+  expect(stderr).toContain("deprecated words@1.1.0: Use a dictionary")
+  expect(box.versionOf("../user", "@demo/cli")).toBe("1.1.0")
   expect((await box.run("", { program: [box.path("../user/node_modules/.bin/cli")] })).stdout).toBe("words 1.1.0\n")
 })

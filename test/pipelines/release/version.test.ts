@@ -121,3 +121,43 @@ test("a failure also unstages what a version script has staged", async ({ box })
   expect((await bump(box, "minor", { workspace: ["a"] })).error).toMatchObject({ code: "ELIFECYCLE" })
   expect(await git(box, "status --short")).toBe("A  mine.txt\n?? packages/a/CHANGES")
 })
+
+test("overrides that link a workspace follow it, and others stay", async ({ box }) => {
+  const overrides = {
+    lib: "1.0.0",
+    "app@1.0.0": { lib: { ".": "~1.0.0" } },
+    other: { lib: "0.5.0" },
+    third: { lib: "catalog:", app: "$app" }
+  }
+  box.monorepo({ lib: {}, app: { dependencies: { lib: "^1.0.0" } } }, { overrides, catalog: { lib: "^1.0.0" } })
+  await bump(box, "major", { workspaces: true })
+  expect(box.json("package.json").catalog).toEqual({ lib: "^2.0.0" })
+  expect(box.json("package.json").overrides).toEqual({
+    lib: "2.0.0",
+    "app@2.0.0": { lib: { ".": "~2.0.0" } },
+    other: overrides.other,
+    third: overrides.third
+  })
+})
+
+test("a locked workspace that the checkout lacks stays, until it would have to follow", async ({ box }) => {
+  box.monorepo({ lib: {}, gone: { dependencies: { lib: "1.x" } } })
+  await lock(box)
+  box.remove("packages/gone")
+  await bump(box, "minor", { workspace: ["lib"] })
+  expect(box.locked()).toHaveProperty(["packages/gone"])
+  expect((await bump(box, "major", { workspace: ["lib"] })).warnings).toEqual([
+    expect.stringContaining("packages/gone")
+  ])
+  expect(box.locked()["packages/lib"].version).toBe("2.0.0")
+  expect(box.locked()).not.toHaveProperty(["node_modules/gone"])
+})
+
+test("no tag is made where even a dependent's range lies in another repository", async ({ box }) => {
+  box.monorepo({ lib: {}, nested: { dependencies: { lib: "1.0.0" } } })
+  await commitAll(box)
+  await box.git("init -q", { cwd: "packages/nested" })
+  const { error } = await bump(box, "minor", { workspace: ["lib"], "git-tag-version": true })
+  expect(error).toMatchObject({ code: "EGITTAG", file: box.path("packages/nested/package.json") })
+  expect([await git(box, "status --porcelain"), await git(box, "tag")]).toEqual(["", ""])
+})
