@@ -4,8 +4,10 @@ import { currentHost } from "../../src/system/host/host.ts"
 import { listReleases, placesOf, planIn } from "../../test/support/planning.ts"
 import { releasesOf, startOver, tagReleases, takeStep } from "../../test/support/random-project.ts"
 import { brokenPromise } from "../../test/support/settling.ts"
-import { differing, entriesIn, lockfile, movedPlaces, whenNpmFails, whenNpmSucceeds } from "./kinds.ts"
+import { differing, entriesIn, lockfile, movedPlaces } from "./evidence.ts"
+import { whenNpmFails, whenNpmSucceeds } from "./kinds.ts"
 import { asOn, faultsByNpm, runNpm } from "./oracle.ts"
+import { hangsOnScopeTest } from "./scope-trial.ts"
 
 const textsOf = (box, paths) => Object.fromEntries(paths.filter(box.exists).map((path) => [path, box.read(path)]))
 
@@ -19,13 +21,28 @@ function platformError({ tree, project }) {
   }
 }
 
-/** The lockfile that npm makes of the same step once the root's overrides are taken out. */
-async function lockWithoutOverrides(box, before, request, settings) {
-  const { overrides, ...manifest } = JSON.parse(before["package.json"])
-  if (!overrides) return undefined
+/** The lockfile that npm makes of a step from other files, or its error. */
+async function lockFrom(box, files, request, settings) {
   box.remove(lockfile)
-  box.write({ ...before, "package.json": manifest })
+  box.write(files)
   return (await runNpm(box, request, settings)) ?? box.read(lockfile)
+}
+
+/** The lockfile that npm makes of the same step once the root's overrides are taken out. */
+function lockWithoutOverrides(box, before, request, settings) {
+  const { overrides, ...manifest } = JSON.parse(before["package.json"])
+  return overrides && lockFrom(box, { ...before, "package.json": manifest }, request, settings)
+}
+
+const scopeKind = "npm writes our lockfile once one of its tests for the same override scope is reversed"
+
+async function kindOf(box, facts, settings) {
+  const { npmError, before, request, ours } = facts
+  const [kind] = Object.entries(npmError ? whenNpmFails : whenNpmSucceeds).find(([, holds]) => holds(facts)) ?? []
+  if (kind) return kind
+  const { overrides } = JSON.parse(before["package.json"])
+  const isScoped = overrides && (await hangsOnScopeTest(() => lockFrom(box, before, request, settings), ours[lockfile]))
+  return isScoped ? scopeKind : `UNEXPLAINED ${npmError?.code ?? ""}`
 }
 
 async function compareStep(box, paths, request, settings) {
@@ -60,8 +77,7 @@ async function compareStep(box, paths, request, settings) {
   }
   box.write(facts.ours)
   facts.ofOurs = await faultsByNpm(box, settings)
-  const [kind = `UNEXPLAINED ${npmError?.code ?? ""}`] =
-    Object.entries(npmError ? whenNpmFails : whenNpmSucceeds).find(([, holds]) => holds(facts)) ?? []
+  const kind = await kindOf(box, facts, settings)
   return { ...facts, kind: ourError && !npmError ? `${kind}, and we refuse` : kind }
 }
 
@@ -83,11 +99,13 @@ function* installsOf(box, scenario) {
 export async function playAlone(box, scenario) {
   let settled = 0
   for (const [request, settings] of installsOf(box, scenario)) {
-    const { files, error } = await planIn(box, request, settings)
+    const { files, error, warnings } = await planIn(box, request, settings)
     if (error) return { kind: `refused with ${error.code}`, settled, detail: error.message }
     box.write(files)
     const broken = await brokenPromise(box, scenario.settings)
     if (broken) return { ...broken, kind: `UNSETTLED: ${broken.kind}`, settled }
+    const unmet = warnings.find((message) => message.includes("unmet"))
+    if (unmet) return { kind: "UNSETTLED: we leave a dependency unmet", settled, detail: unmet }
     settled++
   }
   return { kind: "settled", settled }

@@ -1,44 +1,23 @@
 // The ways in which an outcome may differ from npm's, each with the evidence that shows it. The first that holds counts.
 import { posix } from "node:path"
 import { isDeepStrictEqual } from "node:util"
-import { intersects, maxSatisfying, satisfies, validRange } from "semver"
-import { placesOf } from "../../test/support/planning.ts"
-
-export const lockfile = "package-lock.json"
-export const entriesIn = (texts) => JSON.parse(texts[lockfile] ?? "{}").packages ?? {}
-export const differing = (left, right) => Object.keys({ ...left, ...right }).filter((key) => left[key] !== right[key])
-export const movedPlaces = ({ ours, theirs }) => differing(placesOf(entriesIn(ours)), placesOf(entriesIn(theirs)))
+import { satisfies } from "semver"
+import {
+  differing,
+  entriesIn,
+  hasNewRelease,
+  hasPeerBelowItsHolder,
+  isLocked,
+  isSound,
+  lockfile,
+  movedPlaces,
+  peerSetOf,
+  somePackage,
+  withoutEmpty
+} from "./evidence.ts"
+import { overrideKinds } from "./override-kinds.ts"
 
 const refusals = ["ERESOLVE", "ETARGET", "E404", "EOVERRIDE", "EBADPLATFORM"]
-const isSound = ({ unmet, surplus }) => unmet.length + surplus.length === 0
-const somePackage = ({ root }, holds) =>
-  [...root.inventory.values()].some((node) => node.parent && holds(node, [...node.edgesIn]))
-const withoutEmpty = (text) => JSON.parse(text, (_key, value) => (isDeepStrictEqual(value, {}) ? undefined : value))
-const hasNewRelease = (before, after) =>
-  Object.values(entriesIn(after)).some(({ integrity = "" }) => !before[lockfile].includes(integrity))
-
-const isLocked = (texts, id) =>
-  Object.entries(entriesIn(texts)).some(
-    ([at, { name = at.split("node_modules/").at(-1), version }]) => `${name}@${version}` === id
-  )
-
-/** The names of a release's peers, and of theirs. */
-function peerSetOf(packuments, release) {
-  const found = new Map(release ? [[release.name, release.version]] : [])
-  for (const [name, range] of found) {
-    const versions = packuments.get(name)?.versions ?? {}
-    const peers = versions[maxSatisfying(Object.keys(versions), range)]?.peerDependencies ?? {}
-    for (const [peer, wanted] of Object.entries(peers)) if (!found.has(peer)) found.set(peer, wanted)
-  }
-  return [...found.keys()].slice(1)
-}
-
-const hasPeerBelowItsHolder = ({ placements, packuments }) =>
-  placements.slice(1).some((peer, at) => {
-    const { id, name, level } = placements[at]
-    const peers = packuments.get(name)?.versions[id.slice(name.length + 1)]?.peerDependencies
-    return peer.dependent === id && peers?.[peer.name] && peer.level.length > level.length
-  })
 
 const movedAlias = {
   "npm drops an alias when its bare name moves to another field": ({ request, before, ours, theirs, npmError }) => {
@@ -89,7 +68,9 @@ export const whenNpmFails = {
     return names.some(isWorkspace) && ofOurs.unmet.every((unmet) => /node_modules\/\S+ needs peer/.test(unmet))
   },
   "npm puts a package above its peer and refuses the result; it finds nothing wrong with our tree": (facts) =>
-    facts.npmError.code === "ERESOLVE" && isSound(facts.ofOurs) && hasPeerBelowItsHolder(facts)
+    facts.npmError.code === "ERESOLVE" && isSound(facts.ofOurs) && hasPeerBelowItsHolder(facts),
+  "npm refuses peers that can all be met: it finds nothing wrong with our tree": ({ npmError, ofOurs }) =>
+    npmError.code === "ERESOLVE" && isSound(ofOurs)
 }
 
 /** Where npm succeeded. `ofTheirs` is what it finds wrong with its own lockfile, and `again` is that after a second run. */
@@ -139,24 +120,7 @@ export const whenNpmSucceeds = {
         ours[path] === before[path] && isDeepStrictEqual(withoutEmpty(before[path] ?? "0"), withoutEmpty(theirs[path]))
     ),
   "npm's second run changes or refuses its own lockfile": ({ theirs, again }) => again !== theirs[lockfile],
-  "an override that applies to nothing changes npm's result; without it, npm writes our lockfile": (facts) =>
-    facts.withoutOverrides === facts.ours[lockfile] &&
-    isSound(facts.ofOurs) &&
-    !somePackage(facts.ofOurs, (_node, users) => users.some(({ spec, rawSpec }) => spec !== rawSpec)),
-  "npm resolves a declared range where an override names it, and we apply the override": (facts) =>
-    isSound(facts.ofOurs) &&
-    Object.entries(JSON.parse(facts.before["package.json"]).overrides ?? {}).some(([key, value]) => {
-      const [, name, range = "*"] = /^(@?[^@]+)(?:@(.+))?$/.exec(key)
-      const isIgnored = ({ id, wanted, verdict, ...placed }) =>
-        placed.name === name &&
-        verdict !== "KEEP" &&
-        validRange(wanted) &&
-        intersects(wanted, range) &&
-        !satisfies(id.slice(name.length + 1), value) &&
-        isLocked(facts.theirs, id) &&
-        !isLocked(facts.ours, id)
-      return typeof value === "string" && facts.placements.some(isIgnored)
-    }),
+  ...overrideKinds,
   "npm is asked to add an alias and saves the plain name": ({ request, ours, theirs }) => {
     const [, name, real] = /^(.+)@npm:(.+)@/.exec(request.add?.[0]) ?? []
     const hasAlias = (text) => text?.includes(`"${name}": "npm:${real}@`)
@@ -188,13 +152,15 @@ export const whenNpmSucceeds = {
       const isPeer = packuments.get(holder)?.versions[version]?.peerDependencies?.[name]
       return level === "" && verdict === "OK" && ofOurs.root.workspaces?.has(name) && isPeer && wasLinked
     }),
-  "npm upgrades the peers of a release that it adds and drops at once, and nothing else differs": (facts) => {
-    const { request, placements, theirs } = facts
+  "npm changes the peers of a release that it adds and drops at once, and nothing else differs": (facts) => {
+    const { request, placements, before, ours, theirs } = facts
     const [first, ...rest] = placements
     const forIt = rest.filter(({ dependent, verdict }) => dependent === first.id && verdict === "REPLACE")
-    const moved = movedPlaces(facts)
+    if (!request.add || forIt.length === 0) return false
     const isForIt = (place) => forIt.some(({ name }) => name === place)
-    return request.add && moved.length > 0 && moved.every(isForIt) && !isLocked(theirs, first.id)
+    const isOnlyChange = movedPlaces({ ours, theirs: before }).length === 0 || movedPlaces(facts).every(isForIt)
+    const isDropped = !entriesIn(theirs)[posix.join(first.level, "node_modules", first.name)]
+    return isDropped && isOnlyChange && movedPlaces(facts).length > 0
   },
   "npm's dedupe adds a release, or leaves more packages than ours": ({ request, before, ours, theirs, ofOurs }) =>
     request.update === "duplicates" &&

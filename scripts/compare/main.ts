@@ -15,6 +15,8 @@ const seeds = values.seeds
   ? values.seeds.split(",").map(Number)
   : Array.from({ length: Number(values.cases) }, (_, at) => Number(values.first) + at)
 
+const isFault = (kind) => /^(?:UNEXPLAINED|UNSETTLED)/.test(kind)
+
 const box = await Sandbox.create()
 // Every scenario has other packages under the same names, so npm must keep none.
 box.registry.intercept = (_request, response) => void response.setHeader("cache-control", "no-store")
@@ -29,6 +31,7 @@ for (const seed of seeds) {
   installs.agreed += outcome.agreed ?? 0
   installs.settled += outcome.settled
   if (values.seeds && !values.shrink) console.log(`${seed}: ${kind}\n${describe(outcome)}`)
+  else if (isFault(kind) && !values.shrink) console.log(`${seed}: ${kind}`)
   if (!values.shrink || !kind.includes(values.shrink)) continue
   const small = await shrink(
     scenario,
@@ -44,4 +47,4 @@ if (!values.alone) console.log(`${installs.agreed} installs gave the same bytes 
 for (const [kind, found] of [...seedsByKind].sort(([, left], [, right]) => right.length - left.length)) {
   console.log(`${String(found.length).padStart(5)}  ${kind} (${found.slice(0, 16)})`)
 }
-process.exitCode = [...seedsByKind.keys()].some((kind) => /^(?:UNEXPLAINED|UNSETTLED)/.test(kind)) ? 1 : 0
+process.exitCode = [...seedsByKind.keys()].some(isFault) ? 1 : 0

@@ -3,7 +3,7 @@ import { execSync } from "node:child_process"
 import { createRequire } from "node:module"
 import { join } from "node:path"
 
-const fromNpm = createRequire(join(execSync("npm root -g", { encoding: "utf8" }).trim(), "npm/package.json"))
+export const fromNpm = createRequire(join(execSync("npm root -g", { encoding: "utf8" }).trim(), "npm/package.json"))
 const Arborist = fromNpm("@npmcli/arborist")
 export const npmVersion = fromNpm("./package.json").version
 

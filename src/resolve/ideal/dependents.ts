@@ -4,6 +4,7 @@ import { compareVersions } from "../../model/versions.ts"
 import type { SpecContext } from "./context.ts"
 import { type Edge, isNestedRoot, isOurs, manifestOf, type Node } from "./draft.ts"
 import { edgesInto, lookup, targetOf } from "./lookup.ts"
+import { combine, type Rule } from "./overrides.ts"
 import { boundaryOf, fits, isSame, isValid } from "./validity.ts"
 
 type EdgeTest = (edge: Edge, to: Node) => boolean
@@ -29,6 +30,14 @@ export function exclusiveTo(starts: Iterable<Node>, counts: EdgeTest): Set<Node>
 export const withItsOwn = (context: SpecContext, node: Node): Set<Node> =>
   exclusiveTo([node], (edge, to) => to !== node && isValid(context, edge, to))
 
+/** For deciding who may replace a package, npm also counts the scopes of those who find it and cannot use it. */
+const claimedScope = (context: SpecContext, node: Node): Rule | undefined =>
+  node.scope &&
+  edgesInto(node).reduce(
+    (scope, edge) => (edge.rule && !fits(context, edge, node) ? combine(scope, edge.rule) : scope),
+    node.scope
+  )
+
 /** Whether every dependent of `current` would accept `successor`. Peers named in `leaving` are replaced too. */
 export function canReplace(
   context: SpecContext,
@@ -39,7 +48,7 @@ export function canReplace(
   if (successor.content.name !== current.content.name || manifestOf(successor).name !== manifestOf(current).name) {
     return false
   }
-  if (current.edges.size > 0 && successor.scope !== current.scope) return false
+  if (current.edges.size > 0 && successor.scope !== claimedScope(context, current)) return false
   const objections = edgesInto(current).filter((edge) => {
     const isLeaving = isPeerEdge(edge) && edge.from.parent === current.parent && leaving?.has(edge.from.slot)
     return !isLeaving && !fits(context, edge, successor)

@@ -3,7 +3,7 @@ import { sortedBy } from "../../model/order.ts"
 import { isPeerEdge } from "../../model/tree.ts"
 import { exclusiveTo, isRedundant, peerSetsWith, withItsOwn } from "./dependents.ts"
 import { attach, detach, type Edge, isOurs, type Node } from "./draft.ts"
-import { edgesInto, isBelow, targetOf } from "./lookup.ts"
+import { edgesInto, isBelow, lookup, targetOf } from "./lookup.ts"
 import { acceptPeerConflict, type Placing } from "./placing.ts"
 import { fits, isValid } from "./validity.ts"
 
@@ -11,7 +11,10 @@ import { fits, isValid } from "./validity.ts"
 export function dedupe(placing: Placing, node: Node, descend: boolean): void {
   if (!node.draft) return
   if (isRedundant(placing.context, node, placing.acceptsOlder || placing.isRequested)) {
-    for (const needless of withItsOwn(placing.context, node)) detach(needless)
+    // In a ring, the copy above may so far be used only by what this one brings in. It must outlive them.
+    const standIn = edgesInto(node).length > 0 ? lookup(node.parent?.above, node.slot) : undefined
+    const isOwn = (edge: Edge, to: Node): boolean => to !== node && to !== standIn && isValid(placing.context, edge, to)
+    for (const needless of exclusiveTo([node], isOwn)) detach(needless)
   } else if (descend) {
     const inOrder = (nodes: Iterable<Node>): Node[] => sortedBy(nodes, ({ location }) => location)
     for (const holder of [node, ...inOrder(node.folders)]) {

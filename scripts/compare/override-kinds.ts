@@ -1,0 +1,59 @@
+// The differences that come from overrides, where npm succeeded.
+import { intersects, satisfies, validRange } from "semver"
+import { differing, isLocked, isSound, lockfile, movedPlaces, somePackage } from "./evidence.ts"
+
+const overriddenEdges = ({ root }) =>
+  [...(root?.inventory.values() ?? [])]
+    .flatMap((node) => [...node.edgesOut.values()])
+    .filter(({ spec, rawSpec }) => spec !== rawSpec)
+
+/** What `starts` depend on, at any depth, without `skipped` and without the wrong versions that they merely find. */
+function usedFrom(starts, skipped) {
+  const used = new Set(starts)
+  for (const node of used) {
+    for (const edge of node.target.edgesOut.values()) {
+      if (edge !== skipped && edge.to && (edge.valid || satisfies(edge.to.version, edge.rawSpec))) used.add(edge.to)
+    }
+  }
+  return [...used]
+}
+
+/** Whether npm has given an edge a scoped override, although only a wrong version or the edge itself brings that there. */
+function isOutOfScope(edge) {
+  const scope = edge.overrides.parent
+  if (!scope?.parent) return false
+  const openers = usedFrom([edge.from.root], edge).filter(({ name }) => name === scope.name)
+  return !usedFrom(openers, edge).some(({ target }) => target === edge.from)
+}
+
+export const overrideKinds = {
+  "an override that applies to nothing changes npm's result; without it, npm writes our lockfile": (facts) =>
+    facts.withoutOverrides === facts.ours[lockfile] &&
+    isSound(facts.ofOurs) &&
+    !somePackage(facts.ofOurs, (_node, users) => users.some(({ spec, rawSpec }) => spec !== rawSpec)),
+  "npm resolves a declared range where an override names it, and we apply the override": (facts) =>
+    isSound(facts.ofOurs) &&
+    Object.entries(JSON.parse(facts.before["package.json"]).overrides ?? {}).some(([key, value]) => {
+      const [, name, range = "*"] = /^(@?[^@]+)(?:@(.+))?$/.exec(key)
+      const isIgnored = ({ id, wanted, verdict, ...placed }) =>
+        placed.name === name &&
+        verdict !== "KEEP" &&
+        validRange(wanted) &&
+        intersects(wanted, range) &&
+        !satisfies(id.slice(name.length + 1), value) &&
+        isLocked(facts.theirs, id) &&
+        !isLocked(facts.ours, id)
+      return typeof value === "string" && facts.placements.some(isIgnored)
+    }),
+  "npm applies a scoped override to a dependent that the scope's package does not lead to": ({ ofOurs, ofTheirs }) =>
+    [ofOurs, ofTheirs].flatMap(overriddenEdges).some(isOutOfScope),
+  "npm does not apply an override to what the root bundles": ({ ofTheirs }) =>
+    overriddenEdges(ofTheirs).some(({ to, spec }) => to?.inBundle && !satisfies(to.version, spec)),
+  "npm saves a range from the override, not from what was typed; the trees are alike": (facts) =>
+    movedPlaces(facts).length === 0 &&
+    overriddenEdges(facts.ofOurs).some(
+      ({ name, from }) =>
+        facts.request.add?.[0].startsWith(name) &&
+        differing(facts.ours, facts.theirs).includes(`${from.location}/package.json`)
+    )
+}
