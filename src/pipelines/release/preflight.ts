@@ -57,6 +57,11 @@ const checkRelease = (config: Config, identity: Identity, destination: Destinati
 
 const lookUp = Effect.fnUntraced(function* (config: Config, json: JsonObject, file: string) {
   const identity = yield* attempt(() => identityOf(json, file), ManifestError)
+  if (json.packageExtensions !== undefined) {
+    const message = `${identity.name} has packageExtensions, which would do nothing for those who install it`
+    const hint = "Keep the field in a private root, and publish a workspace."
+    return yield* new ManifestError({ code: "EPACKAGEEXTENSIONS", message, file, hint })
+  }
   const destination = yield* attempt(() => destinationFor(config, json, identity, file), ConfigError)
   const known = yield* publishedSoFar(config, destination.registry, identity.name)
   return { identity, destination, known, release: known?.release(identity.version) }

@@ -1,6 +1,7 @@
 import { expect } from "vitest"
-import { lineIn, poem, rewording, withPoem } from "../../support/patching.ts"
+import { editRoot, lineIn, poem, rewording, withPoem } from "../../support/patching.ts"
 import { test } from "../../support/test.ts"
+import { acceptUploads } from "../../support/uploads.ts"
 
 test("the command line patches, extends, lists and packs, and notices an edit after a quiet install", async ({
   box
@@ -29,4 +30,14 @@ test("the command line patches, extends, lists and packs, and notices an edit af
   box.remove(".npm-extension.mjs")
   await box.run("install")
   expect(box.locked()["node_modules/extra"]).toBeUndefined()
+})
+
+test("publish refuses packageExtensions, and leaves patchedDependencies out", async ({ box }) => {
+  const uploads = acceptUploads(box)
+  const fields = { patchedDependencies: { verse: "v.patch" }, packageExtensions: {} }
+  box.write({ "package.json": { name: "app", version: "1.0.0", ...fields } })
+  expect((await box.fails("publish")).stderr).toContain("EPACKAGEEXTENSIONS")
+  editRoot(box, { packageExtensions: undefined })
+  await box.run("publish")
+  expect(uploads.map(({ manifest }) => "patchedDependencies" in manifest)).toEqual([false])
 })
