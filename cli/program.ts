@@ -15,6 +15,7 @@ import { settingsUsedBy } from "./arguments/in-use.ts"
 import { refuseGlobal } from "./arguments/npm-commands.ts"
 import { parseArguments } from "./arguments/parse.ts"
 import { needsGlobalFolder, unsupportedSettings } from "./arguments/unsupported.ts"
+import { globalLoaderOf } from "./catalog/global.ts"
 import { findCommand } from "./catalog/index.ts"
 import { eventRenderer } from "./render/events.ts"
 import { renderFailure } from "./render/failure.ts"
@@ -74,7 +75,8 @@ export function main(argv: readonly string[], entryPoint: string, earlyThread?: 
       const { settings } = site.config
       terminal = openTerminal(settings)
       json = settings.json
-      if (needsGlobalFolder(command.name, site.config)) return yield* refuseGlobal(argv)
+      const load = needsGlobalFolder(command.name, site.config) ? globalLoaderOf(command.name) : command.load
+      if (!load) return yield* refuseGlobal(command.name, argv)
       const render = eventRenderer(terminal)
       const warnings: Warning[] = []
       const emit = (event: ProgressEvent): void => {
@@ -83,7 +85,7 @@ export function main(argv: readonly string[], entryPoint: string, earlyThread?: 
       }
       for (const event of [...(site.config.warnings ?? []), ...unsupportedSettings(command.name, site.config)])
         emit(event)
-      const handler = yield* Effect.promise(command.load)
+      const handler = yield* Effect.promise(load)
       const invocation = { command: command.name, args, site, settings, terminal, warnings }
       return yield* Effect.provideService(handler(invocation), Reporter, { emit })
     }).pipe(

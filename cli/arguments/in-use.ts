@@ -4,8 +4,8 @@ import { installScriptSettings, layoutSettings } from "../../src/project/config/
 import { networkSettings } from "../../src/project/config/settings/network.ts"
 import type { CommandInfo } from "../command.ts"
 
-export const installingCommands = ["install", "ci", "uninstall", "update", "dedupe", "prune", "deploy"]
-export const fetchingCommands = [...installingCommands, "fetch", "publish", "view", "outdated", "audit", "exec"]
+export const installingCommands = ["install", "ci", "uninstall", "update", "dedupe", "prune", "deploy", "link"]
+export const fetchingCommands = [...installingCommands, "fetch", "publish", "view", "outdated", "audit", "exec", "npx"]
 
 /** These change only how things are shown. */
 const cosmetic = ["loglevel", "color", "progress", "unicode"]
@@ -19,7 +19,7 @@ export function settingsUsedBy({ name, settings }: CommandInfo, args: readonly s
     ...settings,
     ...namesOf({ ...generalSettings, ...selectionSettings }),
     ...(fetchingCommands.includes(name) ? namesOf(networkSettings) : []),
-    ...(installingCommands.includes(name)
+    ...([...installingCommands, "exec", "npx", "init"].includes(name)
       ? [...namesOf({ ...layoutSettings, ...installScriptSettings }), ...guards]
       : [])
   ])

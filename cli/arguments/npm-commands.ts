@@ -109,9 +109,9 @@ export const referToNpm = (command: string, argv: readonly string[]): UsageError
     hint: `npm works on the same package.json, lockfile and .npmrc. Run: ${npmLine(argv)}`
   })
 
-export const refuseGlobal = (argv: readonly string[]): UsageError =>
+export const refuseGlobal = (command: string, argv: readonly string[]): UsageError =>
   new UsageError({
     code: "EGLOBAL",
-    message: "ws-effect works on projects, and does not manage global packages",
+    message: `ws-effect has no "${command}" for global packages`,
     hint: `Run: ${npmLine(argv)}`
   })

@@ -6,7 +6,7 @@ import { definitionOf, definitions } from "../../src/project/config/settings/ind
 import { usageError } from "../usage-error.ts"
 import { isKnownForeign, takesForeignValue } from "./foreign.ts"
 import { npmAliases } from "./npm-commands.ts"
-import { idleOptions, idleSwitches, shorthands } from "./spellings.ts"
+import { idleOptions, idleSwitches, npxFlags, shorthands } from "./spellings.ts"
 
 export interface ParsedArguments {
   /** The command and its operands, followed by everything after `--`. */
@@ -95,10 +95,13 @@ export function parseArguments(argv: readonly string[]): ParsedArguments {
   const words: string[] = []
   const settings = new Map<string, string | readonly string[]>()
   for (let word = pending.shift(); word !== undefined; word = pending.shift()) {
+    // As with npx, every word after the tool is the tool's.
+    const isNpx = words[0] === "npx" || words[0] === "dlx"
     if (word === "--") words.push(...pending.splice(0))
-    else if (!/^-+[^-]/.test(word)) words.push(word)
+    else if (!/^-+[^-]/.test(word)) words.push(word, ...(isNpx ? pending.splice(0) : []))
     else {
-      const [, flag = word, attached] = /^([^=]+)=(.*)$/s.exec(word) ?? []
+      const [, written = word, attached] = /^([^=]+)=(.*)$/s.exec(word) ?? []
+      const flag = (isNpx && own(npxFlags, written)) || written
       const meanings = meaningsOf(flag)
       for (const [index, [name, implied]] of meanings.entries()) {
         const spelled = index === meanings.length - 1 ? attached : undefined

@@ -1,3 +1,10 @@
+/** What npx spells otherwise than npm. */
+export const npxFlags: Readonly<Record<string, string>> = {
+  "-p": "--package",
+  "--no-install": "--no",
+  "--shell": "--script-shell"
+}
+
 /** Other spellings of flags, with what each stands for. One dash or two makes no difference. */
 export const shorthands: Readonly<Record<string, readonly [setting: string, value?: string]>> = {
   a: ["all"],
@@ -64,6 +71,6 @@ export const idleOptions: ReadonlySet<string> = words(`
   _auth allow-directory allow-file also cache-max cache-min cidr diff diff-dst-prefix
   diff-src-prefix diff-unified editor expect-result-count expires heading init-module init.author.email init.author.name
   init.author.url init.license init.module init.version local-address logs-dir logs-max name
-  nodedir orgs orgs-permission package packages packages-and-scopes-permission password python
+  nodedir orgs orgs-permission packages packages-and-scopes-permission password python
   sbom-format sbom-type scopes searchexclude searchlimit searchopts searchstaleness shell token-description umask
   user-agent viewer`)

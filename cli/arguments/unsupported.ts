@@ -24,7 +24,6 @@ const gaps: readonly Gap[] = [
   ["umask", "0", installing, "folders get the umask of the process, and files are 644 or 755"],
   ["rebuild-bundle", "false", ["rebuild"], "bundled packages' scripts never run"],
   ["local-address", "null", fetching, "the system picks the network interface"],
-  ["package", "", ["exec"], "exec runs installed bins only; npx downloads them"],
   ["init-module", "", ["init"], "the init-* settings fill in a new package.json"]
 ]
 
@@ -61,7 +60,7 @@ export const unsupportedSettings = (command: string, config: Pick<Config, "sourc
 ]
 
 /** Commands that mean the same with `--global`, or for which it names the machine's config file. */
-const indifferent = ["config", "get", "set", "view", "cache"]
+const indifferent = ["config", "get", "set", "view", "cache", "run", "exec", "npx", "link"]
 
 export const needsGlobalFolder = (command: string, { settings }: Config): boolean =>
   (settings.global || settings.location === "global") && !indifferent.includes(command)

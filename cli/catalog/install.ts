@@ -32,7 +32,8 @@ export const installCommands: readonly Command[] = [
       ["install", "Make the lockfile and node_modules match the manifests"],
       ["install -D vitest -w web", "Add a dev dependency to the workspace web"],
       ["install react@19 --save-catalog -w web", "Keep the range in the root's catalog"],
-      ["install --install-strategy=linked", "Let each package see only what it declares"]
+      ["install --install-strategy=linked", "Let each package see only what it declares"],
+      ["install -g typescript", "Install a package and its commands globally"]
     ],
     settings: [...namesOf(saveSettings), ...namesOf(resolveSettings), ...reifySettings],
     load: async () => (await load()).install
@@ -82,9 +83,24 @@ export const installCommands: readonly Command[] = [
     summary: "Remove dependencies",
     examples: [
       ["uninstall lodash -w web", "Remove it from one workspace"],
-      ["uninstall lodash --ws", "Remove it from all of them"]
+      ["uninstall lodash --ws", "Remove it from all of them"],
+      ["uninstall -g typescript", "Remove a global package or link, with its commands"]
     ],
     settings: ["save", "package-lock", "package-lock-only", ...reifySettings],
     load: async () => (await load()).uninstall
+  },
+  {
+    name: "link",
+    aliases: ["ln"],
+    operands: "[<name>|<folder>...]",
+    summary: "Use a local checkout in place of a dependency, until the next install",
+    examples: [
+      ["link", "Offer the current package and its commands globally"],
+      ["link lib", "Use the package that was offered as lib"],
+      ["link ../lib", "Do both steps at once"],
+      ["link ../lib --save -w web", "Keep the link, as a file: dependency of web"]
+    ],
+    settings: ["save", "save-dev", "bin-links", "ignore-scripts", "dry-run", ...namesOf(selectionSettings)],
+    load: async () => (await import("../commands/link.ts")).link
   }
 ]

@@ -118,7 +118,7 @@ export const maintainCommands: readonly Command[] = [
     examples: [
       ["cache verify", "Read everything back, and remove what is damaged"],
       ["cache prune", "Remove packages that no project links to, and what was not used for 30 days"],
-      ["cache clean tasks", "Empty one part: store, cells, packuments, addresses or tasks"],
+      ["cache clean tasks", "Empty one part: store, cells, packuments, addresses, tasks or tools"],
       ["cache clean --force", "Empty all of them"]
     ],
     settings: ["force", "dry-run"],

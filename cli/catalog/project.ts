@@ -13,15 +13,17 @@ const loadConfig = async (): Promise<Handler> => (await import("../commands/conf
 export const projectCommands: readonly Command[] = [
   {
     name: "init",
-    aliases: [],
-    operands: "",
-    summary: "Write a package.json without asking; with -w, make a workspace, list it and link it.",
+    aliases: ["create"],
+    operands: "[<initializer> [-- <argument>...]]",
+    summary: "Write a package.json without asking, or run the package create-<initializer>; -w makes a workspace.",
     examples: [
       ["init", "Start a project in this folder."],
-      ["init -w packages/core --scope acme", "Add the workspace @acme/core."]
+      ["init -w packages/core --scope acme", "Add the workspace @acme/core."],
+      ["create vite web -- --template react", "Fetch create-vite and run it."]
     ],
     settings: [
       ...namesOf(initSettings),
+      "yes",
       "workspaces-update",
       "dry-run",
       "workspace",

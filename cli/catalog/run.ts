@@ -18,6 +18,11 @@ const scriptRunner: Pick<Command, "settings" | "load"> = {
   load: async () => (await import("../commands/run.ts")).run
 }
 
+const binRunner: Pick<Command, "settings" | "load"> = {
+  settings: ["call", "package", "yes", "offline", "prefer-offline", ...taskSettings],
+  load: async () => (await import("../commands/exec.ts")).exec
+}
+
 const shortcut = (name: string, aliases: readonly string[], summary: string): Command => ({
   ...scriptRunner,
   name,
@@ -55,14 +60,25 @@ export const runCommands: readonly Command[] = [
     name: "exec",
     aliases: ["x"],
     operands: "-- <bin> [<argument>...]",
-    summary: "Run an installed bin with a script's environment",
+    summary: "Run a bin with a script's environment, and fetch its package if it is missing",
     examples: [
       ["exec -- eslint --fix .", "Run a bin in the current folder"],
       ["exec --ws -- tsc --noEmit", "Run each workspace's own tsc, dependencies first"],
       ["exec --ws -c 'rm -rf dist'", "Run a shell command line in every workspace"]
     ],
-    settings: ["call", ...taskSettings],
-    load: async () => (await import("../commands/exec.ts")).exec
+    ...binRunner
+  },
+  {
+    name: "npx",
+    aliases: ["dlx"],
+    operands: "<tool> [<argument>...]",
+    summary: "The same as exec, but every word after the tool is the tool's",
+    examples: [
+      ["npx prettier --check .", "Run the project's prettier, or else fetch the latest"],
+      ["npx --yes cowsay@1.6.0 hello", "Fetch one version without asking, and keep it for next time"],
+      ["npx -p typescript tsc --init", "Name the package that has the command"]
+    ],
+    ...binRunner
   },
   {
     name: "graph",

@@ -24,7 +24,11 @@ export const ls: Handler = ({ command, args, site, settings, terminal }) =>
     const error = isBroken ? { code, summary: sanitize(message), detail: "" } : undefined
     if (settings.json) terminal.print(listingAsJson(listing, long, error))
     else if (settings.parseable) terminal.print(listingAsPaths(listing, long, args.length > 0))
-    else terminal.print(listingAsTree(listing, terminal.paint, long, drawsUnicode(settings, (yield* Host).env)))
+    else {
+      // The global folder is no package, and has only its path.
+      const shown = settings.global ? { ...listing, root: { ...listing.root, id: "" } } : listing
+      terminal.print(listingAsTree(shown, terminal.paint, long, drawsUnicode(settings, (yield* Host).env)))
+    }
     const hint = "ws-effect install makes node_modules match the manifests."
     if (isBroken) renderFailure(terminal, new UsageError({ code, message, hint }), false)
     return isBroken || (args.length > 0 && listing.root.dependencies.length === 0) ? 1 : 0

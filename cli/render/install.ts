@@ -5,7 +5,7 @@ import type { Settings } from "../../src/project/config/settings/index.ts"
 import type { Terminal } from "./terminal.ts"
 import { count, duration, sanitize } from "./text.ts"
 
-export function renderInstall(terminal: Terminal, settings: Settings, result: InstallResult): void {
+export function renderInstall(terminal: Terminal, settings: Settings, result: Omit<InstallResult, "tree">): void {
   const { added, removed, changed, unreviewed, saved = [] } = result
   if (settings.json) {
     const counts = { added: added.length, removed: removed.length, changed: changed.length, audited: 0, funding: 0 }

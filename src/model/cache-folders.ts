@@ -8,6 +8,7 @@ export const cacheFolders = {
   leases: "leases-v1",
   tasks: "tasks-v1",
   sigstore: "sigstore-v1",
+  tools: "tools-v1",
   shims: "shims-v1"
 } as const
 

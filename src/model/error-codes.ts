@@ -13,6 +13,7 @@ export const codes = [
   "EBADSEMVER",
   "EBIN",
   "EBUNDLE",
+  "ECANCELED",
   "ECATALOG",
   "ECHANGED",
   "ECIPATCHFLAG",

@@ -6,6 +6,7 @@ import { isOutside, type Location, locationOf, modulesOf, splitInstalled } from 
 import type { Manifest } from "../../model/manifest.ts"
 import { own } from "../../model/records.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
+import { realPathOf } from "../../system/files/folders.ts"
 import { packagesIn } from "./list-modules.ts"
 
 /** An entry for a package has its whole manifest. */
@@ -21,7 +22,7 @@ export function readModules(
   locked: () => LockEntries
 ): Map<Location, FoundEntry> {
   const recorded = readState(root).packages
-  const realRoot = realpathSync(root)
+  const realRoot = realPathOf(root)
   const found = new Map<Location, FoundEntry>()
 
   const targetOf = (link: Location): Location => {

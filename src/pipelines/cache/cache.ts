@@ -21,15 +21,16 @@ import { cleanTaskCache, pruneTaskCache, verifyTaskCache } from "../../run/cache
 import { entriesOf } from "../../system/files/absent.ts"
 import { readCacheFile } from "../../system/files/cache-file.ts"
 import { type Keeps, type SweepReport, sweep } from "../../system/files/sweep.ts"
+import { toolsFolder } from "../run/kept-tools.ts"
 import { identityOf, packageOfEntry } from "./virtual-store-entries.ts"
 
-export const cacheParts = ["store", "cells", "packuments", "addresses", "tasks"] as const
+export const cacheParts = ["store", "cells", "packuments", "addresses", "tasks", "tools"] as const
 type CachePart = (typeof cacheParts)[number]
 export type CacheReport = Readonly<Partial<Record<CachePart, SweepReport>>>
 
 const month = 30 * 24 * 3_600_000
 
-interface Upkeep extends Readonly<Record<"store" | "cells" | "packuments", Keeps>> {
+interface Upkeep extends Readonly<Record<"store" | "cells" | "packuments" | "tools", Keeps>> {
   readonly tasks: typeof verifyTaskCache
 }
 
@@ -53,7 +54,8 @@ const maintain = (
       cells: sweep(sharedVirtualStoreFolder(config), upkeep.cells, dryRun),
       packuments: sweep(packumentFolder(config), upkeep.packuments, dryRun),
       addresses: sweep(addressFolder(config), keepsAddress, dryRun),
-      tasks: upkeep.tasks(config, { dryRun })
+      tasks: upkeep.tasks(config, { dryRun }),
+      tools: sweep(toolsFolder(config), upkeep.tools, dryRun)
     }
     const report: Partial<Record<CachePart, SweepReport>> = {}
     for (const part of cacheParts) if (parts.includes(part)) report[part] = yield* sweeps[part]
@@ -64,10 +66,14 @@ const maintain = (
 export const verifyCache = (config: Config): Effect.Effect<CacheReport, SystemError> =>
   Effect.suspend(() => {
     const sound = new Map<string, string[]>()
+    let isStoreDamaged = false
     return maintain(config, {
       store: (path) => {
         const found = checkEntry(path, undefined, true)
-        if (!found || bestEffort(() => folderNameOf(found.hash)) !== basename(path)) return false
+        if (!found || bestEffort(() => folderNameOf(found.hash)) !== basename(path)) {
+          isStoreDamaged = true
+          return false
+        }
         appendTo(sound, identityOf(found), path)
         return true
       },
@@ -79,12 +85,14 @@ export const verifyCache = (config: Config): Effect.Effect<CacheReport, SystemEr
         const packument = openTrimmedPackument(bestEffort(() => readFileSync(path)))
         return packument?.versions.every((version) => !isEmpty(packument.release(version) ?? {})) ?? false
       },
-      tasks: verifyTaskCache
+      tasks: verifyTaskCache,
+      // Their files are not on record, and a damaged store entry may be the very same file.
+      tools: () => !isStoreDamaged
     })
   })
 
 /**
- * Removes the packages that no node_modules has hard links to, and metadata and task results unused for a month.
+ * Removes the packages that no node_modules has hard links to, and metadata, task results and tools unused for a month.
  * The project at `root` keeps its packages even where they are copies.
  * The shared virtual store stays: any project may link into it. So do all packages while an install runs, since it
  * may have found one and not linked it yet.
@@ -106,7 +114,8 @@ export const pruneCache = (config: Config, root: string): Effect.Effect<CacheRep
       store: (entry) => bestEffort(() => isUsed(entry)) || leasesOn(config).some(({ isAlive }) => isAlive),
       cells: (path) => packageOfEntry(path) !== undefined,
       packuments: (_, checkedAt) => Date.now() - checkedAt < month,
-      tasks: pruneTaskCache
+      tasks: pruneTaskCache,
+      tools: (_, usedAt) => Date.now() - usedAt < month
     })
   })
 
@@ -114,4 +123,8 @@ const nothing: Keeps = () => false
 
 /** Empties some parts, or all. Only projects that link into the shared virtual store notice, until their next install. */
 export const cleanCache = (config: Config, parts?: readonly CachePart[]): Effect.Effect<CacheReport, SystemError> =>
-  maintain(config, { store: nothing, cells: nothing, packuments: nothing, tasks: cleanTaskCache }, parts)
+  maintain(
+    config,
+    { store: nothing, cells: nothing, packuments: nothing, tasks: cleanTaskCache, tools: nothing },
+    parts
+  )

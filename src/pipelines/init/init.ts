@@ -1,16 +1,14 @@
 import { mkdirSync, realpathSync, rmSync } from "node:fs"
-import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import valid from "semver/functions/valid.js"
-import { attempt, ConfigError, type Failure, ManifestError, UsageError, WorkspaceError } from "../../model/errors.ts"
-import { isInModules, isOutside, locationOf } from "../../model/location.ts"
+import { attempt, ConfigError, type Failure, ManifestError } from "../../model/errors.ts"
 import { sourceOf } from "../../project/config/config.ts"
 import type { Settings } from "../../project/config/settings/index.ts"
 import { blankManifest, bytesOf, type ManifestFile, Manifests, withContent } from "../../project/manifest/manifests.ts"
 import { type ProjectSite, readProject, requireManifest, withSettings } from "../../project/workspaces/project.ts"
 import { revocably, writeRevocably } from "../../system/files/transaction.ts"
 import { type InstallServices, install } from "../install/install.ts"
-import { withMember } from "./listing.ts"
+import { enlist, newWorkspaceFolders } from "./new-workspaces.ts"
 import { templateFor } from "./template.ts"
 
 /** A folder's package.json with the fields that it lacks filled in. Unless this is a dry run, it is written. */
@@ -27,25 +25,6 @@ const fillIn = Effect.fnUntraced(function* (folder: string, settings: Settings) 
   return file
 })
 
-/** Adds those of the folders that are no workspaces yet to the root's list. */
-const enlist = Effect.fnUntraced(function* (site: ProjectSite, folders: readonly string[]) {
-  const { root, workspaces } = yield* readProject(site)
-  const listed = new Set(workspaces.map(({ path }) => path))
-  const file = yield* attempt(
-    () => {
-      const grow = (field: unknown, folder: string): unknown =>
-        withMember(field, locationOf(root.path, folder), site.config.settings.group, root.file.path)
-      const field = folders
-        .filter((folder) => !listed.has(realpathSync.native(folder)))
-        .reduce(grow, root.file.json.workspaces)
-      return withContent(root.file, { ...root.file.json, workspaces: field })
-    },
-    WorkspaceError,
-    ManifestError
-  )
-  yield* writeRevocably(file.path, bytesOf(file))
-})
-
 /**
  * Writes a package.json in the current folder; or, for each `workspace` setting, in that folder of the root, which
  * then lists and links it. Fields that are there already stay. A failure leaves nothing behind.
@@ -58,15 +37,8 @@ export const init = (site: ProjectSite): Effect.Effect<ManifestFile[], Failure, 
       return yield* new ConfigError({ code: "ECONFIG", message, file: sourceOf(sources, "init-version")?.file })
     }
     const here = sourceOf(sources, "prefix")?.level === "cli" ? site.root : site.cwd
-    const folders = [...new Set(settings.workspace.map((path) => resolve(site.root, path)))]
+    const folders = yield* newWorkspaceFolders(site)
     if (folders.length === 0) return [yield* fillIn(here, settings)]
-    for (const folder of folders) {
-      const location = locationOf(site.root, folder)
-      if (location === "" || isOutside(location) || isInModules(location) || /[*?[\]{}]/.test(location)) {
-        const hint = "Give the path of a folder inside the root, such as packages/core."
-        return yield* new UsageError({ code: "EUSAGE", message: "This cannot be a workspace", file: folder, hint })
-      }
-    }
     const files = settings["include-workspace-root"] ? [yield* fillIn(site.root, settings)] : []
     if (files.length === 0) yield* requireManifest(yield* readProject(site))
     for (const folder of folders) files.push(yield* fillIn(folder, settings))

@@ -62,18 +62,21 @@ export interface ScriptIdentity {
   readonly manifest: Manifest
   readonly event: string
   readonly command: string
+  /** Goes first on its PATH. */
+  readonly binFolder?: string | undefined
 }
 
 /** All that running a script reads of its manifest. */
 const exportedFields: readonly string[] = ["name", "version", "config", "engines", "bin"]
 
 /** What one script gets on top of `base`. */
-export function scriptVariables(base: Environment, { path, manifest, event, command }: ScriptIdentity): Environment {
+export function scriptVariables(base: Environment, script: ScriptIdentity): Environment {
+  const { path, manifest, event, command, binFolder } = script
   return {
     ...Object.fromEntries(exportedFields.flatMap((field) => flatten(`npm_package_${field}`, manifest[field]))),
     npm_package_json: join(path, "package.json"),
     npm_lifecycle_event: event,
     npm_lifecycle_script: command,
-    PATH: [...binFolders(path), base.PATH].join(delimiter)
+    PATH: [...(binFolder ? [binFolder] : []), ...binFolders(path), base.PATH].join(delimiter)
   }
 }

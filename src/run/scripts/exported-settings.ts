@@ -19,7 +19,7 @@ const sharedSettings: ReadonlySet<string> = new Set(
   save save-prod save-dev save-optional save-peer save-bundle save-exact save-prefix
   tag access provenance provenance-file pack-destination audit audit-level fund sbom-format sbom-type
   preid allow-same-version git-tag-version message tag-version-prefix commit-hooks sign-git-commit sign-git-tag
-  workspaces-update browser editor package
+  workspaces-update browser editor
   init-version init-license init-type init-private init-author-name init-author-email init-author-url`.split(/\s+/)
 )
 

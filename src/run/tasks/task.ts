@@ -8,6 +8,8 @@ export interface Step {
   readonly event: string
   readonly command: string
   readonly args: readonly string[]
+  /** Goes first on its PATH. */
+  readonly binFolder?: string | undefined
 }
 
 export interface Task {

@@ -12,8 +12,8 @@ test("help works in a broken project, and a bare call fails with it", async ({ b
 
 testOnNode("what we lack is handed to npm, and a script's name to run", async ({ box }) => {
   box.monorepo({ a: { scripts: { build: "true" } } })
-  expect((await box.fails("ln ../x --otp=123456")).stderr).toMatch(/no "link" command.*npm ln \.\.\/x --otp=\*\*\*/s)
-  expect((await box.fails("root -g")).stderr).toMatch(/EGLOBAL.*npm root -g/s)
+  expect((await box.fails("star x --otp=123456")).stderr).toMatch(/no "star" command.*npm star x --otp=\*\*\*/s)
+  expect((await box.fails("rebuild -g")).stderr).toMatch(/EGLOBAL.*npm rebuild -g/s)
   expect((await box.fails("biuld")).stderr).toContain('"ws-effect run build"')
   expect((await box.fails("confgi")).stderr).toContain('"config"')
 })

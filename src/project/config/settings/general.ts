@@ -22,8 +22,8 @@ export const generalSettings = {
   progress: toggle("Draw progress on a terminal.", true),
   "dry-run": toggle("Say what would happen, and change nothing.", false),
   force: toggle("Go on despite conflicts and failed checks; for run, ignore cached results.", false),
-  yes: toggle("Accept the defaults without asking."),
-  global: toggle("Not supported: use npm for global packages.", false),
+  yes: toggle("Fetch a missing tool without asking. When false, as with --no, fail instead."),
+  global: toggle("Work on the global packages, in the folders that npm keeps them in.", false),
   usage: toggle("Show help.", false),
   version: toggle("Show the version of ws-effect.", false)
 }

@@ -1,4 +1,4 @@
-import { choice, choices, type Definition, number, path, text, toggle } from "../definition.ts"
+import { choice, choices, type Definition, list, number, path, text, toggle } from "../definition.ts"
 
 export const sortAlgorithms = ["linear", "topological", "topological-serial", "topological-parallel"] as const
 
@@ -63,6 +63,7 @@ export const runSettings = {
   watch: toggle("For run: stay, and rerun the tasks that an edit affects. Only as a flag.", false),
   "if-present": toggle("Pass over workspaces that lack the script.", false),
   call: text("For exec: a shell command line to run in place of a bin."),
+  package: list("For exec: a package whose bins the command needs, fetched if it is missing. Only as a flag."),
   format: choice("How graph prints the workspaces.", ["json", "text", "dot", "mermaid", "svg"], "json"),
   "update-package-json": toggle("For graph: write the order to the root's workspaces field.", false)
 }
