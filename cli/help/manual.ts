@@ -120,7 +120,7 @@ export function settingsPage(): string {
     table(["Flag", "Stands for"], spelled),
     "## npm's settings that have no effect",
     "These are accepted so that existing command lines keep working. One that would have changed the outcome draws " +
-      "a warning, and `publish` refuses `provenance`. Any other unknown flag is an error.",
+      "a warning. Any other unknown flag is an error.",
     `${codes(idle.sort())}.`
   ])
 }
