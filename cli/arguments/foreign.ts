@@ -13,8 +13,8 @@ const buildOptions = words(`
 const otherSwitches = words(`
   unsafe-perm always-auth frozen-lockfile prefer-frozen-lockfile pure-lockfile lockfile lockfile-only immutable
   immutable-cache check-cache check-files inline-builds ignore-engines ignore-platform ignore-optional ignore-workspace
-  non-interactive interactive i recursive r W ignore-workspace-root-check workspace-root shamefully-hoist stream
-  aggregate-output sequential sort git-checks latest exact peer tilde emoji spin colors strict-peer-dependencies
+  non-interactive recursive r W ignore-workspace-root-check workspace-root shamefully-hoist stream
+  aggregate-output sequential sort git-checks exact peer tilde emoji spin colors strict-peer-dependencies
   auto-install-peers scripts-prepend-node-path ignore-prepublish scripts skip-builds ci tags`)
 const otherOptions = words(`
   network-timeout network-concurrency child-concurrency workspace-concurrency mutex cache-folder modules-folder
@@ -37,7 +37,6 @@ const counterparts: Readonly<Record<string, string>> = {
   recursive: "--workspaces selects every workspace",
   exact: "--save-exact saves the version itself",
   peer: "--save-peer saves to peerDependencies",
-  latest: "ws-effect install <name>@latest goes beyond the range",
   "strict-peer-dependencies": "--strict-peer-deps fails on peer conflicts",
   "workspace-concurrency": "--concurrency limits how many scripts run at once",
   "network-timeout": "--fetch-timeout says how long a request may stay silent",

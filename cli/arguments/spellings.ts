@@ -27,6 +27,7 @@ export const shorthands: Readonly<Record<string, readonly [setting: string, valu
   H: ["usage"],
   "?": ["usage"],
   help: ["usage"],
+  i: ["interactive"],
   iwr: ["include-workspace-root"],
   l: ["long"],
   L: ["location"],
@@ -63,14 +64,14 @@ const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/
  */
 export const idleSwitches: ReadonlySet<string> = words(`
   audit browser bypass-2fa description diff-ignore-all-space diff-name-only
-  diff-no-prefix diff-text expect-results format-package-lock fund include-attestations include-staged install-links
+  diff-no-prefix diff-text format-package-lock fund include-attestations include-staged install-links
   packages-all read-only rebuild-bundle timing update-notifier versions`)
 
 /** Likewise, those that take a value. */
 export const idleOptions: ReadonlySet<string> = words(`
   _auth allow-directory allow-file also cache-max cache-min cidr diff diff-dst-prefix
-  diff-src-prefix diff-unified editor expect-result-count expires heading init-module init.author.email init.author.name
+  diff-src-prefix diff-unified editor expires heading init-module init.author.email init.author.name
   init.author.url init.license init.module init.version local-address logs-dir logs-max name
   nodedir orgs orgs-permission packages packages-and-scopes-permission password python
-  sbom-format sbom-type scopes searchexclude searchlimit searchopts searchstaleness shell token-description umask
+  scopes searchexclude searchlimit searchopts searchstaleness shell token-description umask
   user-agent viewer`)

@@ -28,7 +28,7 @@ test.runIf(isNpm11)("every flag of npm 11 is read with its value", () => {
 /** Those that only npm's other commands read, or that only shape npm's own output. */
 const notOurConcern = new RegExp(
   `^(?:${[
-    "diff(?:-.*)?|search.*|description|sbom-.*|expect-results?(?:-count)?|shell|editor|viewer|browser",
+    "diff(?:-.*)?|search.*|description|shell|editor|viewer|browser",
     "bypass-2fa|cidr|expires|name|orgs.*|packages.*|password|read-only|scopes|token-description",
     "audit|fund|heading|logs-max|update-notifier"
   ].join("|")})$`
