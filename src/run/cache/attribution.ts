@@ -78,13 +78,21 @@ export function attribute(evidence: Evidence): Attribution {
   /** Whether what was at a path can have been no more than an old build. */
   const wasBuild = (path: string, { output, content }: Found): boolean => {
     const owner = ownerOf(path, content)
-    if (owner === "task" || output.kind === "folder" || isInNewFolder(path)) return true
+    if (owner === "task" || output.kind === "folder") return true
     const now = after.found.get(path)?.content
-    return (now !== undefined && record.made.get(path) === now) || (owner === "nobody" && isDisposable(path))
+    return (
+      (now !== undefined && record.made.get(path) === now) ||
+      (owner === "nobody" ? isDisposable(path) : isInNewFolder(path))
+    )
   }
   const sources = new Set([...before.found].flatMap(([path, was]) => (wasBuild(path, was) ? [] : path)))
   // Where people write, a new file may be theirs, saved while the script ran.
-  const hasAuthors = [...sources].some((path) => ownerOf(path, before.found.get(path)?.content ?? "") === "nobody")
+  const hasAuthors = [...before.found].some(
+    ([path, { output, content }]) =>
+      ownerOf(path, content) === "nobody" && (sources.has(path) || output.kind === "folder")
+  )
+  const mayBeTheirs = (path: string, { content }: Found): boolean =>
+    hasAuthors && record.made.get(path) !== content && !isDisposable(path)
 
   const made = new Map<string, string>()
   const [outputs, kept, foreign]: [Output[], Output[], Output[]] = [[], [], []]
@@ -96,7 +104,7 @@ export function attribute(evidence: Evidence): Attribution {
       if (owner === "task") made.set(path, is.content)
       if (owner === "nobody") foreign.push(is.output)
       if (owner !== "another task" || !isUntouched(was, is)) kept.push(is.output)
-    } else if (sources.has(path) || (!was && hasAuthors && !isInNewFolder(path) && !isDisposable(path))) edited ??= path
+    } else if (sources.has(path) || (!was && mayBeTheirs(path, is))) edited ??= path
     else {
       made.set(path, is.content)
       outputs.push(is.output)

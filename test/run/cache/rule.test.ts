@@ -119,6 +119,15 @@ test("what an incremental build left as it was does not reach a fresh checkout",
   expect([await status(box), readdirSync(box.path("packages/a/dist"))]).toEqual(["passed", ["2"]])
 })
 
+test("a source that appears in an empty folder while a formatter runs is not the formatter's", async ({ box }) => {
+  const saving = 'if [ "$SAVE" ]; then rm -r src; mkdir src; touch src/new.js; fi'
+  project(box, { build: saving, entry: { outputs: ["src/**"] } })
+  mkdirSync(box.path("packages/a/src"))
+  await status(box, { env: { SAVE: "1" } })
+  box.remove("packages/a/src/new.js")
+  expect([await status(box), box.exists("packages/a/src/new.js")]).toEqual(["passed", false])
+})
+
 test("a hit removes what a failed run made", async ({ box }) => {
   project(box, { build: "rm -rf dist; mkdir dist; touch dist/$(cat src.txt); test -e dist/1" })
   const statuses = []
