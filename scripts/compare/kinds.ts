@@ -15,7 +15,7 @@ import {
   somePackage,
   withoutEmpty
 } from "./evidence.ts"
-import { overrideKinds } from "./override-kinds.ts"
+import { overrideKinds, overrideRefusal } from "./override-kinds.ts"
 
 const refusals = ["ERESOLVE", "ETARGET", "E404", "EOVERRIDE", "EBADPLATFORM"]
 
@@ -69,6 +69,7 @@ export const whenNpmFails = {
   },
   "npm puts a package above its peer and refuses the result; it finds nothing wrong with our tree": (facts) =>
     facts.npmError.code === "ERESOLVE" && isSound(facts.ofOurs) && hasPeerBelowItsHolder(facts),
+  ...overrideRefusal,
   "npm refuses peers that can all be met: it finds nothing wrong with our tree": ({ npmError, ofOurs }) =>
     npmError.code === "ERESOLVE" && isSound(ofOurs)
 }
@@ -144,6 +145,11 @@ export const whenNpmSucceeds = {
       const kept = entriesIn(ours)[posix.join(level, "node_modules", name)]
       return verdict === "REPLACE" && next?.verdict === "OK" && next.id !== id && id === `${name}@${kept?.version}`
     }),
+  "npm replaces a package by an optional peer that cannot be fetched, and so has neither": ({ placements, ours }) =>
+    placements.some(
+      ({ level, name, id, verdict }) =>
+        verdict === "REPLACE" && id === `${name}@` && entriesIn(ours)[posix.join(level, "node_modules", name)]
+    ),
   "npm loses a workspace when a peer names it, and links it again": ({ placements, packuments, ofOurs }) =>
     isSound(ofOurs) &&
     placements.some(({ level, name, verdict, dependent }, at) => {

@@ -1,4 +1,4 @@
-// The differences that come from overrides, where npm succeeded.
+// The differences that come from overrides.
 import { intersects, satisfies, validRange } from "semver"
 import { differing, isLocked, isSound, lockfile, movedPlaces, somePackage } from "./evidence.ts"
 
@@ -24,6 +24,12 @@ function isOutOfScope(edge) {
   if (!scope?.parent) return false
   const openers = usedFrom([edge.from.root], edge).filter(({ name }) => name === scope.name)
   return !usedFrom(openers, edge).some(({ target }) => target === edge.from)
+}
+
+export const overrideRefusal = {
+  "npm refuses a peer under a scoped override whose package does not lead to it": ({ npmError, ofOurs }) =>
+    npmError.code === "ERESOLVE" &&
+    overriddenEdges(ofOurs).some((edge) => edge.peer && !edge.valid && isOutOfScope(edge))
 }
 
 export const overrideKinds = {

@@ -3,7 +3,7 @@ import { amend, type Failure } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
 import type { Location } from "../../model/location.ts"
 import { sourceOf } from "../../model/source.ts"
-import { chainTo, follow, isSource, type Tree, type TreeNode } from "../../model/tree.ts"
+import { chainTo, follow, isSource, reach, type Tree, type TreeNode } from "../../model/tree.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import { forbiddenSource } from "../../packages/fetch/source-policy.ts"
 import type { StoredPackage } from "../../packages/store/entry.ts"
@@ -21,6 +21,14 @@ const isDirect = (tree: Tree, node: TreeNode): boolean =>
   [...tree.values()].some(
     (from) => isSource(from) && from.edges.some(({ to }) => follow(tree, to)?.location === node.location)
   )
+
+/** Adds what only the lost packages needed. */
+function withOrphans(tree: Tree, lost: Set<Location>): Set<Location> {
+  if (lost.size === 0) return lost
+  const sources = [...tree.values()].filter(isSource).map(({ location }) => location)
+  const used = reach(tree, sources, ({ to = "" }) => !lost.has(to))
+  return new Set([...lost, ...[...reach(tree, lost)].filter((location) => !used.has(location))])
+}
 
 /**
  * Brings the packages among `nodes` into the store. Only a plain refusal may leave an optional one out: a
@@ -57,7 +65,7 @@ export const fetchNodes = (
       else yield* giveUp(node, outcome.left)
       emit({ _tag: "Progress", stage: "fetch", done: at + 1, total: packages.length })
     }
-    const lost = withDependents(tree, failed)
+    const lost = withOrphans(tree, withDependents(tree, failed))
     for (const { location, target } of lost.size > 0 ? tree.values() : []) {
       if (lost.has(target ?? location)) lost.add(location)
     }

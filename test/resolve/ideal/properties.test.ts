@@ -93,6 +93,10 @@ describe.for([
   testScenarios({ seeds, leastSteps: seeds.length, nests: false }, checkSteps)
 })
 
+describe("removing a duplicate in a ring keeps the copy that stands in for it", () => {
+  testScenarios({ seeds: [40_094], leastSteps: 2, nests: false }, checkSteps)
+})
+
 describe("a second install keeps a lockfile that took more than one pass", () => {
   testScenarios({ seeds: [5672, 10_452, 10_625, 11_395], leastSteps: 4, nests: false }, checkSteps)
 })
