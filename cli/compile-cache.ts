@@ -49,8 +49,10 @@ export function cachingLoader(folder: string, command: string): Loader {
   const scripts = new Map<string, Script>()
   const modules = new Map<string, { exports: unknown }>()
   let isOutdated = false
+  // A bundle outside the folder is shared with the library, and is no chunk.
+  const requireOther = (id: string): unknown => require(id.startsWith("../") ? join(folder, id) : id)
   const requireFromChunk = (id: string): unknown =>
-    underUsualFlags(() => (id.startsWith("./") ? load(id.slice("./".length)) : require(id)))
+    underUsualFlags(() => (id.startsWith("./") ? load(id.slice("./".length)) : requireOther(id)))
   const load = (chunk: string): unknown => {
     const loaded = modules.get(chunk)
     if (loaded) return loaded.exports

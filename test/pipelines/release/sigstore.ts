@@ -16,6 +16,16 @@ const logOf = (baseUrl, publicKey) => ({
   logId: { keyId: createHash("sha256").update(publicKey).digest("base64") }
 })
 
+/** Rekor logs an envelope's hashes and signatures, where the mock would log the proposal as it came. */
+function entryOf({ apiVersion, kind, spec }) {
+  const { envelope, verifiers } = spec.proposedContent
+  const { payload, signatures } = JSON.parse(envelope)
+  const hashOf = (bytes) => ({ algorithm: "sha256", value: createHash("sha256").update(bytes).digest("hex") })
+  const hashes = { envelopeHash: hashOf(envelope), payloadHash: hashOf(Buffer.from(payload, "base64")) }
+  const signed = signatures.map(({ sig }) => ({ signature: sig, verifier: verifiers[0] }))
+  return { apiVersion, kind, spec: { ...hashes, signatures: signed } }
+}
+
 /**
  * Serves Sigstore's mock authority, log and trust root on loopback, with an issuer of id tokens like GitHub's, and
  * points the sandbox at them. Gives the variables of a job, and the options with which the library verifies.
@@ -34,7 +44,11 @@ export async function startSigstore(box, visibility = "public") {
     ctlogs: [logOf(url, certificateLog.publicKey)]
   }
   const repository = initializeTUFRepo([{ name: "trusted_root.json", content: JSON.stringify(trustedRoot) }])
-  const handlers = [fulcioHandler(authority), rekorHandler(log), ...tufHandlers(repository, { metadataPathPrefix: "" })]
+  const handlers = [
+    fulcioHandler(authority),
+    rekorHandler({ log: (proposed) => log.log(entryOf(proposed)) }),
+    ...tufHandlers(repository, { metadataPathPrefix: "" })
+  ]
   server.intercept = async ({ path, headers, body }, response) => {
     if (path === "id-token") {
       const aud = new URL(response.req.url, url).searchParams.get("audience")

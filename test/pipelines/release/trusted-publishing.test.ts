@@ -96,6 +96,9 @@ test("a provenance-file that is damaged or about other bytes is refused", async 
     box.write({ "bundle.json": content })
     return (await publishAll(box, { "provenance-file": "bundle.json" })).error
   }
+  expect(await errorFor(bundle)).toBeUndefined()
+  expect(bundleOf(uploads.pop())).toBe(JSON.stringify(bundle))
+  box.registry.packuments.clear()
   const signatures = [{ sig: btoa("damaged") }]
   const damaged = await errorFor({ ...bundle, dsseEnvelope: { ...bundle.dsseEnvelope, signatures } })
   expect(damaged).toMatchObject({ code: "EPROVENANCE", message: expect.stringContaining("signature") })
