@@ -55,11 +55,12 @@ export const inspectCommands: readonly Command[] = [
   {
     name: "audit",
     aliases: [],
-    operands: "[fix]",
+    operands: "[fix | signatures]",
     summary: "Ask the registry for known vulnerabilities in the locked packages",
     examples: [
       ["audit --omit=dev --audit-level=high", "Fail only on serious ones that reach production"],
-      ["audit fix", "Update the vulnerable packages as far as their ranges allow"]
+      ["audit fix", "Move only the vulnerable copies, each to the nearest safe release, and say what is left"],
+      ["audit signatures", "Check the registry's signature on each installed package"]
     ],
     settings: [
       "audit-level",
@@ -72,6 +73,31 @@ export const inspectCommands: readonly Command[] = [
       ...selection
     ],
     load: async () => (await import("../commands/audit.ts")).audit
+  },
+  {
+    name: "query",
+    aliases: [],
+    operands: "<selector>",
+    summary: "Print as JSON the installed packages that match a selector in npm's CSS-like syntax",
+    examples: [
+      ["query '.workspace:not(:private)'", "Find the workspaces that get published"],
+      ["query ':scope > .prod' -w web", "Find web's direct production dependencies"],
+      ["query '[license^=GPL]' --expect-result-count 0", "Fail if a package has such a licence"]
+    ],
+    settings: ["expect-results", "expect-result-count", "package-lock-only", "before", "min-release-age", ...selection],
+    load: async () => (await import("../commands/query.ts")).query
+  },
+  {
+    name: "sbom",
+    aliases: [],
+    operands: "",
+    summary: "Print a software bill of materials, as CycloneDX 1.5 or SPDX 2.3",
+    examples: [
+      ["sbom --sbom-format cyclonedx -w web --omit=dev", "List what web needs in production"],
+      ["sbom --sbom-format spdx --package-lock-only", "List all that the lockfile has, without an install"]
+    ],
+    settings: ["sbom-format", "sbom-type", "omit", "include", "package-lock-only", ...selection],
+    load: async () => (await import("../commands/sbom.ts")).sbom
   },
   {
     name: "fund",

@@ -19,9 +19,11 @@ export const maintainCommands: readonly Command[] = [
     examples: [
       ["update", "Update everything, and leave package.json alone"],
       ["update -w web", "Update only what web needs"],
-      ["update react --save", "Update react, and raise the ranges that ask for it"]
+      ["update react --save", "Update react, and raise the ranges that ask for it"],
+      ["update --latest", "Move every range and catalog to the latest release, in the style that it has"],
+      ["update --latest -i", "Choose from a list which of them move"]
     ],
-    settings: ["save", ...resolving],
+    settings: ["latest", "interactive", "save", ...resolving],
     load: async () => (await load()).update
   },
   {

@@ -57,6 +57,20 @@ export const projectCommands: readonly Command[] = [
     load: async () => (await import("../commands/check.ts")).check
   },
   {
+    name: "pkg",
+    aliases: [],
+    operands: "get [<key>...] | set <key>=<value>... | delete <key>... | fix",
+    summary: "Read or change fields of the selected package.json files, and keep their formatting.",
+    examples: [
+      ["pkg get version --ws", "Print each workspace's version."],
+      ["pkg set scripts.test=vitest 'files[]=dist' -w web", "Set a field, and add to a list."],
+      ["pkg set private=true --json", "Read the value as JSON."],
+      ["pkg delete scripts.lint --filter ./apps/*", "Remove a field from some workspaces."]
+    ],
+    settings: ["dry-run", ...namesOf(selectionSettings)],
+    load: async () => (await import("../commands/pkg.ts")).pkg
+  },
+  {
     name: "config",
     aliases: ["c"],
     operands: "get [<key>...] | set <key>=<value>... | delete <key>... | list",

@@ -7,12 +7,21 @@ import { openProject, withSettings } from "../../src/project/workspaces/project.
 import type { Handler } from "../command.ts"
 import { ci, install, installing } from "./install.ts"
 
-export const update: Handler = installing((names) => {
-  const odd = names.find((name) => !isSafeName(name) || name.includes("@", 1))
-  if (odd === undefined) return { update: names.length > 0 ? names : "all" }
-  const hint = `To move to a certain version, run: ws-effect install ${odd}`
-  return new UsageError({ code: "EUPDATEARGS", message: `update takes only package names, not "${odd}"`, hint })
-})
+const updateWithinRanges = installing((names) => ({ update: names.length > 0 ? names : "all" }))
+
+export const update: Handler = (invocation) => {
+  const { args, settings } = invocation
+  const odd = args.find((name) => !isSafeName(name) || name.includes("@", 1))
+  if (odd !== undefined) {
+    const hint = `To move to a certain version, run: ws-effect install ${odd}`
+    return new UsageError({ code: "EUPDATEARGS", message: `update takes only package names, not "${odd}"`, hint })
+  }
+  if (!settings.latest && !settings.interactive) return updateWithinRanges(invocation)
+  return Effect.flatMap(
+    Effect.promise(() => import("./update.ts")),
+    ({ updateChosen }) => updateChosen(invocation)
+  )
+}
 
 export const dedupe: Handler = installing(() => ({ update: "duplicates" }))
 

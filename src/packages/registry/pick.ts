@@ -7,7 +7,7 @@ import { matchesWildcard } from "../../model/wildcard.ts"
 import type { Settings } from "../../project/config/settings/index.ts"
 import type { Packument } from "./packument.ts"
 
-interface PickRules {
+export interface PickRules {
   readonly defaultTag: string
   readonly nodeVersion: string
   /** Versions published after this time do not count. */
@@ -27,17 +27,19 @@ export function pickRules(settings: Settings, nodeVersion: string, now: number):
   }
 }
 
+/** 0 is best: fitting the engines counts for more than not being deprecated. */
+export function demeritsOf(packument: Packument, version: string, { nodeVersion }: PickRules): number {
+  const manifest = packument.release(version)
+  if (!manifest) return Infinity
+  return (fitsEngines(manifest, nodeVersion) ? 0 : 2) + (manifest.deprecated ? 1 : 0)
+}
+
 /** The version that npm would install for a range or tag. */
 export function pickVersion(packument: Packument, spec: RegistrySpec, rules: PickRules): string | undefined {
   const cutoff = rules.cutoff(spec.name)
   const isOldEnough = (version: string): boolean =>
     cutoff === undefined || !(Date.parse(packument.publishedAt(version) ?? "") > cutoff)
-  /** 0 is best: fitting the engines counts for more than not being deprecated. */
-  const demerits = (version: string): number => {
-    const manifest = packument.release(version)
-    if (!manifest) return Infinity
-    return (fitsEngines(manifest, rules.nodeVersion) ? 0 : 2) + (manifest.deprecated ? 1 : 0)
-  }
+  const demerits = (version: string): number => demeritsOf(packument, version, rules)
 
   const range = spec.selector
   if (spec.kind === "tag") {

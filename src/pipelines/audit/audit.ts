@@ -5,10 +5,8 @@ import {
   type SelectedTreeServices,
   selectedTreeOf
 } from "../../install/actual/selected-tree.ts"
-import { isOmitted } from "../../install/layout/usable.ts"
 import type { Failure } from "../../model/errors.ts"
-import { appendTo } from "../../model/records.ts"
-import { incomingEdges, reach, type Tree, type TreeNode } from "../../model/tree.ts"
+import { incomingEdges, type Tree } from "../../model/tree.ts"
 import type { Http } from "../../packages/http/http.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
 import { omittedKinds } from "../../project/config/omitted.ts"
@@ -17,34 +15,21 @@ import type { Project } from "../../project/workspaces/project.ts"
 import { Host } from "../../system/host/host.ts"
 import { currentPackuments } from "../inspect/packuments.ts"
 import { fetchAdvisories } from "./advisories.ts"
-import { exposuresOf, realName } from "./exposure.ts"
+import { copiesByName, neededNodes, versionsByName } from "./copies.ts"
+import { exposuresOf } from "./exposure.ts"
 import { type AuditReport, auditReport } from "./report.ts"
 
 type AuditServices = SelectedTreeServices | Http | Registry
 
-const auditTree = ({
-  project,
-  tree,
-  root,
-  entrances,
-  covers
-}: SelectedTree): Effect.Effect<AuditReport, Failure, AuditServices> =>
+const auditTree = (selected: SelectedTree): Effect.Effect<AuditReport, Failure, AuditServices> =>
   Effect.gen(function* () {
-    const { config } = project
-    const omitted = omittedKinds(config.settings, (yield* Host).env)
-    const starts = entrances.flatMap(({ edge }) => (isOmitted(edge, omitted) ? [] : (edge.to ?? [])))
-    const needed = reach(tree, starts, (edge) => !isOmitted(edge, omitted)).add(root.location)
-    const audited = [...tree.values()].filter(
-      (node) => covers(node) && (omitted.size === 0 || needed.has(node.location))
-    )
-    const nodesByName = new Map<string, TreeNode[]>()
-    for (const node of audited) {
-      if (node.kind === "package" && node.manifest.version) appendTo(nodesByName, realName(node), node)
-    }
-    const versions = new Map(
-      [...nodesByName].map(([name, nodes]) => [name, [...new Set(nodes.map(({ manifest }) => manifest.version ?? ""))]])
-    )
-    const advisories = yield* fetchAdvisories(config, versions)
+    const {
+      project: { config },
+      tree
+    } = selected
+    const audited = neededNodes(selected, omittedKinds(config.settings, (yield* Host).env))
+    const nodesByName = copiesByName(audited)
+    const advisories = yield* fetchAdvisories(config, versionsByName(nodesByName))
     const incoming = incomingEdges(new Map(audited.map((node) => [node.location, node])))
     const facts = { nodesByName, incoming, packuments: new Map() }
     return auditReport(tree, yield* exposuresOf(advisories, facts, (names) => currentPackuments(config, names)), facts)

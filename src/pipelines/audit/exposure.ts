@@ -31,6 +31,9 @@ export interface Audited {
 /** An advisory's range covers the prereleases in it. */
 export const withPrereleases = { loose: true, includePrerelease: true }
 
+export const isAffected = (version: string, { range }: Advisory): boolean =>
+  semverSatisfies(version, range, withPrereleases)
+
 export const realName = ({ manifest, name }: TreeNode): string => manifest.name ?? name
 
 /** The range of versions that a spec admits; undefined where it is not the registry's to say. */
@@ -87,8 +90,8 @@ export const exposuresOf = <E, R>(
     const reachedBy = (advisory: Advisory): Set<string> => remember(reached, advisory, () => new Set())
     const levels: Exposure[][] = []
     let level = advisories.flatMap((advisory): Exposure[] => {
-      const { name, range } = advisory
-      const affects = (version: string): boolean => semverSatisfies(version, range, withPrereleases)
+      const { name } = advisory
+      const affects = (version: string): boolean => isAffected(version, advisory)
       const nodes = audited.nodesByName.get(name)?.filter(({ manifest }) => affects(manifest.version ?? "")) ?? []
       return nodes.length > 0 ? [{ name, advisory, through: undefined, nodes: new Set(nodes), affects }] : []
     })

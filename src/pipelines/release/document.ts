@@ -1,9 +1,9 @@
 import { Buffer } from "node:buffer"
 import { posix } from "node:path"
-import GitHost from "hosted-git-info"
 import { normalizeManifest } from "../../model/manifest.ts"
 import { isObject, type JsonObject } from "../../model/records.ts"
 import { usualTarballUrl } from "../../packages/registry/addresses.ts"
+import { linksOf, personOf } from "../../project/manifest/long-forms.ts"
 import { decodeText } from "../../system/files/text.ts"
 import type { Destination } from "./destination.ts"
 import { idOf, summaryOf, type Tarball } from "./tarball.ts"
@@ -14,26 +14,6 @@ interface Origin {
   readonly gitHead: string | undefined
   /** The signed provenance. */
   readonly bundle: { readonly mediaType: string } | undefined
-}
-
-/** The repository's address, and the pages that its host implies. */
-function linksOf({ repository, bugs, homepage }: JsonObject): JsonObject {
-  const written = typeof repository === "string" ? { type: "git", url: repository } : repository
-  const hosted = isObject(written) && typeof written.url === "string" ? GitHost.fromUrl(written.url) : undefined
-  const url = hosted?.getDefaultRepresentation() === "shortcut" ? hosted.https() : hosted?.toString()
-  const tracker = bugs ?? (hosted?.bugs() || undefined)
-  return {
-    repository: url && isObject(written) ? { ...written, url } : written,
-    bugs: typeof tracker === "string" ? { [URL.canParse(tracker) ? "url" : "email"]: tracker } : tracker,
-    homepage: homepage ?? hosted?.docs()
-  }
-}
-
-/** `Name <email> (url)` as an object. */
-function personOf(person: unknown): unknown {
-  if (typeof person !== "string" || person === "") return person
-  const part = (pattern: RegExp): string | undefined => pattern.exec(person)?.[1]?.trim() || undefined
-  return { name: part(/^([^<(]*)/), email: part(/<([^<>]*)>/), url: part(/\(([^()]*)\)/) }
 }
 
 /** Registries index and show these fields only in their long forms. */
