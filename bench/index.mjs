@@ -1,4 +1,4 @@
-// npm run bench -- [installs] [latency] [scaling] [tasks] [--runs 5] [--tools a;b] [--cases a,b]
+// npm run bench -- [installs] [latency] [scaling] [tasks] [tools] [--runs 5] [--tools a;b] [--cases a,b]
 // Prints Markdown tables. A whole run of `installs` also redraws docs/performance.svg.
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { cpus, tmpdir } from "node:os"
@@ -8,6 +8,7 @@ import { chartOf } from "./chart.mjs"
 import { benchmarkInstalls } from "./installs.mjs"
 import { benchmarkScaling } from "./scaling.mjs"
 import { benchmarkTasks } from "./tasks.mjs"
+import { benchmarkTools } from "./tools.mjs"
 
 const options = { runs: { type: "string", default: "5" }, tools: { type: "string" }, cases: { type: "string" } }
 const { values, positionals } = parseArgs({ options, allowPositionals: true })
@@ -28,7 +29,8 @@ const parts = {
       toolNames: chosen.toolNames ?? ["ws-effect", "pnpm", "Bun"]
     }),
   scaling: (base) => benchmarkScaling(base, chosen),
-  tasks: (base) => benchmarkTasks(base, chosen)
+  tasks: (base) => benchmarkTasks(base, chosen),
+  tools: (base) => benchmarkTools(base, chosen)
 }
 
 function printTable(rows) {

@@ -52,7 +52,7 @@ const changing = (
       const result = yield* change(site, invocation)
       renderInstall(terminal, settings, result)
       const searched = ((yield* Host).env.PATH ?? "").split(delimiter)
-      const hasCommands = result.added.length > 0 && entriesOf(site.bin).length > 0
+      const hasCommands = !settings["dry-run"] && result.added.length > 0 && entriesOf(site.bin).length > 0
       if (hasCommands && !searched.some((folder) => folder === site.bin || realPathOf(folder) === site.bin)) {
         terminal.log("notice", sanitize(`Global commands are in ${site.bin}, which is not on your PATH.`))
       }

@@ -69,7 +69,7 @@ export const commandsPage = (): string =>
     "# Commands",
     origin,
     "Flags may stand anywhere before `--`, and [settings.md](settings.md) explains each. An npm command that is not " +
-      "listed here, or any use of `--global` for packages, fails and prints the line to give to npm.",
+      "listed here, or `--global` with one that [has none](tools.md#global-packages), fails and prints the line to give to npm.",
     ...Object.entries(topicGroups).flatMap(([title, commands]) => [`## ${title}`, ...commands.flatMap(commandSection)]),
     "## Flag groups",
     ...flagGroups.flatMap(([title, members]) => [`### ${title} flags`, `${codes(members.map(flagOf))}.`])

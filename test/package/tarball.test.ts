@@ -84,6 +84,39 @@ test("is clean for publint and attw", async ({ box }) => {
   expect(types.stdout).toContain('"ws-effect/promises"')
 })
 
+describe("the README's routes", () => {
+  const withPrefix = (box) => ({
+    npm_config_prefix: box.path("../global"),
+    npm_config_registry: consumer.box.registry.url,
+    PATH: `${box.path("../global/bin")}:${process.env.PATH}`
+  })
+  const askedForUs = (box) =>
+    [box, consumer.box].flatMap(({ registry }) => registry.takeRequests()).filter((path) => path.includes("ws-effect"))
+
+  test("a laptop installs the tarball globally, and the command can then replace itself", async ({ box }) => {
+    await sampleProject(box)
+    const env = withPrefix(box)
+    await box.npm(["install", "--global", consumer.tarball], { env })
+    const installed = { program: ["ws-effect"], env }
+    await box.run(["install", "--global", consumer.tarball], installed)
+    await box.run("update --global", installed)
+    await box.run("install", { ...installed, env: { PATH: env.PATH } })
+    expect((await box.run("run test --ws", installed)).stderr).toContain("2 passed")
+    expect(askedForUs(box)).toEqual([])
+  })
+
+  test("a project keeps the tarball, and calls the command by its path", async ({ box }) => {
+    box.monorepo({ app: { scripts: { test: "ws-effect --version" } } })
+    box.write({ "vendor/ws-effect.tgz": readFileSync(consumer.tarball) })
+    const env = withPrefix(box)
+    await box.npm("install --save-dev ./vendor/ws-effect.tgz", { env })
+    const local = { program: [box.path("node_modules/.bin/ws-effect")], env }
+    await box.run("ci", local)
+    expect((await box.run("test --ws", local)).stdout).toMatch(/^\d+\.\d+\.\d+$/m)
+    expect(askedForUs(box)).toEqual([])
+  })
+})
+
 test("installs and runs through npx, on worker threads that it finds from the bundle", async ({ box }) => {
   await sampleProject(box)
   const many = Array.from({ length: 12 }, (_, index) => `filler-${index}`)

@@ -10,6 +10,7 @@ import { amend, attempt, type Failure, ResolveError } from "../../model/errors.t
 import { warning } from "../../model/events.ts"
 import { isEmpty } from "../../model/records.ts"
 import { isRegistrySpec, parseArgument } from "../../model/spec.ts"
+import { foreignManifest } from "../../packages/store/manifests.ts"
 import type { Workers } from "../../packages/workers/workers.ts"
 import { manifestPath } from "../../project/manifest/manifests.ts"
 import { type ProjectSite, readProject } from "../../project/workspaces/project.ts"
@@ -35,15 +36,12 @@ interface Turn {
 /** Holds the global folder while `change` runs, and undoes all of it on a failure. A dry run gets no turn. */
 const changing = <A>(
   site: GlobalSite,
-  change: (
-    turn: Turn | undefined,
-    before: readonly GlobalPackage[]
-  ) => Effect.Effect<A, Failure, GlobalServices | Scope.Scope>
+  change: (turn: Turn | undefined) => Effect.Effect<A, Failure, GlobalServices | Scope.Scope>
 ): Effect.Effect<A, Failure, GlobalServices> =>
   Effect.gen(function* () {
     const claim = site.config.settings["dry-run"] ? undefined : yield* lockProject(site.root, { replacesLink: false })
     const turn = claim ? { changes: yield* trackChanges(site.root), env: { [claimVariable]: claim } } : undefined
-    return yield* change(turn, yield* attempt(() => globalPackages(site.root)))
+    return yield* change(turn)
   }).pipe(
     Effect.scoped,
     Effect.mapError((error) =>
@@ -72,15 +70,25 @@ const prepareCheckout = Effect.fnUntraced(function* (
   yield* (yield* Builder).root({ project: yield* readProject(siteAt(site, path)), env: local }, folderEvents)
 })
 
+/** Tells what is new from what replaces something. It must be called while the old packages are still there. */
+function summaryOf(installed: readonly PackageAtPath[]): Omit<ChangeSummary, "removed"> {
+  const changed = installed.flatMap((to) => {
+    const manifest = foreignManifest(to.path)
+    return manifest ? [{ from: { ...to, version: manifest.version }, to }] : []
+  })
+  return { changed, added: installed.filter((one) => !changed.some(({ to }) => to === one)) }
+}
+
 const addCheckout = Effect.fnUntraced(function* (site: GlobalSite, checkout: Checkout, turn: Turn | undefined) {
   const place = yield* placeOf(checkout.name)
+  const summary = summaryOf([described({ ...checkout, path: join(site.root, place) })])
   if (turn) {
     yield* prepareCheckout(site, checkout, turn.env)
     yield* retireCommands(site, checkout.name, turn.changes)
     yield* linkCheckout(site.root, place, checkout, turn.changes)
     if (site.config.settings["bin-links"]) yield* linkCommands(site, checkout, turn.changes)
   }
-  return { added: [described({ ...checkout, path: join(site.root, place) })], unreviewed: [] }
+  return { ...summary, unreviewed: [] }
 })
 
 const addPackage = Effect.fnUntraced(function* (site: GlobalSite, argument: string, turn: Turn | undefined) {
@@ -88,7 +96,8 @@ const addPackage = Effect.fnUntraced(function* (site: GlobalSite, argument: stri
   if (spec.kind === "folder") return yield* addCheckout(site, yield* readCheckout(spec.path, name), turn)
   const staged = yield* stagePackage(site, argument, isRegistrySpec(spec))
   const place = yield* placeOf(staged.name)
-  if (!turn) return staged
+  const result = { ...summaryOf(staged.added), unreviewed: staged.unreviewed }
+  if (!turn) return result
   yield* retireCommands(site, staged.name, turn.changes)
   yield* attempt(() => {
     vacate(site.root, place, turn.changes)
@@ -98,7 +107,7 @@ const addPackage = Effect.fnUntraced(function* (site: GlobalSite, argument: stri
   // The commands come last, since a script may be what makes their files.
   yield* staged.build(turn.env)
   if (site.config.settings["bin-links"]) yield* linkCommands(site, staged, turn.changes)
-  return staged
+  return result
 })
 
 /** Installs packages, or links folders, in place of those with the same names. All of them get there, or none. */
@@ -106,17 +115,12 @@ export const installGlobally = (
   site: GlobalSite,
   specs: readonly string[]
 ): Effect.Effect<GlobalResult, Failure, GlobalServices> =>
-  changing(site, (turn, before) =>
+  changing(site, (turn) =>
     Effect.gen(function* () {
       const results = yield* Effect.forEach(new Set(specs), (spec) => addPackage(site, spec, turn))
-      const earlier = new Map(before.map((one) => [one.path, described(one)]))
-      const installed = results.flatMap(({ added }) => added)
       return {
-        added: installed.filter(({ path }) => !earlier.has(path)),
-        changed: installed.flatMap((to) => {
-          const from = earlier.get(to.path)
-          return from ? [{ from, to }] : []
-        }),
+        added: results.flatMap(({ added }) => added),
+        changed: results.flatMap(({ changed }) => changed),
         removed: [],
         unreviewed: results.flatMap(({ unreviewed }) => unreviewed)
       }
@@ -128,8 +132,9 @@ export const uninstallGlobally = (
   site: GlobalSite,
   names: readonly string[]
 ): Effect.Effect<GlobalResult, Failure, GlobalServices> =>
-  changing(site, (turn, before) =>
+  changing(site, (turn) =>
     Effect.gen(function* () {
+      const before = yield* attempt(() => globalPackages(site.root))
       const removed: PackageAtPath[] = []
       for (const name of new Set(names)) {
         const place = yield* placeOf(name)
