@@ -1,6 +1,7 @@
 // Questions about the two tools' lockfiles and npm's log, from which the kinds of difference are made.
 import { isDeepStrictEqual } from "node:util"
 import { maxSatisfying } from "semver"
+import { nameOfFolder, splitInstalled } from "../../src/model/location.ts"
 import { placesOf } from "../../test/support/planning.ts"
 
 export const lockfile = "package-lock.json"
@@ -18,7 +19,7 @@ export const hasNewRelease = (before, after) =>
 
 export const isLocked = (texts, id) =>
   Object.entries(entriesIn(texts)).some(
-    ([at, { name = at.split("node_modules/").at(-1), version }]) => `${name}@${version}` === id
+    ([at, { name = splitInstalled(at)?.name ?? nameOfFolder(at), version }]) => `${name}@${version}` === id
   )
 
 /** The names of a release's peers, and of theirs. */

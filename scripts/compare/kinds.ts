@@ -138,12 +138,13 @@ export const whenNpmSucceeds = {
         !isLocked(before, id) &&
         !(typeof request.update === "string" || request.update?.includes(name))
     ),
-  "npm loses the replacement that it has just placed, and we keep it": ({ placements, ours, ofOurs }) =>
+  "npm loses the replacement that it has just placed, and we keep it": ({ placements, ours, theirs, ofOurs }) =>
     isSound(ofOurs) &&
     placements.some(({ level, name, id, verdict }, at) => {
       const next = placements.slice(at + 1).find((later) => later.level === level && later.name === name)
-      const kept = entriesIn(ours)[posix.join(level, "node_modules", name)]
-      return verdict === "REPLACE" && next?.verdict === "OK" && next.id !== id && id === `${name}@${kept?.version}`
+      const place = posix.join(level, "node_modules", name)
+      const isLost = next ? next.verdict === "OK" && next.id !== id : !entriesIn(theirs)[place]
+      return verdict === "REPLACE" && isLost && id === `${name}@${entriesIn(ours)[place]?.version}`
     }),
   "npm replaces a package by an optional peer that cannot be fetched, and so has neither": ({ placements, ours }) =>
     placements.some(

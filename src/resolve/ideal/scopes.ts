@@ -39,7 +39,9 @@ function arrives(context: SpecContext, scope: Rule, node: Node, skipped?: Edge):
     if (earlier.has(rule)) continue
     earlier.add(rule)
     for (const edge of at.edges.values()) {
-      const to = edge === skipped ? undefined : heirOf(context, inScope(edge, rule))
+      // An optional peer keeps no package in the tree, so it is no way in.
+      const to =
+        edge === skipped || (skipped && edge.type === "peerOptional") ? undefined : heirOf(context, inScope(edge, rule))
       if (to) pending.push([to, ruleFor(rule, edge.name, edge.wanted)])
     }
   }

@@ -214,7 +214,7 @@ test("an unlisted root's packages do not stay in the way of a member that is sti
 test("an optional package whose tarball has gone takes along what only it needed", async ({ box }) => {
   await box.registry.publish({ "opt@1.0.0": needs({ own: "1", shared: "1" }), "own@1.0.0": {}, "shared@1.0.0": {} })
   box.write({ "package.json": { ...needs({ shared: "1" }), optionalDependencies: { opt: "1" } } })
-  box.registry.intercept = ({ url }, response) => url.endsWith("opt-1.0.0.tgz") && response.writeHead(404).end()
+  box.registry.intercept = ({ path }, response) => path.endsWith("opt-1.0.0.tgz") && response.writeHead(404).end()
   await installIn(box)
   expect(["opt", "own", "shared"].map((name) => box.exists(`node_modules/${name}`))).toEqual([false, false, true])
 })

@@ -83,3 +83,10 @@ test("a new scope that comes round a ring replaces the hoisted copy in its place
   box.write({ "package.json": { ...needs({ host: "1" }), overrides } })
   expect(await settle(box)).toEqual({ bridge: "1.0.0", host: "1.0.0", plugin: "1.0.0", util: "2.0.0" })
 })
+
+test("an optional peer is no second way into a scope that comes round a ring", async ({ box }) => {
+  listReleases(box.registry, { ...ring, "plugin@1.0.0": peers({ host: "*" }) })
+  const optional = { ...peers({ plugin: "1" }), peerDependenciesMeta: { plugin: { optional: true } } }
+  box.monorepo({ host: needs({ bridge: "1" }), site: optional }, { overrides })
+  expect(await settle(box)).toMatchObject({ bridge: "1.0.0", plugin: "1.0.0" })
+})
