@@ -1,6 +1,5 @@
 // What the registry and the settings say to a release, asked before anything is uploaded.
 import * as Effect from "effect/Effect"
-import type { Bundle } from "sigstore"
 import { amend, attempt, ConfigError, ManifestError, UsageError } from "../../model/errors.ts"
 import { debug, warning } from "../../model/events.ts"
 import type { JsonObject } from "../../model/records.ts"
@@ -32,7 +31,7 @@ interface Judged {
 export interface Cleared extends Judged {
   /** From trusted publishing, and for this package alone. */
   readonly login: Login | undefined
-  readonly provenance: "sign" | Bundle | undefined
+  readonly provenance: "sign" | { readonly mediaType: string } | undefined
 }
 
 /** A package whose version the registry has. */
