@@ -4,6 +4,7 @@ import { bestEffort } from "../../model/best-effort.ts"
 import { attempt, type Failure, ResolveError, UsageError } from "../../model/errors.ts"
 import { redact } from "../../model/redact.ts"
 import { isRegistrySpec, parseArgument } from "../../model/spec.ts"
+import { sourceOf } from "../../project/config/config.ts"
 import { manifestPath } from "../../project/manifest/manifests.ts"
 import { type ProjectSite, readProject, requireManifest } from "../../project/workspaces/project.ts"
 import type { WorkspaceMapper } from "../../project/workspaces/workspace-mapper.ts"
@@ -44,7 +45,9 @@ export const runInitializer = <R>(
   Effect.gen(function* () {
     const spec = yield* attempt(() => initializerSpec(typed, site.cwd), UsageError, ResolveError)
     const folders = yield* newWorkspaceFolders(site)
-    if (folders.length === 0 || site.config.settings["dry-run"]) return yield* run(spec, site.cwd)
+    // As for exec, only the flag makes it a rehearsal.
+    const isDryRun = site.config.settings["dry-run"] && sourceOf(site.config.sources, "dry-run")?.level === "cli"
+    if (folders.length === 0 || isDryRun) return yield* run(spec, site.cwd)
     yield* requireManifest(yield* readProject(site))
     for (const folder of folders) {
       const exitCode = yield* Effect.scoped(Effect.andThen(folderOnTrial(folder), run(spec, folder)))
