@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto"
+import { childOf } from "../../model/location.ts"
 import { productVersion } from "../../model/product.ts"
 import type { JsonObject } from "../../model/records.ts"
 import type { EdgeType } from "../../model/tree.ts"
@@ -42,7 +43,7 @@ export function spdx({ root, components, uses }: Inventory, settings: Settings):
       name,
       SPDXID: ids.get(component),
       versionInfo: version,
-      packageFileName: node.location,
+      packageFileName: node.kind === "workspace" ? childOf("", name) : node.location,
       description,
       primaryPackagePurpose: component === root ? settings["sbom-type"].toUpperCase() : undefined,
       downloadLocation: links.distribution ?? unknown,
