@@ -139,3 +139,48 @@ test("what a move brings in is audited too, and the selection and min-release-ag
   expect(locked(box)).toEqual(["new@1.0.0", "one@1.0.1", "other@1.0.0", "young@1.0.0"])
   expect(unfixed).toMatchObject([{ name: "young", reason: "no release of young that is old enough is safe" }])
 })
+
+test("a bundled copy is cured by its bundler's move, in the linked layout too", async ({ box }) => {
+  const bundling = (version) => ({
+    ...needs({ inner: version }),
+    bundleDependencies: ["inner"],
+    contents: { "node_modules/inner/package.json": JSON.stringify({ name: "inner", version }) }
+  })
+  box.write({ ".npmrc": "install-strategy=linked" })
+  await given(box, {
+    before: { ...releases("inner@1.0.0", "inner@1.0.1"), "outer@1.0.0": bundling("1.0.0") },
+    workspaces: { a: needs({ outer: "^1" }) },
+    after: { "outer@1.0.1": bundling("1.0.0"), "outer@1.0.2": bundling("1.0.1") },
+    flaws: { inner: "1.0.0" }
+  })
+  await succeed(box, "audit fix")
+  expect(locked(box)).toEqual(["outer@1.0.2", "outer/inner@1.0.1"])
+  expect(box.versionOf(box.locate("packages/a", "outer"), "inner")).toBe("1.0.1")
+})
+
+test("a package and the peer that pins it move together", async ({ box }) => {
+  const pair = (version) => ({ [`core@${version}`]: {}, [`addon@${version}`]: { peerDependencies: { core: version } } })
+  await given(box, {
+    before: pair("1.0.0"),
+    workspaces: { a: needs({ core: "^1", addon: "^1" }) },
+    after: { ...pair("1.0.1"), ...pair("1.2.0") },
+    flaws: { core: "1.0.0" }
+  })
+  await succeed(box, "audit fix")
+  expect(locked(box)).toEqual(["addon@1.0.1", "core@1.0.1"])
+})
+
+test("a safe release that needs a newer peer takes it along, within the ranges", async ({ box }) => {
+  const pair = (version) => ({
+    [`core@${version}`]: {},
+    [`addon@${version}`]: { peerDependencies: { core: `^${version}` } }
+  })
+  await given(box, {
+    before: pair("1.0.0"),
+    workspaces: { a: needs({ core: "^1", addon: "^1" }) },
+    after: pair("1.1.0"),
+    flaws: { addon: "1.0.0" }
+  })
+  await succeed(box, "audit fix")
+  expect(locked(box)).toEqual(["addon@1.1.0", "core@1.1.0"])
+})
