@@ -1,6 +1,6 @@
 import { selectionSettings } from "../../src/project/config/settings/general.ts"
 import { namesOf, type SettingName } from "../../src/project/config/settings/index.ts"
-import { scheduleSettings, sortSettings } from "../../src/project/config/settings/run.ts"
+import { remoteCacheSettings, scheduleSettings, sortSettings } from "../../src/project/config/settings/run.ts"
 import type { Command } from "../command.ts"
 
 const taskSettings: readonly SettingName[] = [
@@ -14,7 +14,7 @@ const taskSettings: readonly SettingName[] = [
 ]
 
 const scriptRunner: Pick<Command, "settings" | "load"> = {
-  settings: [...taskSettings, "watch", "ignore-scripts", "force"],
+  settings: [...taskSettings, "watch", "ignore-scripts", "force", ...namesOf(remoteCacheSettings)],
   load: async () => (await import("../commands/run.ts")).run
 }
 

@@ -162,6 +162,7 @@ export const codes = [
   "WSIBLINGRANGE",
   "WSTALE",
   "WTASKCACHE",
+  "WREMOTECACHE",
   "WUNCOMPARED",
   "WUNLINKED",
   "WUNMET",

@@ -7,6 +7,7 @@ export const limits = {
   packumentBytes: 256 * MiB,
   tarballBytes: 512 * MiB,
   unpackedBytes: 2048 * MiB,
+  artifactBytes: 512 * MiB,
   archiveEntries: 250_000,
   pathDepth: 128,
   jsonDepth: 256,

@@ -3,13 +3,12 @@ import { randomUUID } from "node:crypto"
 import { readlinkSync, statSync } from "node:fs"
 import { hostname } from "node:os"
 import { join } from "node:path"
-import { kill } from "node:process"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { bestEffort } from "../../model/best-effort.ts"
-import { codeOf } from "../../system/files/absent.ts"
 import { hashedName, readCacheFile, touch } from "../../system/files/cache-file.ts"
 import { remove } from "../../system/files/remove.ts"
+import { isGone } from "../../system/process/liveness.ts"
 
 const heartbeat = 2000
 /** Where we cannot ask the system about a claimant, as in another container, silence this long means death. */
@@ -32,11 +31,7 @@ export function isAlive(folder: string, claim: string): boolean {
   if (machine === machineId()) {
     const actual = birth ? birthOf(Number(pid)) : undefined
     if (actual !== undefined) return actual === birth
-    try {
-      kill(Number(pid), 0)
-    } catch (cause) {
-      if (codeOf(cause) === "ESRCH") return false
-    }
+    if (isGone(Number(pid))) return false
   }
   const touched = statSync(join(folder, claim), { throwIfNoEntry: false })?.mtimeMs ?? 0
   return Math.abs(Date.now() - touched) < silenceOfTheDead

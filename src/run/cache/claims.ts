@@ -3,13 +3,14 @@
 import { randomUUID } from "node:crypto"
 import { appendFileSync, existsSync, rmSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
-import { kill, pid } from "node:process"
+import { pid } from "node:process"
 import { bestEffort } from "../../model/best-effort.ts"
 import { isWithin, joinLocation, type Location } from "../../model/location.ts"
 import type { Project } from "../../project/workspaces/project.ts"
-import { codeOf, entriesOf } from "../../system/files/absent.ts"
+import { entriesOf } from "../../system/files/absent.ts"
 import { readCacheFile, touch } from "../../system/files/cache-file.ts"
 import { isTemporaryName } from "../../system/files/temporary.ts"
+import { isGone } from "../../system/process/liveness.ts"
 import { writeWhole } from "./local-cache.ts"
 import { type OutputArea, statsAt } from "./outputs.ts"
 import { checkoutPath } from "./run-state.ts"
@@ -40,14 +41,6 @@ const silenceOfTheDead = 20_000
 const orphanLifetime = 600_000
 const metMark = "\nmet"
 
-function isRunning(claim: string): boolean {
-  try {
-    return kill(Number.parseInt(claim, 10), 0)
-  } catch (cause) {
-    return codeOf(cause) !== "ESRCH"
-  }
-}
-
 export interface Claim {
   /** Whether nobody else has written there since the claim was made. */
   readonly isAlone: () => boolean
@@ -71,7 +64,7 @@ export function openClaims(project: Pick<Project, "root" | "config">): Claims {
     })
   const silenceOf = (claim: string): number => Date.now() - (statsAt(join(folder, claim))?.mtimeMs ?? 0)
   const isAlive = (claim: string): boolean =>
-    ours.has(claim) || (silenceOf(claim) < silenceOfTheDead && isRunning(claim))
+    ours.has(claim) || (silenceOf(claim) < silenceOfTheDead && !isGone(Number.parseInt(claim, 10)))
   return {
     areAnyOn: (extent) => extent.length > 0 && rivalsOn(extent).some(isAlive),
     claim: (extent) => {

@@ -54,9 +54,21 @@ export const scheduleSettings = {
   ])
 }
 
+export const remoteCacheSettings = {
+  "remote-cache": text("The URL of a remote cache that speaks Turborepo's protocol. Default: TURBO_API, else none."),
+  "remote-cache-team": text("The team's name at the remote cache. Default: TURBO_TEAM."),
+  "remote-cache-team-id": text("The team's id at the remote cache. Default: TURBO_TEAMID."),
+  "remote-cache-read-only": toggle("Upload nothing to the remote cache. Default: TURBO_REMOTE_CACHE_READ_ONLY."),
+  "remote-cache-secret": text(
+    "Sign uploads with this key, and take only what it signed. Default: TURBO_REMOTE_CACHE_SIGNATURE_KEY."
+  ),
+  "remote-cache-timeout": number("How long the remote cache may stay silent, in milliseconds; 0 for ever.", 10_000)
+}
+
 export const runSettings = {
   ...sortSettings,
   ...scheduleSettings,
+  ...remoteCacheSettings,
   "script-shell": text("The shell that runs scripts. Default: sh, or cmd.exe on Windows."),
   "node-options": text("NODE_OPTIONS for scripts."),
   "node-gyp": path("The node-gyp that scripts get. Default: the project's, else the one that ships with Node."),
