@@ -40,7 +40,8 @@ const filesBelow = (folder: string): string[] =>
     return entry.isDirectory() ? filesBelow(path) : [path]
   })
 
-function scriptedPatch(file: string, owner: Workspace): ScriptedPatch[] {
+/** None where the file is not named as a patch is. */
+export function scriptedPatch(file: string, owner: Workspace): ScriptedPatch[] {
   const chain = basename(file).split("++")
   const [, name, version] = /^(@[^+]+\+[^+]+|[^+@]+)\+([^+]*?)(?:\+.*|\.dev)?\.patch$/.exec(chain.pop() ?? "") ?? []
   if (name === undefined || version === undefined) return []

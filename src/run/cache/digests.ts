@@ -4,7 +4,7 @@ import { closeSync, openSync, readSync, type Stats } from "node:fs"
 import { digestOf } from "../../system/files/digest.ts"
 import { stampFrom } from "../../system/files/stamp.ts"
 
-export const digestOfJson = (value: unknown): string => digestOf(JSON.stringify(value))
+export { digestOfJson } from "../../system/files/digest.ts"
 
 let scratch: Buffer | undefined
 

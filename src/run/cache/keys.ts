@@ -1,21 +1,28 @@
 import { joinLocation, locationOf } from "../../model/location.ts"
 import { remember } from "../../model/records.ts"
+import {
+  allBelow,
+  type PackageNode,
+  packageGraph,
+  type Trees,
+  targetsOf,
+  unlockedIdentities
+} from "../../project/workspaces/package-graph.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
+import { closureDigests } from "../../system/files/closure-digest.ts"
 import type { Environment, HostFacts } from "../../system/host/host.ts"
 import { configuredEnvironment } from "../scripts/environment.ts"
 import { settingVariables } from "../scripts/setup.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { isIdle, type Task } from "../tasks/task.ts"
 import { buildScriptsFor } from "./built.ts"
-import { closureDigests } from "./closure-digest.ts"
 import { digestOfJson } from "./digests.ts"
 import { implicitVariables } from "./implicit-inputs.ts"
 import type { Installed } from "./installed.ts"
 import { type KeyParts, keyOf, namedVariables } from "./key-parts.ts"
 import { type Disk, keySources, leavesFolder, ownShare } from "./key-sources.ts"
 import type { OutputArea } from "./outputs.ts"
-import { type PackageNode, packageGraph, type Trees, unlockedIdentities } from "./package-graph.ts"
 import { contentsOf, type Files, firstChange, openReadings, type Reading, type Trail } from "./readings.ts"
 
 export interface TaskKey {
@@ -50,14 +57,6 @@ export const commandsOf = ({ steps }: Task): string => digestOfJson(steps.map(({
 
 const digestOfAll = (readings: readonly Reading[]): string =>
   digestOfJson(readings.map((one) => contentsOf(one.files())))
-
-const targetsOf = (edges: ReturnType<PackageNode["edges"]>): PackageNode[] => edges.map(([, to]) => to)
-
-function allBelow<N>(first: readonly N[], next: (node: N) => readonly N[]): N[] {
-  const reached = new Set(first)
-  for (const node of reached) for (const one of next(node)) reached.add(one)
-  return [...reached]
-}
 
 export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, disk, ...around }: Surroundings): Keys {
   const { settings } = project.config

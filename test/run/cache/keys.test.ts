@@ -1,6 +1,6 @@
 import { chmodSync, cpSync, renameSync, statSync, symlinkSync, utimesSync } from "node:fs"
 import { describe, expect, vi } from "vitest"
-import { closureDigests } from "../../../src/run/cache/closure-digest.ts"
+import { closureDigests } from "../../../src/system/files/closure-digest.ts"
 import { planAll, runAll } from "../../support/running.ts"
 import { mark } from "../../support/sandbox.ts"
 import { test } from "../../support/test.ts"

@@ -1,6 +1,6 @@
 import { components } from "../../model/components.ts"
 import { remember } from "../../model/records.ts"
-import { digestOfJson } from "./digests.ts"
+import { digestOfJson } from "./digest.ts"
 
 interface Described<N> {
   /** Changes whenever the node itself does. */

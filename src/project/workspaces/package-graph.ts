@@ -1,7 +1,8 @@
+// What each workspace can load. Task keys, the git filter and `review` all take a workspace's reach from here.
 import { statSync } from "node:fs"
 import { join, posix } from "node:path"
 import * as Effect from "effect/Effect"
-import type { LockEntries } from "../../lockfile/lockfile.ts"
+import type { LockEntries, LockEntry } from "../../lockfile/lockfile.ts"
 import { Lockfiles, LockfilesLive } from "../../lockfile/lockfiles.ts"
 import { readState } from "../../lockfile/state.ts"
 import { amendmentsIn } from "../../model/amendments.ts"
@@ -10,9 +11,9 @@ import { childOf, joinLocation, type Location, splitInstalled } from "../../mode
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
 import { appendTo, own, remember } from "../../model/records.ts"
 import { isSameSource, type PackageSource, sourceOf } from "../../model/source.ts"
-import { directoryOf, expandCatalog, listerOf } from "../../project/workspaces/protocols.ts"
-import { siblingGraph } from "../../project/workspaces/siblings.ts"
-import type { Members, Workspace } from "../../project/workspaces/workspace.ts"
+import { directoryOf, expandCatalog, listerOf } from "./protocols.ts"
+import { siblingGraph } from "./siblings.ts"
+import type { Members, Workspace } from "./workspace.ts"
 
 export interface Trees {
   /** Undefined for a project without a lockfile. */
@@ -29,19 +30,33 @@ export const readTrees = (root: string): Effect.Effect<Trees, LockfileError | Sy
     return { locked: (yield* reader.read(root))?.packages, installed: readState(root).packages }
   })
 
+export interface LockedPackage {
+  readonly source: PackageSource
+  readonly entry: LockEntry
+}
+
 /** Something that code in the project can load. */
 export type PackageNode = { readonly edges: () => readonly PackageEdge[] } & (
   | { readonly kind: "workspace"; readonly workspace: Workspace }
   /** A linked folder that is no workspace. */
   | { readonly kind: "folder"; readonly path: string }
   /** Anything whose content a text pins down. */
-  | { readonly kind: "pinned"; readonly identity: string }
+  | { readonly kind: "pinned"; readonly identity: string; readonly locked?: LockedPackage }
 )
 
-type PackageEdge = readonly [name: string, to: PackageNode]
+export type PackageEdge = readonly [name: string, to: PackageNode]
 
 /** The label of the edge from a workspace to its root's dependencies, whose bins and modules it finds as well. */
-const rootEdge = "/"
+export const rootEdge = "/"
+
+export const targetsOf = (edges: readonly PackageEdge[]): PackageNode[] => edges.map(([, to]) => to)
+
+/** These nodes and all that they lead to. */
+export function allBelow<N>(first: readonly N[], next: (node: N) => readonly N[]): N[] {
+  const reached = new Set(first)
+  for (const node of reached) for (const one of next(node)) reached.add(one)
+  return [...reached]
+}
 
 const identityOf = ({ name, version, integrity, resolved, patch = "" }: PackageSource): string =>
   `${name}@${version} ${integrity ?? resolved}${patch}`
@@ -72,6 +87,7 @@ export function packageGraph(
   const nodes = new Map<Location, PackageNode>()
   const rootNodes = new Map<Workspace, PackageNode>()
   const declaredEdges = new Map<Workspace, PackageEdge[]>()
+  const lockedEdges = new Map<Location, PackageEdge[]>()
 
   const lookUp = (from: Location, name: string): PackageNode | undefined => {
     for (let folder = from; ; folder = joinLocation("", posix.dirname(folder))) {
@@ -111,21 +127,25 @@ export function packageGraph(
     return [...declaredBy(workspace), [rootEdge, shared]]
   }
 
+  const lockedEdgesOf = (location: Location, entry: LockEntry): PackageEdge[] =>
+    remember(lockedEdges, location, () =>
+      declaredDependencies(entry as Manifest).flatMap(({ name }): PackageEdge[] => {
+        const found = lookUp(location, name)
+        return found ? [[name, found]] : []
+      })
+    )
+
   const nodeAt = (location: Location): PackageNode =>
     remember(nodes, location, (): PackageNode => {
       const workspace = directory.byLocation.get(location)
       if (workspace) return { kind: "workspace", workspace, edges: () => edgesOf(workspace) }
       const entry = own(locked, location) ?? {}
-      const edges = (): PackageEdge[] =>
-        declaredDependencies(entry as Manifest).flatMap(({ name }) => {
-          const found = lookUp(location, name)
-          return found ? [[name, found]] : []
-        })
+      const edges = (): PackageEdge[] => lockedEdgesOf(location, entry)
       const name = splitInstalled(location)?.name
       if (name === undefined) return { kind: "folder", path: join(members.root.path, location), edges }
       const source = sourceOf({ ...entry, name, manifest: entry, amendments: amendmentsIn(entry) })
       const others = entry.inBundle ? [] : standInsFor(location, source).map(identityOf).sort()
-      return { kind: "pinned", identity: [identityOf(source), ...others].join(), edges }
+      return { kind: "pinned", identity: [identityOf(source), ...others].join(), locked: { source, entry }, edges }
     })
 
   return edgesOf
