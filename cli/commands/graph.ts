@@ -14,6 +14,7 @@ const notations: Readonly<Record<Settings["format"], (graph: WorkspaceGraph) => 
   text: (graph) => sanitize(asText(graph)),
   dot: asDot,
   mermaid: asMermaid,
+  markdown: (graph) => `\`\`\`mermaid\n${asMermaid(graph)}\n\`\`\``,
   svg: asSvg
 }
 

@@ -76,6 +76,10 @@ export const runSettings = {
   "if-present": toggle("Pass over workspaces that lack the script.", false),
   call: text("For exec: a shell command line to run in place of a bin."),
   package: list("For exec: a package whose bins the command needs, fetched if it is missing. Only as a flag."),
-  format: choice("How graph prints the workspaces.", ["json", "text", "dot", "mermaid", "svg"], "json"),
+  format: choice(
+    "How graph prints the workspaces. review takes text, which is its default, json or markdown.",
+    ["json", "text", "dot", "mermaid", "svg", "markdown"],
+    "json"
+  ),
   "update-package-json": toggle("For graph: write the order to the root's workspaces field.", false)
 }
