@@ -29,17 +29,30 @@ export const totalsOf = ({ paint }: Terminal, tasks: readonly TaskResult[]): str
     return length > 0 ? [paint(statusStyles[status], `${length} ${status}`)] : []
   })
 
+/** Such as "From the cache: 3 local, 2 remote, saving 41.0s of scripts". */
+function savingsLines(tasks: readonly TaskResult[]): string[] {
+  const hits = tasks.flatMap(({ cache }) => cache ?? [])
+  const sources = ["local", "remote"].flatMap((wanted) => {
+    const { length } = hits.filter(({ source }) => source === wanted)
+    return length > 0 ? `${length} ${wanted}` : []
+  })
+  const saved = hits.reduce((sum, hit) => sum + hit.saved, 0)
+  const saving = saved > 0 ? [`saving ${duration(saved)} of scripts`] : []
+  return hits.length > 0 ? [`From the cache: ${[...sources, ...saving].join(", ")}`] : []
+}
+
 export function summaryLines(terminal: Terminal, tasks: readonly TaskResult[], elapsed: number): string[] {
   const { paint } = terminal
-  const rowOf = ({ id, status, duration: took, exitCode, reason = "" }: TaskResult): string[] => [
+  const rowOf = ({ id, status, duration: took, exitCode, reason = "", cache }: TaskResult): string[] => [
     paint(statusStyles[status], status),
     sanitize(id),
     status === "skipped" ? "" : paint("dim", duration(took)),
-    exitCode ? `exit code ${exitCode}` : sanitize(reason)
+    exitCode ? `exit code ${exitCode}` : sanitize(cache?.source === "remote" ? "remote" : reason)
   ]
   const totals = totalsOf(terminal, tasks).join(", ")
   return [
     ...table(statuses.flatMap((status) => withStatus(tasks, status).map(rowOf))),
+    ...savingsLines(tasks),
     `${paint("bold", count(tasks.length, "task"))} in ${duration(elapsed)}: ${totals}`
   ]
 }
@@ -49,8 +62,8 @@ export function dryRunLines({ paint }: Terminal, { tasks, shards = [] }: Preview
   const detail = (label: string, text: string): string => `  ${paint("dim", label.padEnd(5))} ${sanitize(text)}`
   const hits = tasks.filter(({ cache }) => cache === "hit").length
   return [
-    ...tasks.flatMap(({ id, cache, reasons, dependencies, steps }) => [
-      `${paint("bold", sanitize(id))}  ${verdicts[cache]}${reasons.length > 0 ? `: ${sanitize(reasons.join("; "))}` : ""}`,
+    ...tasks.flatMap(({ id, cache, source, reasons, dependencies, steps }) => [
+      `${paint("bold", sanitize(id))}  ${verdicts[cache]}${source === "remote" ? " (remote)" : ""}${reasons.length > 0 ? `: ${sanitize(reasons.join("; "))}` : ""}`,
       ...(dependencies.length > 0 ? [detail("after", dependencies.join(", "))] : []),
       ...(cache === "hit" ? [] : steps.map(({ command, args }) => detail("runs", [command, ...args].join(" "))))
     ]),

@@ -12,6 +12,13 @@ export interface TaskLabel {
   readonly persistent?: true
 }
 
+/** Where a task's result came from. */
+export interface CacheHit {
+  readonly source: "local" | "remote"
+  /** How long the task took when it ran, in milliseconds; 0 if the result does not say. */
+  readonly saved: number
+}
+
 export interface TaskResult extends TaskLabel {
   readonly status: TaskStatus
   /** In milliseconds. */
@@ -20,6 +27,8 @@ export interface TaskResult extends TaskLabel {
   readonly exitCode?: number
   /** Why it failed, was skipped or was stopped. */
   readonly reason?: string
+  /** Present for a cached task. */
+  readonly cache?: CacheHit
 }
 
 export type TaskEvent =

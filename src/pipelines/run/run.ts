@@ -2,8 +2,10 @@ import * as Effect from "effect/Effect"
 import { attempt, ManifestError, ScriptError, type SystemError, WorkspaceError } from "../../model/errors.ts"
 import { didYouMean } from "../../model/suggest.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
+import type { OpenRemote } from "../../run/cache/caching.ts"
 import { type DryRunTask, dryRunOf, notInPipeline } from "../../run/cache/dry-run.ts"
 import type { Invocation } from "../../run/cache/eligibility.ts"
+import { remoteAddressOf } from "../../run/remote/address.ts"
 import { serialOrder } from "../../run/schedule/ready-queue.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import {
@@ -67,6 +69,15 @@ export const prepareRun = (
 
 const loadCaching = Effect.promise(() => import("../../run/cache/caching.ts"))
 
+/** A run with no remote cache loads neither its code nor the HTTP client. */
+const remoteOf = ({ config }: Project, mayUpload: boolean): OpenRemote =>
+  Effect.gen(function* () {
+    const address = remoteAddressOf(config, (yield* Host).env)
+    if (address === undefined) return undefined
+    const { openRemoteCache } = yield* Effect.promise(() => import("../../run/remote/remote-cache.ts"))
+    return yield* openRemoteCache(config, { address, mayUpload })
+  })
+
 const invocationOf = ({ env, terminal }: OutputOptions, plan: TaskPlan): Invocation => ({
   env,
   readsInput: terminal !== undefined && serialOrder(plan).length === 1
@@ -88,14 +99,18 @@ export const runPrepared = (
 ): Effect.Effect<RunReport, RunError, Host | Reporter | ScriptRunner> => {
   const options = { ...request, env: { npm_command: "run", ...request.env } }
   const due = part ? { ...plan, isIdle: (task: Task) => isIdle(task) || !part.tasks.has(task), warnings: [] } : plan
+  // In watch mode the next round would wait for the uploads, and nobody else wants a half-made edit.
+  const remote = remoteOf(project, request.adopt === undefined)
   const run = Effect.gen(function* () {
     const caching =
       "pipeline" in plan
-        ? yield* (yield* loadCaching).openCaching(project, plan, invocationOf(request, due))
+        ? yield* (yield* loadCaching).openCaching(project, plan, invocationOf(request, due), remote)
         : undefined
     const perform: Performer | undefined =
       caching && ((task, work) => caching.perform(task, part?.seen.has(task) ? { ...work, show: () => {} } : work))
-    return withSerialHint(yield* executeTasks(project, due, { ...options, perform }), plan, named)
+    const ran = yield* executeTasks(project, due, { ...options, perform })
+    if (caching) yield* caching.finish
+    return withSerialHint(ran, plan, named)
   })
   const errorFor = (missing: readonly Task[]): ScriptError => missingScript(script, missing)
   return failingMissing(part ? [] : asked, project.config.settings, errorFor, Effect.scoped(run))
@@ -119,7 +134,9 @@ export const previewScripts = (
     if (missing.length > 0) return yield* missingScript(request.script, missing)
     yield* report(...plan.warnings)
     const verdicts =
-      "pipeline" in plan ? yield* (yield* loadCaching).predict(project, plan, invocationOf(request, plan)) : undefined
+      "pipeline" in plan
+        ? yield* (yield* loadCaching).predict(project, plan, invocationOf(request, plan), remoteOf(project, false))
+        : undefined
     return { tasks: dryRunOf(plan, (task) => verdicts?.get(task) ?? notInPipeline), shards }
   })
 

@@ -10,6 +10,7 @@ import type { Performer } from "../tasks/execute.ts"
 import type { TaskDefinition } from "../tasks/pipeline.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { isIdle, type Task } from "../tasks/task.ts"
+import { stopwatch } from "../tasks/task-recorder.ts"
 import { type CacheSession, type KeyedTask, openSession } from "./cache-session.ts"
 import { flawAmong } from "./check-entry.ts"
 import { extentOf } from "./claims.ts"
@@ -17,12 +18,29 @@ import type { Verdict } from "./dry-run.ts"
 import { cachingOf, type Invocation, off, pipedInput } from "./eligibility.ts"
 import { watchIdleGlobs } from "./idle-globs.ts"
 import { examine, restore } from "./lookup.ts"
+import type { RemoteStore, SharingSession } from "./remote-store.ts"
 import { openStoring } from "./storing.ts"
 import { logRecorder, replayLog } from "./task-log.ts"
 import { trackOutputs } from "./tracking.ts"
 import { takingTurns } from "./turns.ts"
 
 type Work = Parameters<Performer>[1]
+
+export type OpenRemote = Effect.Effect<RemoteStore | undefined, never, Host | Reporter | Scope.Scope>
+
+interface Caching {
+  readonly perform: Performer
+  /** Stores what is still waiting, and waits for the uploads. A run that is interrupted does only the first. */
+  readonly finish: Effect.Effect<void>
+}
+
+const openSharing = (
+  project: Project,
+  plan: PipelinePlan,
+  { env }: Invocation,
+  openRemote: OpenRemote
+): Effect.Effect<SharingSession, Failure, Host | Reporter | Scope.Scope> =>
+  Effect.zipWith(openSession(project, plan, env), openRemote, (session, remote) => ({ ...session, remote }))
 
 const keyedTask = (
   { keys, areaOf }: CacheSession,
@@ -38,8 +56,9 @@ const causeOf = ({ message, file }: Failure): string =>
 export const openCaching = (
   project: Project,
   plan: PipelinePlan,
-  invocation: Invocation
-): Effect.Effect<{ readonly perform: Performer } | undefined, never, Host | Reporter | Scope.Scope> =>
+  invocation: Invocation,
+  openRemote: OpenRemote
+): Effect.Effect<Caching | undefined, never, Host | Reporter | Scope.Scope> =>
   Effect.gen(function* () {
     const { emit } = yield* Reporter
     const warn = (what: string, error: Failure): undefined =>
@@ -53,8 +72,9 @@ export const openCaching = (
       return definition !== undefined && (definition.cache || definition.outputs.searches.length > 0)
     }
     if (!plan.nodes.some(matters)) return undefined
-    const session = yield* orWarn("Running without the cache", openSession(project, plan, invocation.env))
+    const session = yield* orWarn("Running without the cache", openSharing(project, plan, invocation, openRemote))
     if (!session) return undefined
+    const { remote } = session
     const storing = openStoring(session, {
       notKept,
       failed: ({ task }, error) => warn(`Cannot cache ${task.id}`, error)
@@ -96,7 +116,9 @@ export const openCaching = (
       ])
       const begun = yield* orWarn(`Cannot cache ${task.id}`, begin)
       const { record, log } = logRecorder()
+      const elapsed = stopwatch()
       yield* runPlainly(task, work.run(record))
+      const duration = elapsed()
       if (!begun || unsound.has(task)) return
       const [changedFile, installedStamp, conclude] = begun
       const keep = Effect.gen(function* () {
@@ -108,7 +130,7 @@ export const openCaching = (
           flawAmong(area, attribution.outputs)
         if (doubt !== undefined) return notKept(keyed, doubt)
         idleGlobs.noteResult(keyed, attribution)
-        yield* storing.add({ ...keyed, attribution, installedStamp, log: log() })
+        yield* storing.add({ ...keyed, attribution, installedStamp, duration, log: log() })
       })
       yield* orWarn(`Cannot cache ${task.id}`, keep)
     }, Effect.scoped)
@@ -121,10 +143,14 @@ export const openCaching = (
       const found = force ? undefined : yield* orWarn(`Cannot restore ${task.id}, so it runs`, restore(session, keyed))
       const isHit = typeof found === "object"
       emit(debug(`${task.id}: cache ${isHit ? "hit" : "miss"} for ${keyed.key}${isHit || !found ? "" : `: ${found}`}`))
-      if (!isHit) return yield* Effect.as(runAndStore(keyed, work), "passed" as const)
-      idleGlobs.noteResult(keyed, found)
-      replayLog(found.log, work.show)
-      return "cached" as const
+      if (isHit) {
+        idleGlobs.noteResult(keyed, found.entry)
+        replayLog(found.entry.log, work.show)
+        return { source: found.source, saved: found.entry.duration ?? 0 }
+      }
+      // The inputs may have changed while the server was asked, and the result must not go under their old key.
+      const current = remote ? yield* orWarn(`Cannot cache ${task.id}`, keyedTask(session, task, definition)) : keyed
+      return current ? yield* Effect.as(runAndStore(current, work), "passed" as const) : yield* runUncached(task, work)
     })
 
     const perform: Performer = (task, work) =>
@@ -137,17 +163,18 @@ export const openCaching = (
           runCached(task, definition, work)
         )
       })
-    return { perform }
+    return { perform, finish: Effect.zipRight(storing.flush, remote?.drain ?? Effect.void) }
   })
 
 /** Each task's verdict for the files as they are now. */
 export const predict = (
   project: Project,
   plan: PipelinePlan,
-  invocation: Invocation
-): Effect.Effect<Map<Task, Verdict>, never, Host> =>
+  invocation: Invocation,
+  openRemote: OpenRemote
+): Effect.Effect<Map<Task, Verdict>, never, Host | Reporter> =>
   Effect.gen(function* () {
-    const opened = yield* Effect.either(openSession(project, plan, invocation.env))
+    const opened = yield* Effect.either(openSharing(project, plan, invocation, openRemote))
     const verdictFor = (task: Task, definition: TaskDefinition): Effect.Effect<Verdict> =>
       Effect.flatMap(opened, (session) =>
         Effect.flatMap(keyedTask(session, task, definition), (keyed) => examine(session, keyed))
@@ -158,4 +185,4 @@ export const predict = (
       verdicts.set(task, "reasons" in definition ? definition : yield* verdictFor(task, definition))
     }
     return verdicts
-  })
+  }).pipe(Effect.scoped)

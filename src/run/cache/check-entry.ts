@@ -26,8 +26,10 @@ const isListOf = (value: unknown, isItem: (item: unknown) => boolean): boolean =
 const isLogPiece = (value: unknown): boolean =>
   Array.isArray(value) && (value[0] === "stdout" || value[0] === "stderr") && typeof value[1] === "string"
 
-export const isWellFormed = ({ parts, outputs, kept = [], cleared = [], log }: CacheEntry): boolean =>
+export const isWellFormed = ({ parts, outputs, kept = [], cleared = [], duration = 0, log }: CacheEntry): boolean =>
   isObject(parts) &&
+  Number.isSafeInteger(duration) &&
+  duration >= 0 &&
   isListOf(outputs, isOutput) &&
   isListOf(kept, isOutput) &&
   isListOf(cleared, isPath) &&

@@ -1,4 +1,4 @@
-import type { TaskLabel } from "../../model/task-events.ts"
+import type { CacheHit, TaskLabel } from "../../model/task-events.ts"
 import { serialOrder } from "../schedule/ready-queue.ts"
 import type { TaskPlan } from "../tasks/plan.ts"
 import { isIdle, labelOfTask, type Step, type Task } from "../tasks/task.ts"
@@ -7,6 +7,8 @@ import { isIdle, labelOfTask, type Step, type Task } from "../tasks/task.ts"
 export interface Verdict {
   readonly cache: "hit" | "miss" | "off"
   readonly key?: string
+  /** Where a hit would come from. */
+  readonly source?: CacheHit["source"]
   /** Why it would run. */
   readonly reasons: readonly string[]
 }

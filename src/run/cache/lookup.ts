@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import { attempt, type SystemError } from "../../model/errors.ts"
-import { type CacheSession, type KeyedTask, situationOf } from "./cache-session.ts"
+import type { CacheHit } from "../../model/task-events.ts"
+import { type KeyedTask, situationOf } from "./cache-session.ts"
 import { flawOf, isWellFormed } from "./check-entry.ts"
 import { extentOf } from "./claims.ts"
 import { digestOfJson } from "./digests.ts"
@@ -8,44 +9,62 @@ import type { Verdict } from "./dry-run.ts"
 import { differences } from "./key-parts.ts"
 import { contentOf, listOutputs } from "./outputs.ts"
 import { firstChange, Trail } from "./readings.ts"
+import type { Offer, SharingSession } from "./remote-store.ts"
 import { type Restoration, restorationOf, type Situation } from "./restoration.ts"
-import { restoreOutputs } from "./restore.ts"
+import { filesAmong, restoreOutputs } from "./restore.ts"
 import { checkoutPath } from "./run-state.ts"
-import type { CacheEntry } from "./task-cache.ts"
 
 /** An entry with `kept` files has a key of its own, so that it never displaces one that holds in any checkout. */
 export const conditionalKey = (key: string): string => digestOfJson([key, "kept"])
 
-interface Hit {
-  readonly entry: CacheEntry
+type Source = CacheHit["source"]
+
+interface Hit extends Offer {
+  readonly source: Source
   readonly situation: Situation
   readonly restoration: Restoration
 }
 
+function offerFrom(
+  { store, remote }: SharingSession,
+  source: Source,
+  key: string
+): Effect.Effect<Offer | undefined, SystemError> {
+  if (remote && source === "remote") return remote.download(key)
+  return Effect.map(store.get(key), (entry) => entry && { entry, contents: store })
+}
+
 /** An entry that fits, or why one that exists does not. */
-const lookUp = Effect.fnUntraced(function* (session: CacheSession, { task, area, key }: KeyedTask) {
+const lookIn = Effect.fnUntraced(function* (session: SharingSession, source: Source, { task, area, key }: KeyedTask) {
   const conditional = conditionalKey(key)
   const wasConditional = session.ledger.recordOf(area).lastEntry === conditional
   let situation: Situation | undefined
   let reason: string | undefined
   for (const slot of wasConditional ? [conditional, key] : [key, conditional]) {
     if (slot === conditional && situation?.found.size === 0) break
-    const entry = yield* session.store.get(slot)
+    const offer = yield* offerFrom(session, source, slot)
     const now = yield* attempt(() => situationOf(session, task, area))
     situation = now
-    if (!entry) continue
+    if (!offer) continue
+    const { entry } = offer
     const restoration = yield* attempt(() => {
       const flaw = flawOf(area, slot, entry)
       if (flaw !== undefined) return `its cached result is refused: ${flaw}`
       return session.claims.areAnyOn(extentOf(area)) ? "another run is writing its outputs" : restorationOf(now, entry)
     })
-    if (typeof restoration !== "string") return { entry, situation, restoration } satisfies Hit
+    if (typeof restoration !== "string") return { ...offer, source, situation, restoration } satisfies Hit
     reason ??= restoration
   }
   return reason
 })
 
-function recordHit({ ledger }: CacheSession, { entry, situation: { area, ownerOf } }: Hit): void {
+/** The server is not asked for what is here but does not fit, since its copy would not fit either. */
+const lookUp = (session: SharingSession, keyed: KeyedTask): Effect.Effect<Hit | string | undefined, SystemError> =>
+  Effect.flatMap(lookIn(session, "local", keyed), (found) =>
+    found === undefined && session.remote ? lookIn(session, "remote", keyed) : Effect.succeed(found)
+  )
+
+function recordHit({ ledger }: SharingSession, { entry, situation: { area, ownerOf } }: Hit): void {
   const record = ledger.recordOf(area)
   const stillOurs = (entry.kept ?? []).filter((output) => ownerOf(output.path, contentOf(output)) === "task")
   const made = new Map([...entry.outputs, ...stillOurs].map((output) => [output.path, contentOf(output)]))
@@ -53,12 +72,15 @@ function recordHit({ ledger }: CacheSession, { entry, situation: { area, ownerOf
   if (!isKnown || record.lastEntry !== entry.key) ledger.write(area, { ...record, made, lastEntry: entry.key })
 }
 
-const writeOutputs = (session: CacheSession, { situation, restoration }: Hit): Effect.Effect<boolean, SystemError> => {
+const writeOutputs = (
+  session: SharingSession,
+  { contents, situation, restoration }: Hit
+): Effect.Effect<boolean, SystemError> => {
   const { area, found } = situation
   return Effect.acquireUseRelease(
     attempt(() => session.claims.claim(extentOf(area))),
     () =>
-      restoreOutputs(session.store, area, restoration, {
+      restoreOutputs(contents, area, restoration, {
         prefix: checkoutPath(session.project, "restoring"),
         isUndisturbed: () => firstChange(found, listOutputs(area).found) === undefined
       }),
@@ -72,9 +94,9 @@ const writeOutputs = (session: CacheSession, { situation, restoration }: Hit): E
 
 /** Makes the disk as the task would leave it, and gives the entry; on a miss, at most the reason. */
 export const restore = (
-  session: CacheSession,
+  session: SharingSession,
   keyed: KeyedTask
-): Effect.Effect<CacheEntry | string | undefined, SystemError> =>
+): Effect.Effect<Pick<Hit, "entry" | "source"> | string | undefined, SystemError> =>
   Effect.gen(function* () {
     const hit = yield* lookUp(session, keyed)
     if (typeof hit !== "object") return hit
@@ -82,11 +104,14 @@ export const restore = (
     if (!isInPlace && !(yield* writeOutputs(session, hit))) return "its outputs changed while they were being restored"
     yield* Effect.ignore(attempt(() => recordHit(session, hit)))
     if (isInPlace) session.keys.assumeOutputs(keyed.area, hit.situation.found, hit.situation.trail)
-    return hit.entry
+    // Only now is it known to be sound. Without the local copy, the next run would just ask the server again.
+    if (hit.source === "remote")
+      yield* Effect.ignore(session.store.put(hit.entry, filesAmong(keyed.area, hit.entry.outputs)))
+    return hit
   })
 
 /** Whether `restore` would succeed, and if not, why. After a hit, later keys are made as if it had. */
-export const examine = (session: CacheSession, keyed: KeyedTask): Effect.Effect<Verdict, SystemError> =>
+export const examine = (session: SharingSession, keyed: KeyedTask): Effect.Effect<Verdict, SystemError> =>
   Effect.gen(function* () {
     const { area, key, parts } = keyed
     const miss = (...reasons: string[]): Verdict => ({ cache: "miss", key, reasons })
@@ -95,11 +120,11 @@ export const examine = (session: CacheSession, keyed: KeyedTask): Effect.Effect<
     if (typeof hit === "string") return miss(hit)
     if (hit) {
       const digests = hit.restoration.needed.flatMap((one) => (one.kind === "file" ? one.digest : []))
-      if (!(yield* session.store.holds(digests))) return miss("its cached outputs are damaged")
+      if (!(yield* hit.contents.holds(digests))) return miss("its cached outputs are damaged")
       const left = [...hit.entry.outputs, ...(hit.entry.kept ?? [])].sort((a, b) => (a.path < b.path ? -1 : 1))
       const files = new Map(left.map((output) => [output.path, { content: contentOf(output), stamp: "" }]))
       yield* attempt(() => session.keys.assumeOutputs(area, files, new Trail()))
-      return { cache: "hit", key, reasons: [] }
+      return { cache: "hit", key, source: hit.source, reasons: [] }
     }
     const { lastEntry } = session.ledger.recordOf(area)
     if (lastEntry === undefined) return miss("it has no cached result yet")

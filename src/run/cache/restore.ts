@@ -13,6 +13,10 @@ import type { Output, TaskStore, Transfer } from "./task-cache.ts"
 
 type Fetched = Transfer & { readonly output: Extract<Output, { kind: "file" }> }
 
+/** The files among a task's outputs, as they lie in the project. */
+export const filesAmong = ({ workspace }: OutputArea, outputs: readonly Output[]): Transfer[] =>
+  outputs.flatMap((one) => (one.kind === "file" ? { digest: one.digest, path: join(workspace.path, one.path) } : []))
+
 function removeStale({ workspace }: OutputArea, { stale, isCleared }: Restoration): void {
   for (const { kind, path } of stale) {
     const remove = kind === "folder" ? rmdirSync : rmSync
@@ -57,7 +61,7 @@ interface Staging {
 
 /** Every file is fetched and checked before anything in the project changes. False if it was disturbed. */
 export const restoreOutputs = (
-  store: TaskStore,
+  store: Pick<TaskStore, "fetch">,
   area: OutputArea,
   restoration: Restoration,
   { prefix, isUndisturbed }: Staging

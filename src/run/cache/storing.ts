@@ -1,32 +1,36 @@
-import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import type { Attribution } from "./attribution.ts"
-import type { CacheSession, KeyedTask } from "./cache-session.ts"
+import type { KeyedTask } from "./cache-session.ts"
 import { abridge } from "./key-parts.ts"
 import { conditionalKey } from "./lookup.ts"
+import type { SharingSession } from "./remote-store.ts"
+import { filesAmong } from "./restore.ts"
+import { checkoutPath } from "./run-state.ts"
 import type { CacheEntry } from "./task-cache.ts"
 
 export interface Result extends KeyedTask {
   readonly attribution: Attribution
   readonly log: CacheEntry["log"]
+  /** In milliseconds. */
+  readonly duration: number
   /** Of its installed packages, when its key was made. */
   readonly installedStamp: string
 }
 
-function save({ store, ledger }: CacheSession, result: Result): Effect.Effect<void, SystemError> {
-  const { area, parts, log, attribution } = result
+const save = Effect.fnUntraced(function* ({ project, store, remote, ledger }: SharingSession, result: Result) {
+  const { area, parts, log, duration, attribution } = result
   const { outputs, kept, cleared } = attribution
   const key = kept.length > 0 ? conditionalKey(result.key) : result.key
-  const files = outputs.flatMap((one) =>
-    one.kind === "file" ? { digest: one.digest, path: join(area.workspace.path, one.path) } : []
-  )
-  const entry = { key, parts: abridge(parts), outputs, cleared, log, ...(kept.length > 0 && { kept }) }
-  return Effect.zipRight(
-    store.put(entry, files),
-    attempt(() => ledger.write(area, { ...ledger.recordOf(area), lastEntry: key }))
-  )
-}
+  const files = filesAmong(area, outputs)
+  const entry = { key, parts: abridge(parts), outputs, cleared, duration, log, ...(kept.length > 0 && { kept }) }
+  yield* store.put(entry, files)
+  const record = yield* attempt(() => ledger.recordOf(area))
+  yield* attempt(() => ledger.write(area, { ...record, lastEntry: key }))
+  // What builds on an earlier run's files fits no new machine, unlike what only passed over a committed one.
+  if (!remote || kept.some(({ path }) => record.made.has(path))) return
+  yield* remote.upload(entry, files, { store, prefix: checkoutPath(project, "uploading") })
+})
 
 interface Complaints {
   readonly notKept: (result: Result, reason: string) => void
@@ -45,7 +49,7 @@ const patience = 10
  * Stores a result once a later look has shown that its installed packages held still. That is a stat for each of their
  * files, so results that come in quick succession wait and share one.
  */
-export function openStoring(session: CacheSession, complaints: Complaints): Storing {
+export function openStoring(session: SharingSession, complaints: Complaints): Storing {
   const waiting: Result[] = []
   let nextLook = 0
   const flush = Effect.gen(function* () {

@@ -21,6 +21,8 @@ export interface CacheEntry {
   readonly kept?: readonly Output[]
   /** The folders that the script is known to empty before it writes. */
   readonly cleared?: readonly string[]
+  /** How long the task took, in milliseconds. */
+  readonly duration?: number
   /** In the order in which it was written, in base64. */
   readonly log: readonly (readonly [stream: "stdout" | "stderr", bytes: string])[]
 }

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import type { TaskLabel } from "../../model/task-events.ts"
+import type { CacheHit, TaskLabel } from "../../model/task-events.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Environment } from "../../system/host/host.ts"
 import { Reporter } from "../../system/host/reporter.ts"
@@ -25,7 +25,7 @@ interface Work {
 }
 
 /** Decides whether a task's work needs doing, and sees to it. */
-export type Performer = (task: Task, work: Work) => Effect.Effect<"passed" | "cached", TaskError, ScriptRunner>
+export type Performer = (task: Task, work: Work) => Effect.Effect<"passed" | CacheHit, TaskError, ScriptRunner>
 
 export interface ExecuteOptions {
   /** Lets a lone script have the terminal, or all of it but stdout. Without this, all output comes as events. */
@@ -47,7 +47,7 @@ export type OutputOptions = Pick<ExecuteOptions, "terminal" | "env" | "pipedEnv"
 
 export interface RunReport extends RunSummary {}
 
-function endingOf(exit: Exit.Exit<"passed" | "cached", TaskError>): Ending {
+function endingOf(exit: Exit.Exit<"passed" | CacheHit, TaskError>): Ending {
   if (Exit.isSuccess(exit)) return exit.value
   return exit.cause._tag === "Fail" ? { error: exit.cause.error } : "stopped"
 }

@@ -1,6 +1,6 @@
 import { hrtime } from "node:process"
 import { exitCodeOf, type ScriptError, type SystemError } from "../../model/errors.ts"
-import type { TaskEvent, TaskLabel, TaskResult } from "../../model/task-events.ts"
+import type { CacheHit, TaskEvent, TaskLabel, TaskResult } from "../../model/task-events.ts"
 
 export type TaskError = ScriptError | SystemError
 
@@ -15,7 +15,7 @@ export interface RunSummary {
   readonly duration: number
 }
 
-export type Ending = "passed" | "cached" | "stopped" | { readonly error: TaskError }
+export type Ending = "passed" | "stopped" | CacheHit | { readonly error: TaskError }
 
 /** Records, and announces, how each task of a run ends. */
 export interface TaskRecorder {
@@ -38,7 +38,7 @@ export const failedResult = (task: TaskLabel, error: TaskError, duration: number
 const keyOf = ({ path, id }: TaskLabel): string => `${path} ${id}`
 
 /** In milliseconds. `performance` would take one to load. */
-function stopwatch(): () => number {
+export function stopwatch(): () => number {
   const startedAt = hrtime.bigint()
   return () => Math.round(Number(hrtime.bigint() - startedAt) / 1e6)
 }
@@ -60,6 +60,8 @@ export function openTaskRecorder(emit: (event: TaskEvent) => void): TaskRecorder
         if (typeof ending === "string") {
           return record({ ...task, status: ending, duration: elapsed(), ...(ending !== "stopped" && { exitCode: 0 }) })
         }
+        if ("source" in ending)
+          return record({ ...task, status: "cached", duration: elapsed(), exitCode: 0, cache: ending })
         failures.push(ending.error)
         record(failedResult(task, ending.error, elapsed()))
       }
