@@ -77,6 +77,19 @@ export const installCommands: readonly Command[] = [
     load: async () => (await import("../commands/fetch.ts")).fetch
   },
   {
+    name: "import",
+    aliases: [],
+    operands: "[<lockfile>]",
+    summary: "Write package-lock.json from the lockfile of pnpm, Yarn or Bun, and move their settings",
+    examples: [
+      ["import --dry-run", "See what would be kept, added and left behind"],
+      ["import", "Keep every locked version; nothing is installed or deleted"],
+      ["import yarn.lock --force", "Choose among several lockfiles, and replace package-lock.json"]
+    ],
+    settings: ["force", "legacy-peer-deps", "strict-peer-deps", "allow-unused-patches", "registry", "dry-run"],
+    load: async () => (await import("../commands/import.ts")).importCommand
+  },
+  {
     name: "uninstall",
     aliases: ["remove", "rm", "r", "un", "unlink"],
     operands: "<name>...",

@@ -142,6 +142,7 @@ export const codes = [
   "WEMPTYLOCKFILE",
   "WENCODING",
   "WEXTENSION",
+  "WFOREIGNLOCK",
   "WGITDIRTY",
   "WLOCKGAPS",
   "WLOCKVERSION",

@@ -28,6 +28,7 @@ import { Host } from "../../system/host/host.ts"
 import { inSpan } from "../../system/host/span.ts"
 import { type ApplyServices, apply, type InstallRun, type UnreviewedPackage } from "./apply.ts"
 import { type PlanRequest, type PlanServices, type Resolution, readPlanInputs, resolveProject } from "./plan.ts"
+import { suggestImport } from "./plan-warnings.ts"
 import { prepareClone } from "./prepare-clone.ts"
 import { editedPackages, type SavedDependency, savedDependencies } from "./saved.ts"
 
@@ -129,6 +130,7 @@ const installUnder = (
     }
 
     const { project, selection } = inputs
+    if (!inputs.lock) yield* suggestImport(project)
     const fetching = yield* fetchContextOf(project, runsScripts)
     const platform = targetPlatform(host, settings)
     const installsAll = touchesModules && omitted.size === 0 && !selection.explicit

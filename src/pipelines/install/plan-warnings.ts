@@ -2,6 +2,7 @@
 
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
+import { foreignLockfiles } from "../../lockfile/foreign/names.ts"
 import type { Lockfile } from "../../lockfile/lockfile.ts"
 import { lockfilePath } from "../../lockfile/lockfiles.ts"
 import { isAmended } from "../../model/amendments.ts"
@@ -27,6 +28,16 @@ export const checkSiblingRanges = (project: Project): Effect.Effect<void, Failur
       return new WorkspaceError({ code: "EWORKSPACERANGE", message, file: outOfRange[0].from.file.path, hint })
     }
   )
+
+/** For an install that has no lockfile of its own. It comes before resolving, which may fail for want of an import. */
+export const suggestImport = Effect.fnUntraced(function* ({ root, config: { settings } }: Project) {
+  const files = yield* ProjectFiles
+  for (const name of settings["package-lock"] ? foreignLockfiles : []) {
+    if ((yield* files.stamp(join(root.path, name))) === "") continue
+    const message = `${name} is not read, so every version is chosen anew; ws-effect import --force would keep its versions`
+    return yield* report(warning("WFOREIGNLOCK", message))
+  }
+})
 
 export const lockfileWarnings = Effect.fnUntraced(function* (
   { root, config }: Project,

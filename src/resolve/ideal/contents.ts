@@ -20,6 +20,7 @@ import type { SpecContext } from "./context.ts"
 import { type Content, type Draft, type Edge, isOurs, manifestOf, slotOf } from "./draft.ts"
 import { folderNode, specOf } from "./edges.ts"
 import { ruleFor } from "./overrides.ts"
+import { narrowedTo, pinFor } from "./pinning.ts"
 import { siblingFor } from "./validity.ts"
 
 export interface Contents {
@@ -128,6 +129,16 @@ export const makeContents = (
       return { name, ...published, manifest: { license, libc, ...published.manifest } }
     })
 
+    const fromSpec = (edge: Edge, spec: Spec): Effect.Effect<Content, Failure> => {
+      const { name } = edge
+      if (isRegistrySpec(spec)) return fromRegistry(name, spec)
+      if (spec.kind === "folder") return fromFolder(edge, spec.path)
+      return Effect.zipRight(
+        checkPolicy(context, edge, spec),
+        Effect.map(downloads.inspect(name, spec), (published) => ({ name, ...published }))
+      )
+    }
+
     const find = (edge: Edge): Effect.Effect<Content, Failure> => {
       const { name } = edge
       if (!isSafeName(name)) {
@@ -137,12 +148,9 @@ export const makeContents = (
       if (isFailure(spec)) return Effect.fail(spec)
       const sibling = siblingFor(context, edge)
       if (sibling) return linkTo(name, sibling.location, sibling.manifest)
-      if (isRegistrySpec(spec)) return fromRegistry(name, spec)
-      if (spec.kind === "folder") return fromFolder(edge, spec.path)
-      return Effect.zipRight(
-        checkPolicy(context, edge, spec),
-        Effect.map(downloads.inspect(name, spec), (published) => ({ name, ...published }))
-      )
+      const pin = pinFor(context, edge, spec)
+      if (!pin) return fromSpec(edge, spec)
+      return Effect.map(fromSpec(edge, narrowedTo(pin, spec)), (content) => ({ ...content, pin }))
     }
 
     return {

@@ -1,6 +1,7 @@
 import { ManifestError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
 import { declaredSpec } from "../../model/manifest.ts"
+import type { Pins } from "../../model/pins.ts"
 import { appendTo } from "../../model/records.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { type Directory, directoryOf, expandCatalog } from "../../project/workspaces/protocols.ts"
@@ -19,6 +20,7 @@ export interface SpecContext {
   readonly folders: Map<Location, Node>
   /** Whether a copy that only resolving would replace may stay: one that a sibling fits, or one found by a new tag. */
   readonly toleratesCopies: boolean
+  readonly pins?: Pins | undefined
 }
 
 /** Throws a ManifestError for overrides that make no sense. */

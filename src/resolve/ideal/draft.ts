@@ -6,6 +6,7 @@ import type { Amendments } from "../../model/amendments.ts"
 import type { Failure } from "../../model/errors.ts"
 import { childOf, isAncestor, isWithin, type Location, parentOf } from "../../model/location.ts"
 import type { Manifest } from "../../model/manifest.ts"
+import type { Pin } from "../../model/pins.ts"
 import { remember } from "../../model/records.ts"
 import type { Spec } from "../../model/spec.ts"
 import type { EdgeType } from "../../model/tree.ts"
@@ -45,6 +46,8 @@ export interface Content {
   readonly failure?: Failure | undefined
   readonly bundled?: boolean | undefined
   readonly locked?: LockEntry | undefined
+  /** During an import, its entry in the other tool's lockfile. */
+  readonly pin?: Pin | undefined
   /** For a package that is not from the lockfile. */
   readonly amendments?: Amendments | undefined
   readonly workspace?: Workspace | undefined

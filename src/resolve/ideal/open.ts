@@ -4,6 +4,7 @@ import type { LockEntries } from "../../lockfile/lockfile.ts"
 import { attempt, ManifestError, type SystemError, WorkspaceError } from "../../model/errors.ts"
 import { isInModules, type Location } from "../../model/location.ts"
 import type { Manifest } from "../../model/manifest.ts"
+import type { Pins } from "../../model/pins.ts"
 import type { Tree } from "../../model/tree.ts"
 import { Manifests } from "../../project/manifest/manifests.ts"
 import type { Project } from "../../project/workspaces/project.ts"
@@ -17,11 +18,15 @@ type OpenError = ManifestError | WorkspaceError | SystemError
 export const openDraft = (
   project: Project,
   entries: LockEntries,
-  toleratesCopies: boolean
+  toleratesCopies: boolean,
+  pins?: Pins
 ): Effect.Effect<{ readonly context: SpecContext; readonly draft: Draft }, OpenError, Manifests> =>
   Effect.gen(function* () {
     const manifests = yield* Manifests
-    const context = yield* attempt(() => specContext(project, toleratesCopies), ManifestError)
+    const context = yield* attempt(
+      (): SpecContext => ({ ...specContext(project, toleratesCopies), pins }),
+      ManifestError
+    )
     const folders = new Map<Location, Manifest>()
     for (const location of linkedFolders(entries)) {
       if (context.directory.byLocation.has(location) || isInModules(location)) continue

@@ -65,7 +65,7 @@ export const resolveOnce = Effect.fnUntraced(function* (
 ) {
   const { project, lock, requested, update, downloads } = request
   const { settings } = project.config
-  const { context, draft } = yield* openDraft(project, entries, false)
+  const { context, draft } = yield* openDraft(project, entries, false, lock ? undefined : request.pins)
   const isCommitted = settings["fix-lockfile"] || lock?.conflict ? () => false : committedFaults(context, draft)
   const folders = yield* attempt(
     () => new Map(project.workspaces.map((each) => [each.location, folderNode(context, each.location, each)])),

@@ -22,7 +22,9 @@ export interface Placing {
   readonly disturbed: Set<Node>
 }
 
-export function acceptPeerConflict({ warn }: Placing, edge: Edge): void {
+export function acceptPeerConflict({ context, warn }: Placing, edge: Edge): void {
   edge.conflictAccepted = true
+  // An import reports its own, since a peer that only misses its pin is no conflict.
+  if (context.pins) return
   warn(warning("ERESOLVE", `A peer conflict was overridden: ${describeConflict(edge)}`))
 }

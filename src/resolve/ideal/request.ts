@@ -1,5 +1,6 @@
 import type { Lockfile } from "../../lockfile/lockfile.ts"
 import type { Location } from "../../model/location.ts"
+import type { Pins } from "../../model/pins.ts"
 import type { Tree } from "../../model/tree.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import type { Project } from "../../project/workspaces/project.ts"
@@ -16,6 +17,8 @@ export interface ResolveRequest {
   readonly update: Update | undefined
   /** For the packages whose manifests only their tarballs know. */
   readonly downloads: Downloads
+  /** Who had which version under another tool. They count only where there is no lockfile. */
+  readonly pins?: Pins | undefined
   /** The project once the ranges for a tree are saved, which is what the next install will read. */
   readonly savedFor?: ((tree: Tree) => Project) | undefined
 }

@@ -12,6 +12,7 @@ import { type Edge, isNestedRoot, isOurs, manifestOf, type Node } from "./draft.
 import { pathOf, specOf } from "./edges.ts"
 import { isBelow, targetOf } from "./lookup.ts"
 import { contradict } from "./overrides.ts"
+import { breaksPin, standsFor } from "./pinning.ts"
 
 /** The spec that the dependent had for this name when it was locked. */
 const lockedSpec = ({ from, name }: Edge): string | undefined =>
@@ -71,7 +72,7 @@ export function siblingFor(context: SpecContext, edge: Edge): Workspace | undefi
 
 function satisfiesEdge(context: SpecContext, edge: Edge, node: Node): boolean {
   const { name, bundled, locked, target } = node.content
-  if (name !== edge.name) return false
+  if (name !== edge.name || breaksPin(context, edge, node)) return false
   const written = (text: string | undefined): boolean =>
     text !== undefined && fitsSpec(context, edge, tryParseSpec(name, text, pathOf(context, edge.from.location)), node)
   if (written(own(edge.from.content.manifest.acceptDependencies, name))) return true
@@ -116,6 +117,7 @@ export function isSame(left: Node, right: Node): boolean {
   const [first, second] = [left.content, right.content]
   if (first.name !== second.name) return false
   if (first.target || second.target) return first.target === second.target
+  if (first.pin && second.pin && !standsFor(left, second.pin)) return false
   if (first.integrity && second.integrity) return first.integrity === second.integrity
   if (first.resolved && second.resolved) return first.resolved === second.resolved
   const { name, version } = first.manifest

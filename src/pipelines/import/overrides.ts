@@ -1,0 +1,72 @@
+// pnpm's overrides and Yarn's resolutions, as npm's `overrides`.
+import intersects from "semver/ranges/intersects.js"
+import { splitId, textsIn } from "../../lockfile/foreign/foreign-lockfile.ts"
+import { stepsOf, withoutProtocol } from "../../lockfile/foreign/yarn-syntax.ts"
+import { isSafeName } from "../../model/location.ts"
+import { dependencyFields } from "../../model/manifest.ts"
+import { isObject, type JsonObject, objectAt, own } from "../../model/records.ts"
+import { isRange } from "../../model/versions.ts"
+import type { Overreach } from "./compare.ts"
+import type { Tool } from "./source.ts"
+
+/** A `>` after a space, `|` or `@` belongs to a range. */
+const stepsIn = (tool: Tool, key: string): string[] =>
+  tool === "pnpm" && !key.includes("**") ? key.split(/(?<=[^ |@])>/) : stepsOf(key).filter((step) => step !== "**")
+
+function withRule(rules: JsonObject, [step = "", ...rest]: readonly string[], spec: string): JsonObject {
+  const present = own(rules, step)
+  if (rest.length === 0) return { ...rules, [step]: isObject(present) ? { ...present, ".": spec } : spec }
+  const scope = isObject(present) ? present : { ...(present !== undefined && { ".": present }) }
+  return { ...rules, [step]: withRule(scope, rest, spec) }
+}
+
+/** `leave` hears of each rule that npm has no way to say. */
+export function asOverrides(
+  tool: Tool,
+  root: JsonObject,
+  rules: readonly (readonly [key: string, spec: string])[],
+  leave: (what: string) => void
+): JsonObject {
+  const direct = new Set(textsIn(root, ...dependencyFields).map(([name]) => name))
+  let overrides = objectAt(root, "overrides")
+  for (const [key, spec] of rules) {
+    const steps = stepsIn(tool, key).map((step) => splitId(step.trim()))
+    const selectors = steps.map(([name, range], index) =>
+      // To npm a parent's range overrides the parent too, which it forbids for the root's own dependencies.
+      range === "" || (index < steps.length - 1 && direct.has(name)) ? name : `${name}@${withoutProtocol(range)}`
+    )
+    const isSayable = ([name, range]: readonly [string, string]): boolean =>
+      isSafeName(name) && !/[*\s]/.test(name) && isRange(withoutProtocol(range) || "*")
+    if (spec === "-") leave(`the override "${key}", which removes a dependency`)
+    else if (steps.length === 0 || !steps.every(isSayable)) leave(`the override "${key}", whose key npm cannot read`)
+    else overrides = withRule(overrides, selectors, spec)
+  }
+  return overrides
+}
+
+/**
+ * npm's rules reach further than the originals: `a>b` to all below `a`, and `b@1` to each range that overlaps. These
+ * exceptions give the dependents that were not meant their own ranges back.
+ */
+export function withExceptions(overrides: JsonObject, overreaches: readonly Overreach[]): JsonObject {
+  return overreaches.reduce((rules, { dependent, name, declared }) => {
+    const scopes = Object.entries(overrides).flatMap(([key, rule]) => {
+      const [named, range] = splitId(key)
+      if (named === name && range !== "") return [[]]
+      const isInside = isObject(rule) && Object.keys(rule).some((inner) => splitId(inner)[0] === name)
+      return isInside && named !== dependent ? [[key]] : []
+    })
+    return scopes.reduce((sofar, scope) => withRule(sofar, [...scope, dependent, name], declared), rules)
+  }, overrides)
+}
+
+/** The spec that an override gives one of the root's own dependencies. npm refuses a root that says anything else. */
+export function overriddenSpec(overrides: JsonObject, name: string, spec: string): string | undefined {
+  const [, rule] =
+    Object.entries(overrides).find(([key]) => {
+      const [named, range] = splitId(key)
+      return named === name && (range === "" || !isRange(spec) || !isRange(range) || intersects(spec, range))
+    }) ?? []
+  const value = isObject(rule) ? rule["."] : rule
+  return typeof value === "string" && !value.startsWith("$") && value !== "*" ? value : undefined
+}
