@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process"
 import { Spec, Validation } from "@cyclonedx/cyclonedx-library"
 import { expect } from "vitest"
 import { command, succeed } from "../../support/commands.ts"
@@ -54,7 +55,7 @@ test("the selection and omit narrow it, keeping what production shares with a to
   expect((await bill(box, "spdx --package-lock-only")).packages).toHaveLength(7)
 })
 
-test("odd manifests still give documents that fit the published schemas", async ({ box }) => {
+async function installedOddly(box) {
   await box.registry.publish({
     "a.b@1.0.0": { license: "UNLICENSED", homepage: "not an address", author: 7 },
     "@a/b@1.0.0": {
@@ -65,6 +66,10 @@ test("odd manifests still give documents that fit the published schemas", async 
   })
   box.monorepo({ app: { version: undefined, dependencies: { "a.b": "1", "@a/b": "1", nick: "npm:under_score@1" } } })
   await succeed(box, "install --install-strategy linked")
+}
+
+test("odd manifests still fit CycloneDX's schema and SPDX's identifiers", async ({ box }) => {
+  await installedOddly(box)
   const bom = await bill(box, "cyclonedx --sbom-type application")
   expect(await cyclonedxFaults(bom)).toBeNull()
   expect(await cyclonedxFaults({ ...bom, components: [{ name: "typeless" }] })).not.toBeNull()
@@ -73,3 +78,17 @@ test("odd manifests still give documents that fit the published schemas", async 
   const ids = document.packages.map(({ SPDXID }) => SPDXID)
   expect(new Set(ids.filter((id) => /^SPDXRef-[a-zA-Z\d.-]+$/.test(id))).size).toBe(5)
 })
+
+const hasSpdxTools = spawnSync("sh", ["-c", "command -v pyspdxtools"]).status === 0
+
+test.runIf(hasSpdxTools).for([installed, installedOddly])(
+  "SPDX's own validator accepts document %#",
+  async (prepare, { box }) => {
+    await prepare(box)
+    // The validator takes only host names that end in a top-level domain.
+    const document = JSON.parse(JSON.stringify(await bill(box, "spdx")).replaceAll("127.0.0.1", "example.com"))
+    box.write({ "good.spdx.json": document, "bad.spdx.json": { ...document, packages: document.packages.slice(1) } })
+    await box.run("-i good.spdx.json", { program: ["pyspdxtools"] })
+    expect((await box.fails("-i bad.spdx.json", { program: ["pyspdxtools"] })).stderr).toContain("invalid")
+  }
+)
