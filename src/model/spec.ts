@@ -2,6 +2,7 @@ import type GitHost from "hosted-git-info"
 import npa from "npm-package-arg"
 import { bestEffort } from "./best-effort.ts"
 import { messageOf, ResolveError } from "./errors.ts"
+import { expandJsr, isJsrSpec } from "./jsr.ts"
 import { redact } from "./redact.ts"
 import { isPlainRange, isRange } from "./versions.ts"
 
@@ -38,6 +39,15 @@ export type Spec =
   | { readonly kind: "url"; readonly url: string }
 
 export const isRegistrySpec = (spec: Spec): spec is RegistrySpec => spec.kind === "range" || spec.kind === "tag"
+
+/** Whether a spec names its package itself, whatever the name that it is installed under. */
+export const isAlias = (text: string): boolean => text.startsWith("npm:") || isJsrSpec(text)
+
+/** A registry spec with another selector, written as `text` is. */
+export function withSelector(text: string, selector: string): string {
+  const [prefix = ""] = /^(?:npm:@?[^@]+|jsr:@[^@]+)(?=@|$)|^jsr:/.exec(text) ?? []
+  return prefix === "" || prefix === "jsr:" ? prefix + selector : `${prefix}@${selector}`
+}
 
 const pathSuffix = (path: string | undefined): string => (path ? `::path:${path}` : "")
 
@@ -114,7 +124,8 @@ export function parseSpec(name: string, text: string, base: string): Spec {
   if (isPlainRange(text) || (/^[\d^~<>=* .x|]*$/.test(text) && !text.startsWith(".") && isRange(text))) {
     return { kind: "range", name, selector: text.trim() || "*" }
   }
-  return orInvalidSpec(`${name}@${text}`, () => fromParsed(npa.resolve(name, text, base)))
+  const expanded = expandJsr(name, text)
+  return orInvalidSpec(`${name}@${text}`, () => fromParsed(npa.resolve(name, expanded, base)))
 }
 
 export const tryParseSpec = (name: string, text: string, base: string): Spec | undefined =>
@@ -127,12 +138,22 @@ interface Argument {
   readonly spec: Spec
 }
 
-export const parseArgument = (argument: string, base: string): Argument =>
-  orInvalidSpec(argument, () => {
+function parseJsrArgument(key: string | undefined, written: string): Argument {
+  const [, jsrName = "", selector = ""] = /^jsr:(@?[^@]*)@?(.*)$/s.exec(written) ?? []
+  const name = orInvalidSpec(written, () => npa.resolve(key ?? jsrName, "*").name ?? "")
+  const text = key === undefined ? `jsr:${selector || "*"}` : written
+  return { name, text, spec: parseSpec(name, text, "/") }
+}
+
+export function parseArgument(argument: string, base: string): Argument {
+  const [, key, jsr] = /^(?:(@?[^@:]+)@)?(jsr:.*)$/s.exec(argument) ?? []
+  if (jsr !== undefined) return parseJsrArgument(key, jsr)
+  return orInvalidSpec(argument, () => {
     const parsed = npa(argument, base)
     const name = parsed.name ?? undefined
     return { name, text: argument === name ? "" : parsed.rawSpec, spec: fromParsed(parsed) }
   })
+}
 
 /** Whether a git ref is a commit's whole hash. */
 export const isCommit = (ref: string | undefined): boolean => /^(?:[\da-f]{40}|[\da-f]{64})$/i.test(ref ?? "")

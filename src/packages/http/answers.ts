@@ -4,7 +4,7 @@ import { bestEffort } from "../../model/best-effort.ts"
 import { FetchError } from "../../model/errors.ts"
 import { limits } from "../../model/limits.ts"
 import { isObject, type JsonObject } from "../../model/records.ts"
-import type { Config } from "../../project/config/config.ts"
+import { type Config, rawValue } from "../../project/config/config.ts"
 import { type Credentials, credentialsFor } from "../auth/credentials.ts"
 import { decoded } from "./content-encoding.ts"
 import type { HttpResponse } from "./response.ts"
@@ -71,6 +71,11 @@ export function noticeOf(config: Config, { headers }: HttpResponse, sent: Creden
     : undefined
 }
 
+const jsrHint = (config: Config, { pathname }: URL): string | undefined =>
+  /\/@jsr(?:\/|%2f)/i.test(pathname) && !rawValue(config, "@jsr:registry")
+    ? "No registry is set for JSR's packages. Add @jsr:registry=<the address of JSR's npm registry> to .npmrc."
+    : undefined
+
 const statusHints: Readonly<Record<number, string>> = {
   404: "Check the spelling. A private package needs its scope's registry and a token in .npmrc.",
   407: "The proxy wants credentials. Put them in the https-proxy setting."
@@ -86,5 +91,5 @@ export function refusal(config: Config, response: HttpResponse, subject: string,
   const detail = reason ? ` (${withoutSecrets(reason, config, sent).slice(0, 300)})` : ""
   const message = `${subject}: the server answered ${status}${detail}`
   const hint = status === 401 || status === 403 ? authenticationHint(sent, address, registry) : statusHints[status]
-  return new FetchError({ code: `E${status}`, message, url, hint })
+  return new FetchError({ code: `E${status}`, message, url, hint: jsrHint(config, address) ?? hint })
 }

@@ -8,6 +8,8 @@ import type { Tree } from "../../model/tree.ts"
 import { type Downloads, makeDownloads } from "../../packages/fetch/downloads.ts"
 import type { Fetcher } from "../../packages/fetch/fetcher.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
+import { installedName } from "../../project/manifest/declarations.ts"
+import { denoJsonOf, withFileBeside } from "../../project/manifest/manifest-file.ts"
 import type { ManifestFile, Manifests } from "../../project/manifest/manifests.ts"
 import { type Selection, selectedLocations } from "../../project/selection/select.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
@@ -20,7 +22,7 @@ import { type RangeMove, withMovedRanges } from "../../resolve/edit/moved-ranges
 import { saveRanges, withSavedSpecs } from "../../resolve/edit/saved-ranges.ts"
 import { mendContested } from "../../resolve/ideal/mend.ts"
 import { Resolver } from "../../resolve/ideal/resolver.ts"
-import { styleOf } from "../../system/files/json.ts"
+import { type JsonStyle, styleOf } from "../../system/files/json.ts"
 import { plainUtf8, type TextFile } from "../../system/files/text.ts"
 import type { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
@@ -111,15 +113,31 @@ function updatedDeclarations({ project, selection }: PlanInputs, { update, moves
   )
 }
 
+const manifestFiles = (project: Project): ManifestFile[] =>
+  everyPackage(project).flatMap(({ file }) => withFileBeside(file))
+
+/** npm's lockfile is laid out like package.json. A deno.json, with its comments, is no model for it. */
+const lockfileStyle = ({ deno, text }: ManifestFile): JsonStyle => styleOf(deno ? "{}" : text)
+
+/** An import may be named by its key. */
+function withInstalledNames(project: Project, request: PlanRequest): PlanRequest {
+  const { update } = request
+  if (typeof update !== "object") return request
+  const files = everyPackage(project).flatMap(({ file }) => (denoJsonOf(file) ? [file] : []))
+  const names = update.flatMap((name) => [name, ...files.map((file) => installedName(file, name))])
+  return { ...request, update: [...new Set(names)] }
+}
+
 /** As `Plan`, but the lockfile's text is made only when asked for. */
 export type Resolution = Omit<Plan, "lockfile"> & { readonly lockfile: () => TextFile }
 
 export const resolveProject = (
   inputs: PlanInputs,
-  request: PlanRequest,
+  given: PlanRequest,
   downloads: Downloads
 ): Effect.Effect<Resolution, Failure, PlanServices> =>
   Effect.gen(function* () {
+    const request = withInstalledNames(inputs.project, given)
     const { selection } = inputs
     const before = yield* withPatchStamps(inputs.project)
     const lock = inputs.lock && (yield* mendContested(before.config, inputs.lock))
@@ -153,13 +171,13 @@ export const resolveProject = (
       downloads
     })
     yield* report(...(yield* lockfileWarnings(project, lock, tree)))
-    const texts = new Map(everyPackage(before).map(({ file }) => [file.path, file.text]))
+    const texts = new Map(manifestFiles(before).map(({ path, text }) => [path, text]))
     // When it updates everything, npm starts version 4 over: without its heading, and as 3 if nothing needs 4.
     const isNew = update === "all" && !selection.explicit && lock?.version === 4
     const earlier = isNew ? undefined : lock?.version
     const format: LockfileFormat = {
       version: ([2, 4] as const).find((kept) => kept === Number(settings["lockfile-version"] ?? earlier)) ?? 3,
-      style: styleOf(project.root.file.text),
+      style: lockfileStyle(project.root.file),
       omitRegistryUrls: settings["omit-lockfile-registry-resolved"],
       unknown: lock?.unknown ?? {},
       earlier: isNew && lock ? { packages: lock.packages } : lock
@@ -167,9 +185,7 @@ export const resolveProject = (
     return {
       project,
       tree,
-      manifests: everyPackage(project)
-        .map(({ file }) => file)
-        .filter(({ path, text }) => texts.get(path) !== text),
+      manifests: manifestFiles(project).filter(({ path, text }) => texts.get(path) !== text),
       lockfile: () => ({ text: serializeLockfile(tree, format), encoding: lock?.file.encoding ?? plainUtf8 })
     }
   })

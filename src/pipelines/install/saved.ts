@@ -26,7 +26,9 @@ export function editedPackages(before: Project, after: Project): (readonly [befo
   const earlier = new Map(everyPackage(before).map((each) => [each.location, each]))
   return everyPackage(after).flatMap((now) => {
     const was = earlier.get(now.location)
-    return was && was.file.text !== now.file.text ? [[was, now] as const] : []
+    return was && (was.file.text !== now.file.text || was.file.beside?.text !== now.file.beside?.text)
+      ? [[was, now] as const]
+      : []
   })
 }
 

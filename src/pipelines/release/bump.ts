@@ -1,11 +1,12 @@
 import clean from "semver/functions/clean.js"
 import inc from "semver/functions/inc.js"
 import { ManifestError, UsageError } from "../../model/errors.ts"
+import { npmNameOfJsr } from "../../model/jsr.ts"
 import type { Location } from "../../model/location.ts"
 import { fieldOfType } from "../../model/manifest.ts"
 import { isObject, type JsonObject, own } from "../../model/records.ts"
 import { didYouMean } from "../../model/suggest.ts"
-import { isRange } from "../../model/versions.ts"
+import { accepts, isRange } from "../../model/versions.ts"
 import { type ManifestFile, withContent } from "../../project/manifest/manifests.ts"
 import {
   catalogHolderOf,
@@ -70,7 +71,8 @@ type Place = readonly [Workspace, Path]
 
 /** The manifest and the place in it where an edge's range is written: for `catalog:`, that is the catalog. */
 function placeOf(directory: Directory, { from, name, type }: SiblingEdge): Place | undefined {
-  const declared = String(valueAt(from.file.json, [fieldOfType[type], name]))
+  const declared = valueAt(from.file.json, [fieldOfType[type], name])
+  if (typeof declared !== "string") return undefined
   return isCatalogSpec(declared) ? catalogPlaceOf(directory, from, name, declared) : [from, [fieldOfType[type], name]]
 }
 
@@ -99,6 +101,14 @@ export function bumpedManifests(members: Members, bumps: readonly Bump[]): Manif
     const version = versions.get(edge.to.location)
     const place = version && (isWorkspaceSpec(edge.spec) || isRange(edge.spec)) && placeOf(directory, edge)
     if (place) edit(...place, bumpSpec(edge.spec, version))
+  }
+  for (const from of directory.byLocation.values()) {
+    for (const bump of from.file.deno ? bumps : []) {
+      const path = ["dependencies", npmNameOfJsr(bump.name) ?? ""]
+      const range = valueAt(from.file.json, path)
+      const isImported = directory.byLocation.get(bump.location)?.file.deno && typeof range === "string"
+      if (isImported && accepts(range, bump.from)) edit(from, path, bumpSpec(range, bump.to))
+    }
   }
   const { root } = members
   const moved = bumps.filter(({ location }) => location !== root.location)

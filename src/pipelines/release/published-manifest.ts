@@ -1,4 +1,5 @@
-import { ManifestError } from "../../model/errors.ts"
+import { ManifestError, messageOf } from "../../model/errors.ts"
+import { expandJsr } from "../../model/jsr.ts"
 import { type DependencyField, dependencyFields } from "../../model/manifest.ts"
 import { isObject, type JsonObject } from "../../model/records.ts"
 import { type ManifestFile, withContent } from "../../project/manifest/manifests.ts"
@@ -24,12 +25,20 @@ export function mapSpecs(json: JsonObject, rewrite: SpecRewrite): JsonObject {
   return { ...json, ...Object.fromEntries(fields) }
 }
 
-/** The rewrite that turns `workspace:` and `catalog:` into specs that any package manager reads. */
+function portableJsr(name: string, spec: string, { file }: Workspace): string {
+  try {
+    return expandJsr(name, spec)
+  } catch (cause) {
+    throw new ManifestError({ code: "EINVALIDSPEC", message: messageOf(cause), file: file.path, cause })
+  }
+}
+
+/** The rewrite that turns `workspace:`, `catalog:` and `jsr:` into specs that any package manager reads. */
 export const portableSpecs =
   (directory: Directory, from: Workspace): SpecRewrite =>
   (name, written, field) => {
     const spec = expandCatalog(directory, from, name, written)
-    if (!isWorkspaceSpec(spec)) return spec
+    if (!isWorkspaceSpec(spec)) return portableJsr(name, spec, from)
     const { target, range } = followWorkspaceSpec(directory, from, name, spec)
     const { version } = target.manifest
     const follows = ["*", "^", "~"].includes(range)

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { attempt, type Failure, ManifestError, UsageError } from "../../model/errors.ts"
 import { declaredDependencies, fieldOfType } from "../../model/manifest.ts"
 import { sortedBy } from "../../model/order.ts"
-import { type RegistrySpec, tryParseSpec } from "../../model/spec.ts"
+import { type RegistrySpec, tryParseSpec, withSelector } from "../../model/spec.ts"
 import { isPeerEdge } from "../../model/tree.ts"
 import { pickRules, pickVersion } from "../../packages/registry/pick.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
@@ -80,7 +80,7 @@ export const movesToLatest = (
       if (!latest) notices.add(`${move.name} stays: the registry has no release tagged ${rules.defaultTag}`)
       const range = latest ? raisedRange(spec.selector, latest, prefix) : spec.selector
       if (range === spec.selector) continue
-      const to = move.from.startsWith("npm:") ? `npm:${spec.name}@${range}` : range
+      const to = withSelector(move.from, range)
       const isOverridden = yield* attempt(() => contradictsOverride(project, move.name, to), ManifestError)
       if (isOverridden) notices.add(`${move.name} stays: an override decides its version`)
       else moves.push({ ...move, to })

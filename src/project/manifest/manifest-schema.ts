@@ -6,8 +6,8 @@ import { isSafeName } from "../../model/location.ts"
 import { dependencyFields, type Manifest, normalizeManifest } from "../../model/manifest.ts"
 import type { JsonObject } from "../../model/records.ts"
 
-const optional = <A>(schema: Schema.Schema<A>) => Schema.optional(Schema.NullOr(schema))
-const mapOf = <A>(value: Schema.Schema<A>, identifier: string) =>
+export const optional = <A>(schema: Schema.Schema<A>) => Schema.optional(Schema.NullOr(schema))
+export const mapOf = <A>(value: Schema.Schema<A>, identifier: string) =>
   Schema.Record({ key: Schema.String, value }).annotations({ identifier })
 
 const Specs = mapOf(Schema.String, "a map of names to ranges")

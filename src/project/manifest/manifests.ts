@@ -9,17 +9,12 @@ import type { JsonObject } from "../../model/records.ts"
 import { parseJsonObject } from "../../system/files/json.ts"
 import { editJson } from "../../system/files/json-edit.ts"
 import { type FileReader, type FolderEntry, ProjectFiles } from "../../system/files/project-files.ts"
-import { encodeText, plainUtf8, type StampedText, type TextFile } from "../../system/files/text.ts"
+import { encodeText, plainUtf8, type StampedText } from "../../system/files/text.ts"
+import { withDenoContent } from "./deno-json.ts"
+import type { ManifestFile } from "./manifest-file.ts"
 import { decodeManifest } from "./manifest-schema.ts"
 
-/** A package.json as it is on disk, with what is needed to write it back the way it was saved. */
-export interface ManifestFile extends TextFile {
-  readonly path: string
-  /** Empty where the file does not exist yet. */
-  readonly stamp: string
-  readonly json: JsonObject
-  readonly manifest: Manifest
-}
+export type { ManifestFile }
 
 export class Manifests extends Context.Tag("ws-effect/Manifests")<
   Manifests,
@@ -37,6 +32,7 @@ export function blankManifest(folder: string): ManifestFile {
 
 /** The same file holding other content, in its own formatting. Nothing is written. */
 export function withContent(file: ManifestFile, json: JsonObject): ManifestFile {
+  if (file.deno) return withDenoContent(file, json)
   const text = editJson(file.text, json)
   const written = JSON.parse(text) as JsonObject
   const manifest = decodeManifest(written, file.path)

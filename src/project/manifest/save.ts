@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util"
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { attempt, ManifestError, type SystemError } from "../../model/errors.ts"
 import { limits } from "../../model/limits.ts"
@@ -10,6 +10,7 @@ import { remove } from "../../system/files/remove.ts"
 import { encodeText, readText, type TextFile } from "../../system/files/text.ts"
 import { revocably } from "../../system/files/transaction.ts"
 import { writeAtomically } from "../../system/files/write.ts"
+import { parseDenoJson, withDenoContent } from "./deno-json.ts"
 import type { ManifestFile } from "./manifests.ts"
 
 /** A three-way merge. `onClash` gives the value for a field that both sides have changed. */
@@ -27,20 +28,21 @@ function merge(base: unknown, ours: unknown, theirs: unknown, onClash: (keys: st
   return mergeAt([], base, ours, theirs) as JsonObject
 }
 
-/**
- * Writes the change from `before` to `after`, and takes it back if the surrounding scope fails or is interrupted.
- * Either way, whatever else has been saved to the file in the meantime is kept.
- */
-export function saveManifest(
+function saveFile(
   before: ManifestFile,
   after: ManifestFile,
   scratch: string
 ): Effect.Effect<void, ManifestError | SystemError, Scope.Scope> {
+  if (before.text === after.text) return Effect.void
   const { path } = after
   const read = (): TextFile | undefined => readText(path, limits.manifestBytes)
   const change = (from: ManifestFile, to: ManifestFile, onClash: Parameters<typeof merge>[3]): void => {
     const current = read()
     const rebased = ({ text, encoding }: TextFile): TextFile => {
+      if (to.deno) {
+        const file = parseDenoJson({ file: { text, encoding }, stamp: to.stamp }, path)
+        return withDenoContent(file, merge(from.json, to.json, file.json, onClash))
+      }
       const json = parseJsonObject(text, path, ManifestError, encoding)
       return { text: editJson(text, merge(from.json, to.json, json, onClash)), encoding }
     }
@@ -59,3 +61,13 @@ export function saveManifest(
       }, ManifestError)
   )
 }
+
+/**
+ * Writes the change from `before` to `after`, and takes it back if the surrounding scope fails or is interrupted.
+ * Either way, whatever else has been saved to the file in the meantime is kept.
+ */
+export const saveManifest: typeof saveFile = (before, after, scratch) =>
+  Effect.zipRight(
+    saveFile(before, after, scratch),
+    before.beside && after.beside ? saveFile(before.beside, after.beside, scratch) : Effect.void
+  )

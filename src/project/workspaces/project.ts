@@ -10,6 +10,7 @@ import { type Config, Configs, ConfigsLive } from "../config/config.ts"
 import { type GivenSettings, givenSettings } from "../config/given.ts"
 import { miscasedKeys } from "../config/miscased.ts"
 import { type ManifestFile, type Manifests, ManifestsLive } from "../manifest/manifests.ts"
+import { denoWarnings, withImports } from "./deno-members.ts"
 import { type FoundRoot, RootFinder, RootFinderLive } from "./root-finder.ts"
 import type { Members, Workspace } from "./workspace.ts"
 import { WorkspaceMapper, WorkspaceMapperLive } from "./workspace-mapper.ts"
@@ -59,8 +60,9 @@ export const locateProject = (
 /** Reads the workspaces as they are now. */
 export const readProject = (site: ProjectSite): Effect.Effect<Project, ProjectError, WorkspaceMapper> =>
   Effect.gen(function* () {
-    const { root, workspaces, stamps } = yield* (yield* WorkspaceMapper).map(site.root)
     const { cwd, config } = site
+    const denoJson = config.settings["deno-json"]
+    const { root, workspaces, stamps } = yield* (yield* WorkspaceMapper).map(site.root, { denoJson })
     const current = workspaces.find(({ path }) => path === site.nearest)
     return {
       root,
@@ -80,6 +82,7 @@ export const openProject = (site: ProjectSite): Effect.Effect<Project, ProjectEr
     return report(
       ...site.warnings,
       ...miscasedKeys(site.config),
+      ...denoWarnings(project),
       ...guessed.map((workspace) => warning("WENCODING", message(workspace)))
     )
   })
@@ -95,7 +98,7 @@ export const loadProject = (
 
 export const everyPackage = ({ root, workspaces }: Members): readonly Workspace[] => [root, ...workspaces]
 
-/** Fails where the project has no package.json. Only adding a package and `init` can do without one. */
+/** Fails where the project has no manifest. Only adding a package and `init` can do without one. */
 export const requireManifest = ({ root }: Members): Effect.Effect<void, ManifestError> =>
   root.file.stamp === ""
     ? new ManifestError({
@@ -113,9 +116,9 @@ export function withManifests(project: Project, files: readonly ManifestFile[]):
     const file = byPath.get(workspace.file.path)
     return file ? { ...workspace, file, manifest: file.manifest } : workspace
   }
-  const workspaces = project.workspaces.map(update)
+  const { root, workspaces } = withImports({ root: update(project.root), workspaces: project.workspaces.map(update) })
   const current = workspaces.find(({ path }) => path === project.current?.path)
-  return { ...project, root: update(project.root), workspaces, current }
+  return { ...project, root, workspaces, current }
 }
 
 /** The same project or site with some settings decided by the command. */

@@ -5,7 +5,6 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import { type ManifestError, SystemError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
-import { limits } from "../../model/limits.ts"
 import { locationOf } from "../../model/location.ts"
 import { foldersFrom } from "../../system/files/folders.ts"
 import { ProjectFiles } from "../../system/files/project-files.ts"
@@ -14,6 +13,7 @@ import { Host } from "../../system/host/host.ts"
 import { rawValue } from "../config/config.ts"
 import { type SettingValues, sourceFromEnvironment, sourceFromFile, sourceFromValues } from "../config/sources.ts"
 import { Manifests, manifestPath } from "../manifest/manifests.ts"
+import { findDenoRoot, mentions, type Place } from "./deno-root.ts"
 import { listingOf, lists } from "./patterns.ts"
 
 export interface FoundRoot {
@@ -28,6 +28,8 @@ export class RootFinder extends Context.Tag("ws-effect/RootFinder")<
   RootFinder,
   { readonly find: (cwd: string, overrides: SettingValues) => Effect.Effect<FoundRoot, ManifestError | SystemError> }
 >() {}
+
+const npmrcIn = (folder: string): string => join(folder, ".npmrc")
 
 export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = Layer.effect(
   RootFinder,
@@ -56,12 +58,21 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
       const nearest = Option.getOrUndefined(
         yield* Effect.findFirst(foldersFrom(start), (folder) => exists(manifestPath(folder)))
       )
-      if (nearest === undefined) return alone(start)
-      const npmrc = join(nearest, ".npmrc")
-      const hasNpmrc = yield* exists(npmrc)
-      const local = yield* sourceFromFile("project", npmrc, env)
-      const sources = [sourceFromValues(overrides), sourceFromEnvironment(env), local]
-      if (rawValue({ sources }, "workspaces") === "false") return alone(nearest)
+      const settingAt = Effect.fnUntraced(function* (folder: string, key: string) {
+        yield* exists(npmrcIn(folder))
+        const local = yield* sourceFromFile("project", npmrcIn(folder), env)
+        return rawValue({ sources: [sourceFromValues(overrides), sourceFromEnvironment(env), local] }, key)
+      })
+      const settle = Effect.fnUntraced(function* (found: Place | undefined) {
+        const place = (yield* findDenoRoot({ start, found, stamps, exists, settingAt })) ?? found
+        if (!place) return alone(start)
+        const npmrc = npmrcIn(place.nearest)
+        const isIgnored = place.root !== place.nearest && (yield* exists(npmrc))
+        const ignored = `${locationOf(place.root, npmrc)} is ignored: a workspace takes its settings from the root's .npmrc`
+        return { ...place, stamps, warnings: isIgnored ? [warning("WNPMRC", ignored)] : [] }
+      })
+      if (nearest === undefined) return yield* settle(undefined)
+      if ((yield* settingAt(nearest, "workspaces")) === "false") return alone(nearest)
 
       const chain = [nearest]
       for (const folder of foldersFrom(nearest).slice(1)) {
@@ -71,7 +82,7 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
           .read(folder)
           .pipe(
             Effect.catchAll((error) =>
-              Effect.flatMap(mentionsWorkspaces(folder), (mayBeOurs) =>
+              Effect.flatMap(mentions(manifestPath(folder), '"workspaces"'), (mayBeOurs) =>
                 mayBeOurs ? Effect.fail(error) : Effect.succeed(undefined)
               )
             )
@@ -79,17 +90,10 @@ export const RootFinderLive: Layer.Layer<RootFinder, never, Host | Manifests> = 
         const listing = listingOf(file?.manifest ?? {})
         if (chain.some((member) => lists(listing, locationOf(folder, member)))) chain.push(folder)
       }
-      const root = chain.at(-1) ?? nearest
-      const ignored = `${locationOf(root, npmrc)} is ignored: a workspace takes its settings from the root's .npmrc`
-      return { root, nearest, stamps, warnings: hasNpmrc && root !== nearest ? [warning("WNPMRC", ignored)] : [] }
+      return yield* settle({ root: chain.at(-1) ?? nearest, nearest })
     })
   }))
 )
-
-const mentionsWorkspaces = (folder: string): Effect.Effect<boolean> =>
-  Effect.flatMap(ProjectFiles, (files) => files.text(manifestPath(folder), limits.manifestBytes)).pipe(
-    Effect.match({ onFailure: () => false, onSuccess: (read) => read?.file.text.includes('"workspaces"') ?? false })
-  )
 
 const notAFolder = (cwd: string, kind: "file" | undefined): SystemError =>
   kind === "file"

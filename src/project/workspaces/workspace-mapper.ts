@@ -15,25 +15,39 @@ import { compareText } from "../../model/order.ts"
 import { appendTo } from "../../model/records.ts"
 import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Stamps } from "../../system/files/stamp.ts"
+import { denoJsonOf, withFileBeside } from "../manifest/manifest-file.ts"
 import { blankManifest, type ManifestFile, Manifests, manifestPath } from "../manifest/manifests.ts"
+import { denoUseFor, withDenoJson, withFreeNames, withImports } from "./deno-members.ts"
 import { findFolders } from "./find-folders.ts"
 import { isExcluded, listingOf, listsItself } from "./patterns.ts"
 import { listedPackages, type Members, type Workspace } from "./workspace.ts"
 
 type MappingError = ManifestError | WorkspaceError | SystemError
 
+export interface MappingOptions {
+  /** The setting `deno-json`. */
+  readonly denoJson?: boolean | undefined
+}
+
 export class WorkspaceMapper extends Context.Tag("ws-effect/WorkspaceMapper")<
   WorkspaceMapper,
-  { readonly map: (root: string) => Effect.Effect<Members & { readonly stamps: Stamps }, MappingError> }
+  {
+    readonly map: (
+      root: string,
+      options?: MappingOptions
+    ) => Effect.Effect<Members & { readonly stamps: Stamps }, MappingError>
+  }
 >() {}
 
 /** The folders that one root's patterns match, by pattern and then by path, each with its groups. */
 const listedFolders = Effect.fnUntraced(function* (parent: Workspace, stamps: Map<string, string>) {
-  const listing = listingOf(parent.manifest)
   const folders = new Map<Location, (string | undefined)[]>()
-  for (const { glob, group } of listing.included) {
-    for (const path of (yield* findFolders(parent.path, glob, stamps)).sort(compareText)) {
-      if (path !== "" && !isExcluded(listing, path)) appendTo(folders, joinLocation(parent.location, path), group)
+  const listings = withFileBeside(parent.file).map(({ manifest }) => listingOf(manifest))
+  for (const listing of listings) {
+    for (const { glob, group } of listing.included) {
+      for (const path of (yield* findFolders(parent.path, glob, stamps)).sort(compareText)) {
+        if (path !== "" && !isExcluded(listing, path)) appendTo(folders, joinLocation(parent.location, path), group)
+      }
     }
   }
   return folders
@@ -74,9 +88,14 @@ const listsAncestor = (parent: Workspace, location: Location): WorkspaceError =>
 export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests> = Layer.effect(
   WorkspaceMapper,
   Effect.map(Manifests, (manifests) => ({
-    map: Effect.fnUntraced(function* (rootPath: string) {
+    map: Effect.fnUntraced(function* (rootPath: string, { denoJson }: MappingOptions = {}) {
       const files = yield* ProjectFiles
-      const rootFile = (yield* manifests.read(rootPath)) ?? blankManifest(rootPath)
+      const packageJson = yield* manifests.read(rootPath)
+      const stamps = new Map([[manifestPath(rootPath), packageJson?.stamp ?? ""]])
+      const wanted = denoUseFor(denoJson, packageJson)
+      const rootFile = (yield* withDenoJson(packageJson, rootPath, wanted, stamps)) ?? blankManifest(rootPath)
+      // Unless the setting asks, members are searched for a deno.json only where the root has one.
+      const use = denoJson || denoJsonOf(rootFile) ? wanted : "none"
       const root: Workspace = {
         ...describe(rootPath, rootFile),
         location: "",
@@ -84,15 +103,15 @@ export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests>
         groups: [],
         ...(listsItself(rootFile.manifest) && { listsItself: true })
       }
-      const stamps = new Map([[rootFile.path, rootFile.stamp]])
       const members = new Map<Location, Workspace>()
 
       const addMembersOf = (parent: Workspace): Effect.Effect<void, MappingError> =>
         Effect.gen(function* () {
           for (const [listed, groups] of yield* listedFolders(parent, stamps)) {
             const folder = pathAt(rootPath, listed)
-            const file = yield* manifests.read(folder)
-            stamps.set(manifestPath(folder), file?.stamp ?? "")
+            const found = yield* manifests.read(folder)
+            stamps.set(manifestPath(folder), found?.stamp ?? "")
+            const file = use === "none" ? found : yield* withDenoJson(found, folder, use, stamps)
             if (!file) continue
             // Node resolves from a folder's real path, so that is where its dependencies must go.
             const path = yield* files.realPath(folder)
@@ -111,9 +130,9 @@ export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests>
         })
 
       yield* addMembersOf(root)
-      const workspaces = [...members.values()]
+      const workspaces = withFreeNames({ root, workspaces: [...members.values()] })
       yield* attempt(() => checkNames(listedPackages({ root, workspaces })), ManifestError, WorkspaceError)
-      return { root, workspaces, stamps }
+      return { ...withImports({ root, workspaces }), stamps }
     })
   }))
 )

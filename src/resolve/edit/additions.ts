@@ -1,11 +1,14 @@
 // Turns what the user typed after `install` into names and specs.
+
 import { existsSync } from "node:fs"
 import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import { attempt, type Failure, ResolveError } from "../../model/errors.ts"
+import { isJsrSpec } from "../../model/jsr.ts"
 import { isSafeName, isTarballPath, locationOf, nameOfFolder } from "../../model/location.ts"
+import { declaredSpec } from "../../model/manifest.ts"
 import { redact } from "../../model/redact.ts"
-import { isRegistrySpec, parseArgument } from "../../model/spec.ts"
+import { isRegistrySpec, parseArgument, type RegistrySpec, tryParseSpec, withSelector } from "../../model/spec.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
 import { Manifests } from "../../project/manifest/manifests.ts"
@@ -28,6 +31,17 @@ function isBarePath({ cwd, workspaces }: Project, argument: string): boolean {
   return isTarballPath(path) ? existsSync(path) : workspaces.some((workspace) => workspace.path === path)
 }
 
+/** Like a bare name, it keeps the range of a dependent that has this very package. */
+const bareJsrAddition = (name: string, text: string, spec: RegistrySpec): Addition => ({
+  name,
+  specFor: ({ file: { manifest } }) => {
+    const selector = declaredSpec(manifest, spec.name)
+    const declared = declaredSpec(manifest, name) ?? withSelector(text, selector ?? "*")
+    const present = tryParseSpec(name, declared, "/")
+    return present && isRegistrySpec(present) && present.name === spec.name ? declared : text
+  }
+})
+
 export const parseAddition = (
   project: Project,
   downloads: Downloads,
@@ -44,6 +58,7 @@ export const parseAddition = (
     const { name: typedName, text, spec } = yield* attempt(() => parseArgument(meant, project.cwd), ResolveError)
     if (isRegistrySpec(spec)) {
       const name = typedName ?? spec.name
+      if (isJsrSpec(text) && spec.selector === "*") return bareJsrAddition(name, text, spec)
       const isBare = text === "" || text === "*"
       // An optional peer is not installed, so the tree will not say which version to save.
       const isAbsentPeer = isBare && settings["save-peer"] && settings["save-optional"] && !isSiblingName(name)
@@ -55,6 +70,7 @@ export const parseAddition = (
         )
       )
       if (isAbsentPeer) return fixed(name, (settings["save-exact"] ? "" : settings["save-prefix"]) + manifest.version)
+      if (isJsrSpec(text)) return fixed(name, withSelector(text, manifest.version ?? spec.selector))
       return fixed(name, name === spec.name ? manifest.version : `npm:${spec.name}@${manifest.version}`)
     }
     if (spec.kind !== "folder") {

@@ -2,7 +2,7 @@ import { UsageError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
 import { type DependencyType, declaredDependencies, dependencyFields, fieldOfType } from "../../model/manifest.ts"
 import type { JsonObject } from "../../model/records.ts"
-import { withContent } from "../../project/manifest/manifests.ts"
+import { declarationsIn, installedName, withDeclarations } from "../../project/manifest/declarations.ts"
 import { everyPackage, type Project, withManifests } from "../../project/workspaces/project.ts"
 import { catalogHolderOf, directoryOf } from "../../project/workspaces/protocols.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
@@ -16,6 +16,7 @@ import {
   withDependency,
   withoutDependency
 } from "./dependencies.ts"
+import { declareImport } from "./imports.ts"
 
 /** A declaration whose saved range depends on what gets installed for it. */
 export interface Declared {
@@ -38,14 +39,14 @@ export function editing(project: Project): Editing {
   return {
     edit: (location, change) => {
       const workspace = packages.get(location)
-      const before = workspace && (edited.get(workspace) ?? workspace.file.json)
+      const before = workspace && (edited.get(workspace) ?? declarationsIn(workspace.file))
       const after = before && change(before)
       if (workspace && after && after !== before) edited.set(workspace, after)
     },
     done: () =>
       withManifests(
         project,
-        [...edited].map(([{ file }, json]) => withContent(file, tidied(json)))
+        [...edited].map(([{ file }, json]) => withDeclarations(file, tidied(json)))
       )
   }
 }
@@ -69,15 +70,22 @@ export function declareChanges(
   const declared: Declared[] = []
   for (const target of targets) {
     const { location, file } = target
-    for (const name of removals) edit(location, (json) => withoutDependency(json, name))
+    for (const name of removals) edit(location, (json) => withoutDependency(json, installedName(file, name)))
     for (const { name, specFor } of additions) {
       const typed = specFor(target)
       if (name === target.name && siblings.has(name) && (typed ?? "*") === "*") {
         if (targets.length > 1) continue
         throw new UsageError({ code: "EUSAGE", message: `${name} cannot depend on itself`, file: file.path })
       }
-      const type = saveTypeOf(file.json, name, settings)
-      const spec = typed ?? specToKeep(file.json, type, name) ?? "*"
+      if (file.deno) {
+        const imported = declareImport(directory, target, name, typed)
+        edit(location, imported.change)
+        declared.push({ location, name: imported.name, type: "prod" })
+        continue
+      }
+      const json = declarationsIn(file)
+      const type = saveTypeOf(json, name, settings)
+      const spec = typed ?? specToKeep(json, type, name) ?? "*"
       const catalog =
         /^(?:workspace|catalog|file):/.test(spec) || (siblings.has(name) && !typed) ? undefined : chosenCatalog
       const holder = (catalog && catalogHolderOf(directory, target, catalog, name)) || project.root

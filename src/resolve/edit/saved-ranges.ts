@@ -1,9 +1,11 @@
 // The second edit of the manifests: once the tree is known, each typed spec gives way to the range to save.
+
 import intersects from "semver/ranges/intersects.js"
 import subset from "semver/ranges/subset.js"
+import { isJsrSpec } from "../../model/jsr.ts"
 import { declaredDependencies, dependencyFields, fieldOfType } from "../../model/manifest.ts"
 import { stringsIn } from "../../model/records.ts"
-import { tryParseSpec } from "../../model/spec.ts"
+import { tryParseSpec, withSelector } from "../../model/spec.ts"
 import { follow, isSource, type Tree, type TreeEdge, type TreeNode } from "../../model/tree.ts"
 import { isRange } from "../../model/versions.ts"
 import type { Settings } from "../../project/config/settings/index.ts"
@@ -34,6 +36,7 @@ function rangeToSave(
   const isOpen = parsed.kind === "tag" || parsed.selector === "*" || /^[v=]*\d+\.\d+\.\d+\S*$/.test(parsed.selector)
   const range =
     isOpen || (isRange(pinned) && subset(pinned, parsed.selector, { loose: true })) ? pinned : parsed.selector
+  if (isJsrSpec(spec)) return withSelector(spec, range)
   // The version is that of whatever holds the name, which may be a fork that another package aliased in.
   const realName = (installed.kind === "package" && installed.manifest.name) || parsed.name
   return realName === name ? range : `npm:${realName}@${range}`

@@ -15,6 +15,7 @@ export const generalSettings = {
   userconfig: path("The user's config file. Default: ~/.npmrc."),
   globalconfig: path("The machine's config file. Default: etc/npmrc under the global prefix."),
   cache: path("The folder that holds the store, in _ws-effect. Default: npm's cache folder."),
+  "deno-json": toggle("Take members and imports from deno.json. Default: only where the root has no package.json."),
   json: toggle("Print the result as JSON.", false),
   parseable: toggle("Print the result as plain lines, for other programs.", false),
   loglevel: choice("How much to say on stderr.", logLevels, "notice"),
