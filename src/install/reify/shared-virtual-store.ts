@@ -4,15 +4,15 @@
 import { existsSync, lstatSync, mkdirSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import { cacheFolders } from "../../model/cache-folders.ts"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import type { Location } from "../../model/location.ts"
 import type { TreeNode } from "../../model/tree.ts"
-import { isCopyOf } from "../../packages/store/copies.ts"
+import { isIntactCopy, type PackageCopy } from "../../packages/store/copies.ts"
 import type { StoredPackage } from "../../packages/store/entry.ts"
-import { entriesFor } from "../../packages/store/integrity.ts"
 import { storeFolder } from "../../packages/store/store.ts"
-import type { Workers } from "../../packages/workers/workers.ts"
+import { Workers } from "../../packages/workers/workers.ts"
 import type { Config } from "../../project/config/config.ts"
 import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
 import { remove, rename, renameToNewFolder } from "../../system/files/remove.ts"
@@ -30,26 +30,55 @@ export const sharedVirtualStoreFolder = ({ cacheFolder }: Config): string =>
 const insideShared = ({ shared = "" }: Layout, location: Location): string => location.slice(shared.length + 1)
 const entryNameOf = (layout: Layout, location: Location): string => insideShared(layout, location).split("/")[0] ?? ""
 
+const copyOf = (config: Config, layout: Layout, { location, integrity = "" }: TreeNode): PackageCopy => ({
+  integrity,
+  folder: join(sharedVirtualStoreFolder(config), insideShared(layout, location))
+})
+
 /** Whether a package or a link of the shared virtual store is as it was made. */
-function isIntact(config: Config, layout: Layout, { location, target, integrity = "" }: TreeNode): boolean {
-  const path = join(sharedVirtualStoreFolder(config), insideShared(layout, location))
-  if (target !== undefined) return unlessAbsent(() => lstatSync(path))?.isSymbolicLink() ?? false
-  return entriesFor(storeFolder(config), integrity).some(([entry]) => isCopyOf(entry, path))
+function isIntact(config: Config, layout: Layout, node: TreeNode): boolean {
+  const copy = copyOf(config, layout, node)
+  if (node.target === undefined) return isIntactCopy(copy, storeFolder(config))
+  return unlessAbsent(() => lstatSync(copy.folder))?.isSymbolicLink() ?? false
 }
 
-/** The packages and links of the entries that do not exist yet, and if `clean`, of those that have been edited. */
-export function missingFromSharedVirtualStore(config: Config, layout: Layout, clean: boolean): TreeNode[] {
-  if (layout.shared === undefined) return []
-  const present = new Set(entriesOf(sharedVirtualStoreFolder(config)).map(({ name }) => name))
-  const needed = [...layout.tree.values()].filter(
+const sharedNodes = (layout: Layout): TreeNode[] =>
+  [...layout.tree.values()].filter(
     ({ location, bundled }) => !bundled && layout.wanted.has(location) && isShared(layout, location)
   )
-  for (const node of clean ? needed : []) {
-    const name = entryNameOf(layout, node.location)
-    if (present.has(name) && !isIntact(config, layout, node)) present.delete(name)
-  }
-  return needed.filter(({ location }) => !present.has(entryNameOf(layout, location)))
-}
+
+/** The names of the entries that exist, and if `clean`, that have not been edited. */
+export const usableSharedEntries = (
+  config: Config,
+  layout: Layout,
+  clean: boolean
+): Effect.Effect<ReadonlySet<string>, SystemError> =>
+  Effect.gen(function* () {
+    if (layout.shared === undefined) return new Set()
+    const usable = yield* attempt(() => new Set(entriesOf(sharedVirtualStoreFolder(config)).map(({ name }) => name)))
+    const present = clean ? sharedNodes(layout).filter(({ location }) => usable.has(entryNameOf(layout, location))) : []
+    const packages = present.filter(({ target }) => target === undefined)
+    const copies = packages.map((node) => copyOf(config, layout, node))
+    const store = storeFolder(config)
+    // Layers that are wired by hand need not pass the pool on.
+    const areIntact = yield* Option.match(yield* Effect.serviceOption(Workers), {
+      onSome: (workers) => workers.share("compare", copies, store),
+      onNone: () => attempt(() => copies.map((copy) => isIntactCopy(copy, store)))
+    })
+    const brokenLinks = yield* attempt(() =>
+      present.filter((node) => node.target !== undefined && !isIntact(config, layout, node))
+    )
+    for (const { location } of [...packages.filter((_, at) => !areIntact[at]), ...brokenLinks]) {
+      usable.delete(entryNameOf(layout, location))
+    }
+    return usable
+  })
+
+/** The packages and links of the entries that are not among the `usable` ones. */
+export const missingFromSharedVirtualStore = (layout: Layout, usable: ReadonlySet<string>): TreeNode[] =>
+  layout.shared === undefined
+    ? []
+    : sharedNodes(layout).filter(({ location }) => !usable.has(entryNameOf(layout, location)))
 
 export const fillSharedVirtualStore = (
   root: string,

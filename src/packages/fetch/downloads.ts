@@ -1,9 +1,6 @@
 import { setImmediate } from "node:timers"
 import * as Effect from "effect/Effect"
-import * as Fiber from "effect/Fiber"
-import * as FiberSet from "effect/FiberSet"
 import type * as Scope from "effect/Scope"
-import { concurrencyLimiter } from "../../model/concurrency-limiter.ts"
 import { ArchiveError, type Failure } from "../../model/errors.ts"
 import { locationOf } from "../../model/location.ts"
 import type { Manifest } from "../../model/manifest.ts"
@@ -11,6 +8,7 @@ import { remember } from "../../model/records.ts"
 import { redact } from "../../model/redact.ts"
 import { isGitSource, type PackageSource } from "../../model/source.ts"
 import type { RegistrySpec, Spec } from "../../model/spec.ts"
+import { makeWorkQueue } from "../../model/work-queue.ts"
 import type { VersionManifest } from "../registry/version-manifest.ts"
 import type { StoredPackage } from "../store/entry.ts"
 import { packedManifest } from "../store/manifests.ts"
@@ -32,8 +30,8 @@ export interface Downloads {
   readonly inspect: (name: string, spec: Exclude<Spec, RegistrySpec>) => Effect.Effect<VersionManifest, Failure>
 }
 
-/** Tarballs wait in memory between the network and the store, so only this many are under way. */
-const maxUnderWay = 48
+/** Enough to keep every connection and every thread busy at once. */
+const maxUnderWay = 96
 
 function storedManifest(stored: StoredPackage, address: string | undefined): Effect.Effect<Manifest, ArchiveError> {
   const manifest = packedManifest(stored)
@@ -59,18 +57,15 @@ export const makeDownloads = (
 ): Effect.Effect<Downloads, never, Fetcher | Scope.Scope> =>
   Effect.gen(function* () {
     const fetcher = yield* Fetcher
-    const fork = yield* FiberSet.makeRuntime<never, unknown, never>()
-    const limited = concurrencyLimiter(maxUnderWay)
+    const enqueue = yield* makeWorkQueue(maxUnderWay)
     const started = new Map<string, Effect.Effect<Fetched, Failure>>()
     const keyOf = ({ name, version, resolved, integrity }: PackageSource): string =>
       isGitSource({ resolved }) ? `${resolved}` : `${name} ${version} ${integrity ?? resolved}`
     const start = (
       source: PackageSource,
       work: () => Effect.Effect<Fetched, Failure>
-    ): Effect.Effect<Fetched, Failure> =>
-      remember(started, keyOf(source), () => Effect.flatten(Fiber.join(fork(Effect.exit(work())))))
-    const download = (source: PackageSource): Effect.Effect<Fetched, Failure> =>
-      limited(Effect.suspend(() => fetcher.download(context, source)))
+    ): Effect.Effect<Fetched, Failure> => remember(started, keyOf(source), () => enqueue(Effect.suspend(work)))
+    const download = (source: PackageSource): Effect.Effect<Fetched, Failure> => fetcher.download(context, source)
     const fetch = (source: PackageSource): Effect.Effect<StoredPackage, Failure> =>
       start(source, () =>
         Effect.flatMap(fetcher.find(context, [source]), ([stored]) =>
@@ -91,8 +86,7 @@ export const makeDownloads = (
       fetch,
       survey: (sources) =>
         Effect.suspend(() => {
-          const checking = fork(Effect.ignore(findStored(sources)))
-          storeChecked = Fiber.await(checking)
+          storeChecked = Effect.exit(enqueue(findStored(sources)))
           // The jobs have been handed out by the time that the event loop has come round.
           return Effect.async<void>((resume) => void setImmediate(resume, Effect.void))
         }),

@@ -3,6 +3,7 @@ import { resolve } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { Budget, type Share, takeFrom, withShareOf } from "../../model/budget.ts"
 import { amend, attempt, type ErrorFacts, type Failure, FetchError } from "../../model/errors.ts"
 import { inMiB, limits } from "../../model/limits.ts"
 import { filePathOf } from "../../model/location.ts"
@@ -55,16 +56,22 @@ function addressOf({ config, preparationOf }: FetchContext, { name, version, res
 const speaksForItself = (source: PackageSource, stored: StoredPackage): boolean =>
   source.integrity !== undefined && stored.name === source.name && stored.version === source.version
 
-function readTarball(path: string): Uint8Array {
+function tarballSize(path: string): number {
   const stats = statSync(path, { throwIfNoEntry: false })
   if (!stats?.isFile()) throw new FetchError({ code: "ENOENT", message: "There is no such tarball", file: path })
-  if (stats.size <= limits.tarballBytes) return readFileSync(path)
+  if (stats.size <= limits.tarballBytes) return stats.size
   throw new FetchError({
     code: "ETOOLARGE",
     message: `The tarball is larger than ${inMiB(limits.tarballBytes)}`,
     file: path
   })
 }
+
+const readTarball = (path: string, memory: Share): Effect.Effect<Uint8Array, Failure> =>
+  attempt(() => tarballSize(path), FetchError).pipe(
+    Effect.flatMap((size) => takeFrom(memory, size)),
+    Effect.zipRight(attempt(() => readFileSync(path)))
+  )
 
 /** Some servers gzip a tarball again for the transfer. Others only label it so, which its hash shows. */
 function tarballIn(response: HttpResponse, { integrity }: PackageSource): Uint8Array {
@@ -73,6 +80,9 @@ function tarballIn(response: HttpResponse, { integrity }: PackageSource): Uint8A
     strongestHashes(integrity ?? "").some((hash) => hash === hashOf(response.body, algorithmOf(hash)))
   return isAsPublished ? response.body : decoded(response, limits.tarballBytes).body
 }
+
+/** For all tarballs between their source and the store. One that is larger by itself has to go alone. */
+const bytesInMemory = 96 * 1024 * 1024
 
 const integrityHint =
   "The file is not the one that was locked. If its change is expected, install the package again by name."
@@ -95,6 +105,7 @@ function explainRejection(failure: Failure, { name }: PackageSource, where: When
 export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | Git> = Layer.effect(
   Fetcher,
   Effect.map(Effect.all([Http, Registry, Store, Git]), ([http, registry, store, git]) => {
+    const tarballMemory = new Budget(bytesInMemory)
     const add = (
       config: Config,
       bytes: Uint8Array,
@@ -117,14 +128,16 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
           isHtml(response) && failure._tag === "ArchiveError" ? amend(failure, { message, hint: htmlHint }) : failure
         )
       }
-      const once = http.send(config, { url, registry: home, maxBytes: limits.tarballBytes }).pipe(
-        Effect.mapError((failure) => amend(failure, { message: `${subject}: ${failure.message}` })),
-        Effect.flatMap(receive)
+      const once = withShareOf(tarballMemory, (memory) =>
+        Effect.matchEffect(http.send(config, { url, registry: home, maxBytes: limits.tarballBytes, memory }), {
+          onFailure: (failure) => Effect.fail(amend(failure, { message: `${subject}: ${failure.message}` })),
+          onSuccess: receive
+        })
       )
       // Bytes that were spoiled on the way are worth one more try.
       const isWorthRepeating = ({ code }: Failure): boolean =>
         (code === "EINTEGRITY" || code === "TAR_BAD_ARCHIVE") && config.settings["fetch-retries"] > 0
-      return Effect.retry(once, { times: 1, while: isWorthRepeating })
+      return Effect.catchIf(once, isWorthRepeating, () => once)
     }
 
     const byMetadata = Effect.fnUntraced(function* (config: Config, source: PackageSource) {
@@ -167,9 +180,8 @@ export const FetcherLive: Layer.Layer<Fetcher, never, Http | Registry | Store | 
       const path = filePathOf(resolved)
       if (path === undefined) return fromUrl(config, source, downloadUrl(config, name, resolved))
       const file = resolve(root, path)
-      return Effect.flatMap(
-        attempt(() => readTarball(file), FetchError),
-        (bytes) => add(config, bytes, source, { file })
+      return withShareOf(tarballMemory, (memory) =>
+        Effect.flatMap(readTarball(file, memory), (bytes) => add(config, bytes, source, { file }))
       )
     }
 

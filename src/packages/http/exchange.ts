@@ -1,19 +1,19 @@
-import { Buffer } from "node:buffer"
 import type { ClientRequest, IncomingMessage } from "node:http"
 import * as Effect from "effect/Effect"
+import type { Budget } from "../../model/budget.ts"
 import { amend, asSystemError, FetchError, messageOf, type SystemError } from "../../model/errors.ts"
 import { inMiB } from "../../model/limits.ts"
 import { redact } from "../../model/redact.ts"
 import { isDenied } from "../../system/files/absent.ts"
+import { type BodyRules, receiveBody } from "./body.ts"
 import type { HttpResponse } from "./response.ts"
 import type { Transport } from "./transport.ts"
 
-interface Exchange {
+interface Exchange extends BodyRules {
   readonly url: URL
   readonly method: string
   readonly headers: Readonly<Record<string, string>>
   readonly body: Uint8Array | undefined
-  readonly maxBytes: number
   /** How long the server may stay silent, in milliseconds. */
   readonly patience: number
 }
@@ -38,13 +38,6 @@ export function networkError(url: URL, cause: unknown): FetchError | SystemError
   return new FetchError({ code: known, message, url: redact(url.href), hint, cause })
 }
 
-/** A copy of `size` bytes, in memory of its own that can be moved to a thread. */
-function resized(body: Buffer, size: number): Buffer {
-  const copy = Buffer.allocUnsafeSlow(size)
-  body.copy(copy)
-  return copy
-}
-
 const uploadPiece = 64 * 1024
 
 /** Sends a body piece by piece, so that its progress can be seen. */
@@ -61,77 +54,77 @@ function upload(outgoing: ClientRequest, body: Uint8Array | undefined, onProgres
 const patienceFor = ({ body, patience }: Exchange): number =>
   Math.min(Math.round(patience * (1 + Math.min((body?.length ?? 0) / 2 ** 20, 4))), 2 ** 31 - 1)
 
-/** One request and its whole answer, with no redirect and no retry. */
+/** One request and its whole answer, with no redirect and no retry. It waits until one of the `sockets` is free. */
 export const exchange = (
   transport: Transport,
+  sockets: Budget,
   request: Exchange
 ): Effect.Effect<HttpResponse, FetchError | SystemError> =>
   Effect.async((resume) => {
-    const { url, method, headers, body, maxBytes } = request
+    const { url, method, headers, body, maxBytes, memory } = request
     const patience = patienceFor(request)
+    const socket = sockets.share()
     let outgoing: ClientRequest | undefined
-    let settled = false
-    const settle = (outcome: Effect.Effect<HttpResponse, FetchError | SystemError>): void => {
+    let answer: IncomingMessage | undefined
+    let silence: ReturnType<typeof setTimeout> | undefined
+    let [settled, isHeldBack] = [false, false]
+    const settle = (isWhole: boolean): void => {
       settled = true
       clearTimeout(silence)
-      resume(outcome)
+      // A server may refuse an upload before it has all of it.
+      if (!isWhole || !outgoing?.writableEnded) outgoing?.destroy()
+      if (!isWhole) {
+        answer?.removeAllListeners("data")
+        memory?.release()
+      }
+      // By then the connection is back in the agent's pool, and the next request need not open another.
+      queueMicrotask(socket.release)
     }
     const abort = (error: FetchError | SystemError): void => {
       if (settled) return
-      settle(Effect.fail(error))
-      outgoing?.destroy()
+      settle(false)
+      resume(Effect.fail(error))
     }
     const fail = (cause: unknown): void => abort(networkError(url, cause))
     const refuse = (code: string, message: string): void =>
       abort(new FetchError({ code, message, url: redact(url.href) }))
-    const tooLarge = (): void => refuse("ETOOLARGE", `The answer is larger than ${inMiB(maxBytes)}`)
-    const stalled = (): void => refuse("ETIMEDOUT", `The server sent nothing for ${patience} ms (fetch-timeout)`)
-    const silence = patience > 0 ? setTimeout(stalled, patience) : undefined
+    const stalled = (): void => {
+      if (!isHeldBack) refuse("ETIMEDOUT", `The server sent nothing for ${patience} ms (fetch-timeout)`)
+    }
+    const onProgress = (isWaiting = false): void => {
+      isHeldBack = isWaiting
+      if (!settled) silence?.refresh()
+    }
 
     const receive = (incoming: IncomingMessage): void => {
-      const announced = Number(incoming.headers["content-length"] ?? 0)
-      let size = 0
-      silence?.refresh()
-      incoming.on("error", fail)
-      if (announced > maxBytes) tooLarge()
-      // Copied as they come, the chunks die young, which spares the collector.
-      let content: Buffer = Buffer.allocUnsafeSlow(settled ? 0 : announced)
-      incoming.on("data", (chunk: Buffer) => {
-        if (settled) return
-        silence?.refresh()
-        const needed = size + chunk.length
-        if (needed > maxBytes) return tooLarge()
-        if (needed > content.length) content = resized(content, Math.min(2 * needed, maxBytes))
-        size += chunk.copy(content, size)
-      })
-      incoming.on("end", () => {
-        const status = incoming.statusCode ?? 0
-        if (status === 200 && size < announced) refuse("ECONNRESET", "The download was cut short")
-        if (settled) return
-        settle(
-          Effect.succeed({
-            url: redact(url.href),
-            status,
-            headers: incoming.headers as HttpResponse["headers"],
-            body: size === content.length ? content : resized(content, size)
-          })
-        )
-        // A server may refuse an upload before it has all of it.
-        if (!outgoing?.writableEnded) outgoing?.destroy()
+      answer = incoming
+      onProgress()
+      receiveBody(incoming.on("error", fail), request, {
+        onProgress,
+        onTooLarge: () => refuse("ETOOLARGE", `The answer is larger than ${inMiB(maxBytes)}`),
+        onEnd: (content, isCutShort) => {
+          const status = incoming.statusCode ?? 0
+          if (status === 200 && isCutShort) refuse("ECONNRESET", "The download was cut short")
+          if (settled) return
+          settle(true)
+          const answered = incoming.headers as HttpResponse["headers"]
+          resume(Effect.succeed({ url: redact(url.href), status, headers: answered, body: content }))
+        }
       })
     }
-    try {
-      // Credentials travel in the headers that we chose, never by way of the URL.
-      const bare = url.username || url.password ? Object.assign(new URL(url), { username: "", password: "" }) : url
-      outgoing = transport.open(bare, { method, headers })
-      outgoing.on("error", fail).on("response", receive)
-      upload(outgoing, body, () => settled || silence?.refresh())
-    } catch (cause) {
-      fail(cause)
+    const begin = (): void => {
+      if (settled) return
+      if (patience > 0) silence = setTimeout(stalled, patience)
+      try {
+        outgoing = transport.open(url, method, headers)
+        outgoing.on("error", fail).on("response", receive)
+        upload(outgoing, body, onProgress)
+      } catch (cause) {
+        fail(cause)
+      }
     }
-    return Effect.sync(() => {
-      settled = true
-      clearTimeout(silence)
-      outgoing?.destroy()
-    })
+    // What an earlier try or a redirect took is no longer needed, and those who have the sockets may be waiting for it.
+    memory?.release()
+    if (socket.take(1, begin)) begin()
+    return Effect.sync(() => settle(false))
   })

@@ -1,7 +1,7 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { type ConcurrencyLimiter, concurrencyLimiter } from "../../model/concurrency-limiter.ts"
+import { Budget, type Share } from "../../model/budget.ts"
 import { attempt, ConfigError, FetchError, type SystemError } from "../../model/errors.ts"
 import { debug, notice } from "../../model/events.ts"
 import { productVersion } from "../../model/product.ts"
@@ -29,6 +29,8 @@ export interface HttpRequest {
   readonly maxBytes: number
   /** The registry on whose behalf this is asked. Its credentials serve every URL of its origin. */
   readonly registry?: string
+  /** Where a large answer takes its memory from, waiting if need be. The caller releases it once done with the body. */
+  readonly memory?: Share
 }
 
 export type HttpError = FetchError | ConfigError | SystemError
@@ -52,15 +54,22 @@ function webAddress(text: string, base?: URL): Effect.Effect<URL, FetchError> {
   })
 }
 
+/** The connections to one origin. */
+interface Pool {
+  readonly opening: Promise<Transport>
+  readonly sockets: Budget
+  transport?: Transport
+}
+
 export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
   Http,
   Effect.gen(function* () {
     const host = yield* Host
     const { emit } = yield* Reporter
     const userAgent = `ws-effect/${productVersion} node/${host.nodeVersion} ${host.os} ${host.cpu}`
-    const pools = new Map<string, { readonly transport: Promise<Transport>; readonly limited: ConcurrencyLimiter }>()
+    const pools = new Map<string, Pool>()
     yield* Effect.addFinalizer(() =>
-      Effect.promise(() => Promise.allSettled([...pools.values()].map(async (pool) => (await pool.transport).close())))
+      Effect.promise(() => Promise.allSettled([...pools.values()].map(async (pool) => (await pool.opening).close())))
     )
 
     const once = (settings: Settings, request: HttpRequest, url: URL, credentials: Credentials | undefined) => {
@@ -76,26 +85,31 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
         maxsockets,
         settings["strict-ssl"]
       ].join()
-      const pool = remember(pools, key, () => ({
-        transport: openTransport(url.protocol === "https:", proxy, settings, credentials),
-        limited: concurrencyLimiter(Math.max(1, maxsockets))
-      }))
-      const { method = "GET", body, maxBytes } = request
+      const pool = remember(
+        pools,
+        key,
+        (): Pool => ({
+          opening: openTransport(url.protocol === "https:", proxy, settings, credentials),
+          sockets: new Budget(Math.max(1, maxsockets))
+        })
+      )
+      const { method = "GET", body, maxBytes, memory } = request
       const headers = {
         "user-agent": userAgent,
         ...request.headers,
         ...(body && { "content-length": String(body.length) }),
         ...(credentials?.authorization && { authorization: credentials.authorization })
       }
-      return Effect.tryPromise({
-        try: () => pool.transport,
+      const message = { url, method, headers, body, maxBytes, memory, patience: settings["fetch-timeout"] }
+      if (pool.transport) return exchange(pool.transport, pool.sockets, message)
+      const opened = Effect.tryPromise({
+        try: () => pool.opening,
         catch: (cause) => (cause instanceof ConfigError ? cause : networkError(url, cause))
-      }).pipe(
-        Effect.flatMap((transport) =>
-          exchange(transport, { url, method, headers, body, maxBytes, patience: settings["fetch-timeout"] })
-        ),
-        pool.limited
-      )
+      })
+      return Effect.flatMap(opened, (transport) => {
+        pool.transport = transport
+        return exchange(transport, pool.sockets, message)
+      })
     }
 
     const noticed = new Set<string>()
@@ -129,18 +143,16 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
       return yield* new FetchError({ code: "EMAXREDIRECT", message: "Too many redirects", url: redact(request.url) })
     })
 
-    const send = Effect.fnUntraced(function* (config: Config, request: HttpRequest) {
+    const send = (config: Config, request: HttpRequest): Effect.Effect<HttpResponse, HttpError> => {
       const { settings } = config
       if (settings.offline) {
         const message = "This is not in the cache, and the offline setting forbids the network"
-        return yield* new FetchError({ code: "ENOTCACHED", message, url: redact(request.url) })
+        return Effect.fail(new FetchError({ code: "ENOTCACHED", message, url: redact(request.url) }))
       }
       const sending = following(config, request)
-      if (request.method === "POST") return yield* sending
-      return yield* withRetries(sending, settings, (delay) =>
-        emit(debug(`retrying ${redact(request.url)} in ${delay} ms`))
-      )
-    })
+      if (request.method === "POST") return sending
+      return withRetries(sending, settings, (delay) => emit(debug(`retrying ${redact(request.url)} in ${delay} ms`)))
+    }
     return { send }
   })
 )

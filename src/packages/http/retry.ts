@@ -27,18 +27,6 @@ function delayBefore(retry: number, settings: Settings, retryAfter: string | und
     : Math.min(Math.max(asked, 0), 300_000)
 }
 
-const backoffSchedule = (settings: Settings, onRetry: (delay: number) => void): Schedule.Schedule<unknown, Outcome> =>
-  Schedule.identity<Outcome>().pipe(
-    Schedule.intersect(Schedule.recurs(settings["fetch-retries"])),
-    Schedule.addDelayEffect(([outcome, retry]) =>
-      Effect.sync(() => {
-        const delay = delayBefore(retry, settings, Either.getOrUndefined(outcome)?.headers["retry-after"])
-        onRetry(delay)
-        return delay
-      })
-    )
-  )
-
 /** The same backoff for work that reaches the network by other means, such as git. */
 export const retrySchedule = (settings: Settings): Schedule.Schedule<unknown, Pick<ErrorFacts, "code">> =>
   Schedule.recurs(settings["fetch-retries"]).pipe(
@@ -51,10 +39,13 @@ export const withRetries = <E extends Pick<ErrorFacts, "code">>(
   send: Effect.Effect<HttpResponse, E>,
   settings: Settings,
   onRetry: (delay: number) => void
-): Effect.Effect<HttpResponse, E> =>
-  Effect.either(send).pipe(
-    Effect.tap((outcome) => (isTransient(outcome) ? Effect.fail(outcome) : Effect.void)),
-    Effect.retry(backoffSchedule(settings, onRetry)),
-    Effect.merge,
-    Effect.flatten
-  )
+): Effect.Effect<HttpResponse, E> => {
+  const tryAfter = (retries: number): Effect.Effect<HttpResponse, E> =>
+    Effect.flatMap(Effect.either(send), (outcome) => {
+      if (retries >= settings["fetch-retries"] || !isTransient(outcome)) return outcome
+      const delay = delayBefore(retries, settings, Either.getOrUndefined(outcome)?.headers["retry-after"])
+      onRetry(delay)
+      return Effect.delay(tryAfter(retries + 1), delay)
+    })
+  return tryAfter(0)
+}

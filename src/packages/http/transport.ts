@@ -1,4 +1,4 @@
-import type { Agent, AgentOptions, ClientRequest, RequestOptions } from "node:http"
+import type { Agent, AgentOptions, ClientRequest } from "node:http"
 import type { ConnectionOptions } from "node:tls"
 import { ConfigError } from "../../model/errors.ts"
 import { limits } from "../../model/limits.ts"
@@ -9,7 +9,8 @@ import type { Credentials } from "../auth/credentials.ts"
 
 /** A pool of connections that share a protocol, a proxy and a client certificate. */
 export interface Transport {
-  readonly open: (url: URL, options: RequestOptions) => ClientRequest
+  /** A login in the URL is not sent: credentials travel in the headers that we chose. */
+  readonly open: (url: URL, method: string, headers: Readonly<Record<string, string>>) => ClientRequest
   readonly close: () => void
 }
 
@@ -61,15 +62,21 @@ export async function openTransport(
   const agent = proxy === undefined ? new protocol.Agent(options) : await proxyAgent(secure, proxy, options)
   const identifies = proxy && secure ? (await import("node:tls")).checkServerIdentity : undefined
   // Through a tunnel the agent's TLS options are the proxy's, so the request carries the origin's.
-  const tunnelled = ({ hostname }: URL): ConnectionOptions | undefined =>
+  const tunnelled = (hostname: string): ConnectionOptions | undefined =>
     identifies && {
       ...tls,
       ...shared,
       // The agent gives TLS no name for an IP address, which would then be checked as "localhost".
-      checkServerIdentity: (_name, certificate) => identifies(hostname.replace(/^\[|\]$/g, ""), certificate)
+      checkServerIdentity: (_name, certificate) => identifies(hostname, certificate)
     }
   return {
-    open: (url, request) => protocol.request(url, { ...request, ...tunnelled(url), agent }),
+    // Node copies the options several times, so they are kept few.
+    open: (url, method, headers) => {
+      const host = url.hostname.replace(/^\[|\]$/g, "")
+      const [port, path] = [Number(url.port) || undefined, url.pathname + url.search]
+      const request = { protocol: url.protocol, host, port, path, method, headers, agent }
+      return protocol.request(identifies ? { ...request, ...tunnelled(host) } : request)
+    },
     close: () => agent.destroy()
   }
 }

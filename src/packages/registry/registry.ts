@@ -4,6 +4,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { bestEffort } from "../../model/best-effort.ts"
+import { Budget, type Share, withShareOf } from "../../model/budget.ts"
 import { cacheFolders } from "../../model/cache-folders.ts"
 import { FetchError } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
@@ -32,6 +33,9 @@ export class Registry extends Context.Tag("ws-effect/Registry")<
   { readonly packument: (config: Config, request: PackumentRequest) => Effect.Effect<Packument, HttpError> }
 >() {}
 
+/** For all packuments that are yet to be trimmed. One that is larger by itself has to go alone. */
+const bytesInMemory = 32 * 1024 * 1024
+
 const abbreviatedType = "application/vnd.npm.install-v1+json"
 
 export const packumentFolder = ({ cacheFolder }: Config): string => join(cacheFolder, cacheFolders.packuments)
@@ -49,8 +53,10 @@ function validatorsOf({ headers }: HttpResponse): CacheValidators {
 
 export const RegistryLive: Layer.Layer<Registry, never, Http | Workers | Reporter> = Layer.effect(
   Registry,
-  Effect.map(Effect.all([Http, Workers, Reporter]), ([http, workers, { emit }]) => ({
-    packument: Effect.fnUntraced(function* (config: Config, { name, freshness, brief }: PackumentRequest) {
+  Effect.map(Effect.all([Http, Workers, Reporter]), ([http, workers, { emit }]) => {
+    const budget = new Budget(bytesInMemory)
+    const packument = Effect.fnUntraced(function* (config: Config, request: PackumentRequest, memory: Share) {
+      const { name, freshness, brief } = request
       const { settings } = config
       const registry = registryFor(config, name)
       const url = packumentUrl(registry, name)
@@ -75,7 +81,7 @@ export const RegistryLive: Layer.Layer<Registry, never, Http | Workers | Reporte
           : kept?.lastModified && { "if-modified-since": kept.lastModified })
       }
       const answer = yield* Effect.either(
-        http.send(config, { url, registry, headers, maxBytes: limits.packumentBytes })
+        http.send(config, { url, registry, headers, maxBytes: limits.packumentBytes, memory })
       )
       if (kept && (answer._tag === "Left" ? answer.left._tag === "FetchError" : answer.right.status >= 500)) {
         emit(warning("WSTALE", `The registry did not answer for ${name}; using its cached metadata`))
@@ -97,8 +103,9 @@ export const RegistryLive: Layer.Layer<Registry, never, Http | Workers | Reporte
             code === "EBADRESPONSE" ? notJson(response) : new FetchError({ code, message, url: response.url })
           )
         )
-      const packument = openTrimmedPackument(trimmed)
-      return packument ? { ...packument, cached: false } : yield* notJson(response)
+      const opened = openTrimmedPackument(trimmed)
+      return opened ? { ...opened, cached: false } : yield* notJson(response)
     })
-  }))
+    return { packument: (config, request) => withShareOf(budget, (memory) => packument(config, request, memory)) }
+  })
 )

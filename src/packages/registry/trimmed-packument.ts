@@ -9,6 +9,7 @@ import { codeOf } from "../../system/files/absent.ts"
 import { asBuffer } from "../../system/files/bytes.ts"
 import { writeCacheFile } from "../../system/files/cache-file.ts"
 import { inflate } from "../../system/files/gzip.ts"
+import { discard } from "../workers/discard.ts"
 import { JobError } from "../workers/job-error.ts"
 import { JsonFieldFilter, shapeOf } from "./json-field-filter.ts"
 import type { Packument } from "./packument.ts"
@@ -78,7 +79,9 @@ function cutDown(document: Buffer, validators: CacheValidators): Uint8Array {
 export function trimPackument({ body, gzipped, validators, cacheFile }: TrimJob): Uint8Array {
   let trimmed: Uint8Array
   try {
-    trimmed = cutDown(gzipped ? inflate(body, limits.packumentBytes) : asBuffer(body), validators)
+    const document = gzipped ? inflate(body, limits.packumentBytes) : asBuffer(body)
+    trimmed = cutDown(document, validators)
+    if (gzipped) discard(document)
   } catch (cause) {
     if (!(cause instanceof RangeError)) throw new JobError("EBADRESPONSE", "The answer is not JSON")
     const isBig = codeOf(cause) === "ERR_BUFFER_TOO_LARGE"

@@ -5,10 +5,12 @@ import { bestEffort } from "../../model/best-effort.ts"
 import { inMiB, limits } from "../../model/limits.ts"
 import { asBuffer } from "../../system/files/bytes.ts"
 import { announcedSize, inflate } from "../../system/files/gzip.ts"
+import { discard } from "../workers/discard.ts"
 import { JobError } from "../workers/job-error.ts"
 import { plainFiles } from "./plain-tar.ts"
 
 export interface FileSink {
+  /** The chunk's memory may be gone once the archive has been read. */
   readonly write: (chunk: Uint8Array) => void
   readonly close: () => void
 }
@@ -40,6 +42,7 @@ export async function readArchive(archive: Uint8Array, receive: FileReceiver): P
     if (content.length > 0) sink?.write(content)
     sink?.close()
   }
+  if (whole && whole !== bytes) discard(whole)
 }
 
 const isFile = ({ type }: ReadEntry): boolean => type === "File" || type === "OldFile" || type === "ContiguousFile"

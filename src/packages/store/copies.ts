@@ -4,6 +4,7 @@ import { crc32 } from "node:zlib"
 import { bestEffort } from "../../model/best-effort.ts"
 import { isCaseTwin } from "./check.ts"
 import { type EntryIndex, type IndexedFile, readIndex } from "./entry.ts"
+import { entriesFor } from "./integrity.ts"
 
 function isUnedited(folder: string, file: IndexedFile, { written, files }: EntryIndex): boolean {
   const { 0: path, 1: size, 2: checksum } = file
@@ -29,3 +30,12 @@ export const isCopyOf = (entry: string, folder: string): boolean =>
       ["", ...index.folders.map((inner) => `${inner}/`)].every(hasNoStrays)
     )
   }) ?? false
+
+export interface PackageCopy {
+  readonly integrity: string
+  readonly folder: string
+}
+
+/** Whether a folder is still what was brought there from the store. Runs in workers. */
+export const isIntactCopy = ({ integrity, folder }: PackageCopy, store: string): boolean =>
+  entriesFor(store, integrity).some(([entry]) => isCopyOf(entry, folder))

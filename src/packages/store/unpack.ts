@@ -91,7 +91,8 @@ async function writeFiles(
       umaskInterferes = (stats.mode & 0o777) !== modeOf(executable)
     }
     if (umaskInterferes || executable || files.has(path)) fchmodSync(descriptor, modeOf(executable))
-    let [size, checksum] = [0, 0]
+    let size = 0
+    let checksum = 0
     return {
       write: (chunk) => {
         for (let written = 0; written < chunk.length; ) written += writeSync(descriptor, chunk, written)
@@ -121,12 +122,12 @@ async function writeFiles(
 
 function factsOf(base: string, files: readonly IndexedFile[]): Pick<EntryIndex, "name" | "version" | "builds"> {
   if (files.length === 0) throw new JobError("TAR_BAD_ARCHIVE", "The archive holds no files")
-  if ((files.find(([path]) => path === "package.json")?.[1] ?? 0) > limits.manifestBytes) {
+  if ((files.findLast((file) => file[0] === "package.json")?.[1] ?? 0) > limits.manifestBytes) {
     throw new JobError("ETOOLARGE", `The archive's package.json is larger than ${inMiB(limits.manifestBytes)}`)
   }
   const manifest = bestEffort(() => JSON.parse(decodeText(readFileSync(`${base}package.json`)).text) as Manifest | null)
   const { name, version, scripts, gypfile } = manifest ?? {}
-  const hasGyp = gypfile !== false && files.some(([path]) => path === "binding.gyp")
+  const hasGyp = gypfile !== false && files.some((file) => file[0] === "binding.gyp")
   return { name, version, builds: hasGyp || Boolean(scripts?.preinstall || scripts?.install || scripts?.postinstall) }
 }
 

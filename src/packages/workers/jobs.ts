@@ -1,6 +1,7 @@
 import { remove } from "../../system/files/remove.ts"
 import { trimPackument } from "../registry/trimmed-packument.ts"
 import { findEntry } from "../store/check.ts"
+import { isIntactCopy } from "../store/copies.ts"
 import { importPackage } from "../store/import.ts"
 import { unpackIntoStore } from "../store/unpack.ts"
 
@@ -14,6 +15,7 @@ export type JobOutput<Name extends JobName> = Awaited<ReturnType<(typeof jobs)[N
 /** The work that is heavy on file calls, and comes in lists. Each takes one item, and what all items have in common. */
 export const batchJobs = {
   check: findEntry,
+  compare: isIntactCopy,
   import: importPackage,
   remove: (path: string, _common: undefined): void => remove(path)
 }

@@ -6,6 +6,8 @@ export interface JobOrder {
   readonly id: number
   readonly name: JobName
   readonly input: unknown
+  /** Bytes in the input that the caller has given up. */
+  readonly moved: Uint8Array | undefined
 }
 
 /** Every thread gets the whole list. They take items by counting up `next`, which is in memory that they share. */

@@ -7,7 +7,6 @@ import type { JobName } from "./jobs.ts"
 import { type BatchOrder, type JobOrder, performJob, type Reply } from "./orders.ts"
 
 interface Job extends JobOrder {
-  readonly moved: Uint8Array | undefined
   readonly resolve: (output: unknown) => void
   readonly reject: (cause: unknown) => void
 }
@@ -119,7 +118,7 @@ export class Pool {
         if (!job) continue
         const { id, name, input, moved } = job
         running.set(id, job)
-        worker.postMessage({ id, name, input } satisfies JobOrder, memoryOf(moved))
+        worker.postMessage({ id, name, input, moved } satisfies JobOrder, memoryOf(moved))
       }
     }
   }

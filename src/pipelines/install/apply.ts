@@ -25,7 +25,11 @@ import { fetchNodes } from "../../install/reify/fetch-nodes.ts"
 import { patchEdits } from "../../install/reify/patch-nodes.ts"
 import { type Reified, Reifier } from "../../install/reify/reifier.ts"
 import { guardLinks } from "../../install/reify/script-guard.ts"
-import { missingFromSharedVirtualStore, sharedVirtualStoreFolder } from "../../install/reify/shared-virtual-store.ts"
+import {
+  missingFromSharedVirtualStore,
+  sharedVirtualStoreFolder,
+  usableSharedEntries
+} from "../../install/reify/shared-virtual-store.ts"
 import { type Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { attempt, type Failure, LockfileError, ResolveError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
@@ -177,13 +181,14 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
     }
 
     const disk = withoutStore(yield* (yield* Disk).scan(root, owners), locationOf(root, config.cacheFolder))
+    const usable = yield* usableSharedEntries(config, selected, clean)
     const compare = (layout: Layout): Diff => {
       const diff = diffLayout(layout, disk, {
         clean,
         isUnfit: (node, { isShared, isUnprepared: wasUnprepared }) =>
           Boolean((isShared && isChanged(node)) || (wasUnprepared && !isUnprepared(node)))
       })
-      return { ...diff, added: [...diff.added, ...missingFromSharedVirtualStore(config, layout, clean)] }
+      return { ...diff, added: [...diff.added, ...missingFromSharedVirtualStore(layout, usable)] }
     }
     const narrow = yield* attempt(() => compare(selected))
     const intended = clean ? selected : withUnselectedDependents(selected, disk, narrow)

@@ -1,12 +1,11 @@
 // Chooses the version for a registry spec, and fetches ahead of the resolver as soon as a name is known.
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import * as Fiber from "effect/Fiber"
-import * as FiberSet from "effect/FiberSet"
 import type * as Scope from "effect/Scope"
 import { ResolveError } from "../../model/errors.ts"
 import { remember } from "../../model/records.ts"
 import type { RegistrySpec } from "../../model/spec.ts"
+import { makeWorkQueue } from "../../model/work-queue.ts"
 import type { HttpError } from "../../packages/http/http.ts"
 import type { Packument } from "../../packages/registry/packument.ts"
 import { pickRules, pickVersion } from "../../packages/registry/pick.ts"
@@ -23,6 +22,9 @@ export interface Chooser {
   /** Starts on a spec that nobody is waiting for yet. A failure is kept for whoever does ask. */
   readonly anticipate: (spec: RegistrySpec) => void
 }
+
+/** Enough to keep every connection and every thread busy at once. */
+const maxUnderWay = 96
 
 /** One request for a packument. */
 interface Lookup {
@@ -52,28 +54,24 @@ export const makeChooser = (
   Effect.gen(function* () {
     const registry = yield* Registry
     const rules = pickRules(config.settings, (yield* Host).nodeVersion, Date.now())
-    const fork = yield* FiberSet.makeRuntime<never, unknown, never>()
+    const enqueue = yield* makeWorkQueue(maxUnderWay)
     const lookups = new Map<string, Lookup>()
     const picks = new Map<string, Effect.Effect<Chosen, HttpError> | undefined>()
     const manifests = new Map<string, Effect.Effect<Chosen, HttpError>>()
 
-    // A fiber for each name, and none for each range: a large project has several times as many of those.
+    // A task for each name, and none for each range: a large project has several times as many of those.
     const lookUp = (name: string, freshness?: "current"): Lookup =>
       remember(lookups, `${freshness} ${name}`, () => {
         const waiting: ((packument: Packument) => void)[] = []
         let arrived: Packument | undefined
-        const arrive = (packument: Packument): void => {
+        const arrive = (packument: Packument): Packument => {
           arrived = packument
           for (const use of waiting.splice(0)) use(packument)
+          return packument
         }
         const request = Effect.suspend(() => registry.packument(config, { name, freshness }))
-        const fiber = fork(
-          Effect.exit(
-            Effect.tap(Effect.zipRight(Effect.yieldNow(), request), (found) => Effect.sync(() => arrive(found)))
-          )
-        )
         return {
-          answer: Effect.suspend(() => (arrived ? Effect.succeed(arrived) : Effect.flatten(Fiber.join(fiber)))),
+          answer: enqueue(Effect.map(request, arrive)),
           whenReady: (use) => void (arrived ? use(arrived) : waiting.push(use))
         }
       })

@@ -8,7 +8,7 @@ const tarOf = async (entries) => gunzipSync(await tarball(entries))
 test("reads plain files as tar-stream does", async () => {
   const entries = { "package/a.js": "x".repeat(512), "package/empty": "", [`package/${"deep/".repeat(25)}b.js`]: "é" }
   const files = plainFiles(await tarOf({ "package/lib": { type: "directory" }, ...entries }))
-  expect(Object.fromEntries(files.map(({ name, content }) => [name, content.toString()]))).toEqual(
+  expect(Object.fromEntries(files.map(({ name, content }) => [name, Buffer.from(content).toString()]))).toEqual(
     await unpack(await tarball(entries))
   )
   expect(plainFiles(await tarOf({ "package/run": { mode: 0o755 } }))[0].mode).toBe(0o755)

@@ -18,7 +18,7 @@ export const networkSettings = {
   cert: text("A client certificate."),
   key: text("The client certificate's key."),
   "strict-ssl": toggle("Verify the server's certificate.", true),
-  maxsockets: number("Connections per origin.", 32),
+  maxsockets: number("Connections per origin.", 64),
   "fetch-retries": number("How often a failed request is tried again.", 2),
   "fetch-retry-factor": number("How much longer each wait between tries is than the last.", 10),
   "fetch-retry-mintimeout": number("The first wait between tries, in milliseconds.", 1000),
