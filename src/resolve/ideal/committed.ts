@@ -7,7 +7,7 @@ import { accepts, isRange } from "../../model/versions.ts"
 import type { SpecContext } from "./context.ts"
 import { type Draft, type Edge, isOurs, manifestOf, type Node } from "./draft.ts"
 import { targetOf } from "./lookup.ts"
-import { type Choice, choicesOf, formerChoices } from "./override-history.ts"
+import { type Choice, choicesOf, formerChoices, newChoices } from "./override-history.ts"
 import { hasLeftScope, isOverridden, unmetEdges, wasLockedUnmet } from "./repairs.ts"
 
 /** Whether an unmet edge is a workspace's plain range that the lockfile records. */
@@ -42,14 +42,25 @@ function isExplained(edge: Edge, lapsed: readonly Choice[]): boolean {
   return lapsed.some(({ name, value }) => name === edge.name && (!isRange(value) || accepts(value, version)))
 }
 
+/**
+ * An override that is not applied looks like one that was just added. It counts as committed only beside a
+ * workspace's own unmet range, which shows that the team lives with such faults, and if it is not known to be new.
+ */
+function overriddenFaults(context: SpecContext, unmet: readonly Edge[]): Edge[] {
+  if (!unmet.some((edge) => isRecordedFault(context, edge))) return []
+  const added = new Set(newChoices(context.project, choicesOf(context.overrides)).map(({ name }) => name))
+  return unmet.filter((edge) => isOverridden(edge) && wasLockedUnmet(edge) && !added.has(edge.name))
+}
+
 /** Takes a draft as it was loaded, and gives the test for an edge that is still unmet in the way that it was then. */
 export function committedFaults(context: SpecContext, draft: Draft): (edge: Edge) => boolean {
-  const unmet = unmetEdges(context, draft).filter(
-    (edge) => !isOverridden(edge) && (edge.from.parent !== undefined || isRecordedFault(context, edge))
-  )
-  const lapsed = unmet.length > 0 ? lapsedChoices(context) : []
-  const faults = new Map(
-    unmet.filter((edge) => !isExplained(edge, lapsed)).map((edge) => [edge, targetOf(edge)] as const)
-  )
-  return (edge) => faults.has(edge) && faults.get(edge) === targetOf(edge) && !isOverridden(edge)
+  const unmet = unmetEdges(context, draft)
+  const plain = unmet.filter((edge) => !isOverridden(edge) && (edge.from.parent || isRecordedFault(context, edge)))
+  const lapsed = plain.length > 0 ? lapsedChoices(context) : []
+  const committed = [...plain.filter((edge) => !isExplained(edge, lapsed)), ...overriddenFaults(context, unmet)]
+  const faults = new Map(committed.map((edge) => [edge, { spec: edge.spec, to: targetOf(edge) }]))
+  return (edge) => {
+    const fault = faults.get(edge)
+    return fault?.spec === edge.spec && fault.to === targetOf(edge)
+  }
 }

@@ -28,21 +28,25 @@ export const choicesOf = (top: Rule | undefined): Choice[] =>
 const fileOf = ({ config, root }: Project): string =>
   join(config.cacheFolder, cacheFolders.overrides, hashedName(root.path))
 
-function notedChoices(project: Project): Choice[] {
-  const noted: unknown = bestEffort(() => JSON.parse(readCacheFile(fileOf(project)) ?? "[]"))
+/** Undefined where nothing has been noted of this project. */
+function notedChoices(project: Project): Choice[] | undefined {
+  const noted: unknown = bestEffort(() => JSON.parse(readCacheFile(fileOf(project)) ?? "null"))
   const isChoice = (each: unknown): each is Choice => isObject(each) && typeof each.value === "string"
-  return Array.isArray(noted) ? noted.filter(isChoice) : []
+  return Array.isArray(noted) ? noted.filter(isChoice) : undefined
 }
 
 const without = (choices: readonly Choice[], others: readonly Choice[]): Choice[] =>
   choices.filter(({ path, value }) => !others.some((other) => other.path === path && other.value === value))
 
 export const formerChoices = (project: Project, current: readonly Choice[]): Choice[] =>
-  without(notedChoices(project), current)
+  without(notedChoices(project) ?? [], current)
+
+export const newChoices = (project: Project, current: readonly Choice[]): Choice[] =>
+  without(current, notedChoices(project) ?? current)
 
 export function noteChoices(project: Project, current: readonly Choice[]): void {
-  if (current.length === 0 || project.config.settings["dry-run"]) return
+  if (project.config.settings["dry-run"]) return
   const noted = notedChoices(project)
-  const added = without(current, noted)
-  if (added.length > 0) writeCacheFile(fileOf(project), JSON.stringify([...noted, ...added]))
+  const added = without(current, noted ?? [])
+  if (!noted || added.length > 0) writeCacheFile(fileOf(project), JSON.stringify([...(noted ?? []), ...added]))
 }

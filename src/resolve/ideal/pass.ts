@@ -48,8 +48,8 @@ export const startsAfresh = ({ lock, update }: PassRequest): boolean =>
 export const concludePass = (context: SpecContext, draft: Draft, emit: (event: ProgressEvent) => void) =>
   attempt(
     (): Pass => {
-      noteChoices(context.project, choicesOf(context.overrides))
       const warnings = unmetWarnings(unmetEdges(context, draft).filter(({ conflictAccepted }) => !conflictAccepted))
+      if (context.overrides || warnings.length > 0) noteChoices(context.project, choicesOf(context.overrides))
       return { tree: finish(context, draft, emit), warnings }
     },
     FetchError,

@@ -67,3 +67,19 @@ test("strict-peer-deps warns of a locked conflict, and refuses to mend it", asyn
   expect((await planIn(box, {}, strict)).messages.join()).toContain("chart@1.0.0 needs axis@1")
   expect((await planIn(box, {}, { ...strict, "fix-lockfile": true })).error?.code).toBe("ERESOLVE")
 })
+
+test("beside a workspace's own unmet range, ci takes an override that was never applied, but not a new one", async ({
+  box
+}) => {
+  await commit(box, (packages) => {
+    packages["packages/app"].dependencies.extra = "2"
+    packages["packages/app/node_modules/extra"] = { version: "1.0.0", integrity: "sha512-extra" }
+  })
+  listReleases(box.registry, { "extra@2.0.0": {} })
+  const broken = { app: needs({ chart: "1", extra: "2" }) }
+  box.monorepo(broken, { overrides: { color: "2.0.0" } })
+  expect((await planIn(box, { frozen: true })).error).toBeUndefined()
+  box.monorepo(broken, { overrides: { color: "2.0.0", axis: "2.0.0" } })
+  expect((await planIn(box, { frozen: true })).error.message).toMatch(/needs axis@2.0.0, but the lockfile has 1.0.0$/)
+  expect((await lockIn(box)).axis).toBe("2.0.0")
+})
