@@ -75,6 +75,19 @@ export const inspectCommands: readonly Command[] = [
     load: async () => (await import("../commands/audit.ts")).audit
   },
   {
+    name: "review",
+    aliases: [],
+    operands: "<ref>",
+    summary: "Show the locked packages that each workspace gained, lost and moved since a git ref, worries first",
+    examples: [
+      ["review main", "See what this branch does to the dependencies"],
+      ["review origin/main --format markdown", "Write the same for a pull request"],
+      ["review v1...v2 -w web --json", "Compare two commits for one workspace"]
+    ],
+    settings: ["format", ...selection],
+    load: async () => (await import("../commands/review.ts")).review
+  },
+  {
     name: "query",
     aliases: [],
     operands: "<selector>",

@@ -18,7 +18,7 @@ interface Criteria {
   readonly named: readonly string[]
   readonly groups: readonly string[]
   readonly filters: readonly Filter[]
-  /** For each git ref in the filters, the files that differ from it. */
+  /** For each git ref in the filters, the paths that count as changed since. */
   readonly changes: ReadonlyMap<string, readonly Location[]>
 }
 

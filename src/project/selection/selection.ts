@@ -33,8 +33,8 @@ export const selectionOf = (
     const changes = new Map<string, Location[]>()
     for (const { changedSince: ref } of filters) {
       if (ref === undefined || changes.has(ref)) continue
-      const { changedFiles } = yield* Effect.promise(() => import("./changes.ts"))
-      changes.set(ref, yield* changedFiles(project, ref))
+      const { changedPaths } = yield* Effect.promise(() => import("./changes.ts"))
+      changes.set(ref, yield* changedPaths(project, ref))
     }
     const criteria = {
       cwd: project.cwd,
