@@ -3,6 +3,7 @@ import type { Failure } from "../../src/model/errors.ts"
 import { previewScripts, runScripts } from "../../src/pipelines/run/run.ts"
 import { selectionOf } from "../../src/project/selection/selection.ts"
 import { openProject, requireManifest } from "../../src/project/workspaces/project.ts"
+import { scriptsOf } from "../../src/project/workspaces/scripts.ts"
 import type { Workspace } from "../../src/project/workspaces/workspace.ts"
 import type { Handler } from "../command.ts"
 import { renderFailure } from "../render/failure.ts"
@@ -11,8 +12,9 @@ import { sanitize } from "../render/text.ts"
 import { isTyped, presentTasks } from "./tasks.ts"
 import { workOn } from "./work-on.ts"
 
-function scriptLines({ paint }: Terminal, { name, manifest }: Workspace): string[] {
-  const scripts = Object.entries(manifest.scripts ?? {})
+function scriptLines({ paint }: Terminal, workspace: Workspace): string[] {
+  const { name } = workspace
+  const scripts = Object.entries(scriptsOf(workspace))
   if (scripts.length === 0) return [`${paint("bold", sanitize(name))} has no scripts`]
   const describe = ([script, command]: [string, string]): string =>
     `  ${paint("cyan", sanitize(script))}\n    ${sanitize(command).replaceAll("\n", "\n    ")}`
@@ -24,7 +26,7 @@ const listScripts: Handler = ({ site, settings, terminal }) =>
     const project = yield* Effect.tap(openProject(site), requireManifest)
     const { explicit, packages } = yield* selectionOf(project)
     const isByName = explicit && settings.workspaces !== false
-    const scripts = packages.map(({ name, manifest }) => [name, manifest.scripts ?? {}] as const)
+    const scripts = packages.map((workspace) => [workspace.name, scriptsOf(workspace)] as const)
     if (settings.json) terminal.printJson(isByName ? Object.fromEntries(scripts) : scripts[0]?.[1])
     else if (settings.parseable) {
       for (const [name, ofPackage] of scripts) {

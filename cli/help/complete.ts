@@ -2,6 +2,7 @@ import { bestEffort } from "../../src/model/best-effort.ts"
 import { declaredDependencies } from "../../src/model/manifest.ts"
 import { definitionOf, definitions } from "../../src/project/config/settings/index.ts"
 import { everyPackage } from "../../src/project/workspaces/project.ts"
+import { scriptsOf } from "../../src/project/workspaces/scripts.ts"
 import type { Members } from "../../src/project/workspaces/workspace.ts"
 import { parseArguments } from "../arguments/parse.ts"
 import type { CommandInfo } from "../command.ts"
@@ -13,7 +14,7 @@ const plain = (words: Iterable<string>): Candidate[] => [...new Set(words)].map(
 const commandCandidates = (): Candidate[] => topics.map(({ name, summary }) => [name, summary])
 
 export const scriptNames = (project: Members | undefined): string[] =>
-  project ? everyPackage(project).flatMap(({ manifest }) => Object.keys(manifest.scripts ?? {})) : []
+  project ? everyPackage(project).flatMap((workspace) => Object.keys(scriptsOf(workspace))) : []
 
 function valuesOf(setting: string, project: Members | undefined): Candidate[] {
   const workspaces = project?.workspaces ?? []

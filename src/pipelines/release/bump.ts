@@ -8,6 +8,7 @@ import { isObject, type JsonObject, own } from "../../model/records.ts"
 import { didYouMean } from "../../model/suggest.ts"
 import { accepts, isRange } from "../../model/versions.ts"
 import { type ManifestFile, withContent } from "../../project/manifest/manifests.ts"
+import { findsMembersAtJsr } from "../../project/workspaces/deno-members.ts"
 import {
   catalogHolderOf,
   catalogNameOf,
@@ -103,7 +104,7 @@ export function bumpedManifests(members: Members, bumps: readonly Bump[]): Manif
     if (place) edit(...place, bumpSpec(edge.spec, version))
   }
   for (const from of directory.byLocation.values()) {
-    for (const bump of from.file.deno ? bumps : []) {
+    for (const bump of from.file.deno && findsMembersAtJsr(members.root) ? bumps : []) {
       const path = ["dependencies", npmNameOfJsr(bump.name) ?? ""]
       const range = valueAt(from.file.json, path)
       const isImported = directory.byLocation.get(bump.location)?.file.deno && typeof range === "string"

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import { attempt, ManifestError, ScriptError, type SystemError, WorkspaceError } from "../../model/errors.ts"
 import { didYouMean } from "../../model/suggest.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
+import { hasTaskDependencies, scriptsOf } from "../../project/workspaces/scripts.ts"
 import type { OpenRemote } from "../../run/cache/caching.ts"
 import { type DryRunTask, dryRunOf, notInPipeline } from "../../run/cache/dry-run.ts"
 import type { Invocation } from "../../run/cache/eligibility.ts"
@@ -38,7 +39,7 @@ export interface PreparedRun extends SelectedTasks {
 
 function missingScript(script: string, missing: readonly Task[]): ScriptError {
   const [only, other] = missing
-  const known = missing.flatMap(({ workspace }) => Object.keys(workspace.manifest.scripts ?? {}))
+  const known = missing.flatMap(({ workspace }) => Object.keys(scriptsOf(workspace)))
   const advice = only?.workspace.location ? "Pass --if-present to skip workspaces without it." : undefined
   return new ScriptError({
     code: "EMISSINGSCRIPT",
@@ -57,10 +58,11 @@ export const prepareRun = (
     yield* requireManifest(project)
     const { os, cores } = yield* Host
     const options = { args, hooks: !project.config.settings["ignore-scripts"], os }
-    const selected = yield* selectTasks(project, (one) => taskOf(one, script, stepsOf(one.manifest, script, options)))
+    const selected = yield* selectTasks(project, (one) => taskOf(one, script, stepsOf(one, script, options)))
     const { asked, named } = selected
     // A project without a pipeline loads none of its code.
-    const hasPipeline = project.root.manifest.pipeline != null
+    const hasPipeline =
+      project.root.manifest.pipeline != null || asked.some(({ workspace }) => hasTaskDependencies(workspace, script))
     const planner = hasPipeline ? yield* Effect.promise(() => import("../../run/tasks/plan-pipeline.ts")) : undefined
     const makePlan = (): PreparedRun["plan"] =>
       planner?.planPipeline(project, asked, options, cores) ?? planBySort(project, `run ${script}`, asked, cores)

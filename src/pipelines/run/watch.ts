@@ -6,6 +6,7 @@ import { attempt, type Failure, ManifestError, WorkspaceError } from "../../mode
 import { notice } from "../../model/events.ts"
 import { type Location, locationOf } from "../../model/location.ts"
 import { openGitView } from "../../project/git/git-view.ts"
+import { denoJsonNames } from "../../project/manifest/deno-json.ts"
 import { type Project, readProject } from "../../project/workspaces/project.ts"
 import type { WorkspaceMapper } from "../../project/workspaces/workspace-mapper.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
@@ -37,7 +38,7 @@ interface Reading {
 }
 
 /** Only these decide what is watched. */
-const shapesScope = (path: string): boolean => ["package.json", ".gitignore"].includes(basename(path))
+const shapesScope = (path: string): boolean => ["package.json", ...denoJsonNames, ".gitignore"].includes(basename(path))
 
 const readingOf = (project: Project, request: RunRequest, scope?: WatchScope): Effect.Effect<Reading, Failure, Host> =>
   Effect.gen(function* () {

@@ -65,13 +65,16 @@ export function withFreeNames({ root, workspaces }: Members): Workspace[] {
   })
 }
 
+/** Whether a `jsr:` import can mean a member. Once Deno loads these from node_modules, it looks nowhere else. */
+export const findsMembersAtJsr = (root: Workspace): boolean => !denoJsonOf(root.file)?.deno?.raw.jsrDepsInNodeModules
+
 /**
  * Gives each package the dependencies that its imports stand for. As in Deno, a `jsr:` import means the member of that
  * name where its version fits. A path into a member is a dependency on it too.
  */
 export function withImports({ root, workspaces }: Members): Members {
   const byJsrName = new Map<string | undefined, Workspace>()
-  for (const member of workspaces) {
+  for (const member of findsMembersAtJsr(root) ? workspaces : []) {
     const name = denoJsonOf(member.file)?.manifest.name
     if (name) byJsrName.set(npmNameOfJsr(name), member)
   }

@@ -6,6 +6,9 @@ import type { Workspace } from "./workspace.ts"
 export const denoTaskOf = ({ file }: Workspace, name: string): DenoTask | undefined =>
   denoJsonOf(file)?.deno?.tasks.get(name)
 
+export const hasTaskDependencies = (workspace: Workspace, name: string): boolean =>
+  Boolean(denoTaskOf(workspace, name)?.dependencies.length)
+
 /** All that `run` can run in a package: its scripts, and the tasks of its deno.json. */
 export function scriptsOf({ file, manifest: { scripts = {} } }: Workspace): StringMap {
   const tasks = denoJsonOf(file)?.deno?.tasks

@@ -3,6 +3,7 @@ import { npmNameOfJsr } from "../../model/jsr.ts"
 import type { JsonObject } from "../../model/records.ts"
 import { isAlias, isRegistrySpec, tryParseSpec } from "../../model/spec.ts"
 import { installedName } from "../../project/manifest/declarations.ts"
+import { findsMembersAtJsr } from "../../project/workspaces/deno-members.ts"
 import { type Directory, isWorkspaceSpec } from "../../project/workspaces/protocols.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { specIn, withEntry } from "./dependencies.ts"
@@ -14,28 +15,36 @@ interface ImportEdit {
 }
 
 /** A member with only a deno.json is in no node_modules for Deno, which finds it by its `jsr:` name. */
-function siblingImport({ name, manifest, file }: Workspace, typed: string | undefined): string {
+function siblingImport(
+  { byLocation }: Directory,
+  { name, manifest, file }: Workspace,
+  typed: string | undefined
+): string {
   const range = typed === undefined || typed === "*" || isWorkspaceSpec(typed) ? undefined : typed
   const selector = range ?? (manifest.version ? `^${manifest.version}` : "*")
   if (!file.deno) return selector
-  if (npmNameOfJsr(name)) return `jsr:${selector}`
-  const message = `${name} is what this member is called, so it cannot be a package's name too`
-  throw new UsageError({ code: "EUSAGE", message, file: file.path, hint: 'Give the member a "name" like @scope/name.' })
+  const root = byLocation.get("")
+  if (npmNameOfJsr(name) && root && findsMembersAtJsr(root)) return `jsr:${selector}`
+  const message = `${name} is a member with only a deno.json, which Deno would not load from node_modules`
+  const hint = manifest.name
+    ? "Deno finds it by its name, with no entry in imports."
+    : 'Give the member another "name".'
+  throw new UsageError({ code: "EUSAGE", message, file: file.path, hint })
 }
 
 /** Adds a dependency to a package that has only a deno.json. Throws a UsageError. */
 export function declareImport(
-  { byName }: Directory,
+  directory: Directory,
   target: Workspace,
   key: string,
   typed: string | undefined
 ): ImportEdit {
-  const sibling = typed !== undefined && isAlias(typed) ? undefined : byName.get(key)
+  const sibling = typed !== undefined && isAlias(typed) ? undefined : directory.byName.get(key)
   const known = installedName(target.file, key)
   if (typed === undefined && specIn(target.file.json, "dependencies", known) !== undefined) {
     return { name: known, change: (json) => json }
   }
-  const text = sibling ? siblingImport(sibling, typed) : (typed ?? "*")
+  const text = sibling ? siblingImport(directory, sibling, typed) : (typed ?? "*")
   const spec = tryParseSpec(key, text, "/")
   const declared = isAlias(text) ? key : known
   const name = isAlias(text) && spec && isRegistrySpec(spec) ? spec.name : declared

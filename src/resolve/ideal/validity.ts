@@ -3,7 +3,7 @@ import { isFailure } from "../../model/errors.ts"
 import { filePathOf } from "../../model/location.ts"
 import { dependencyFields, type StringMap } from "../../model/manifest.ts"
 import { own } from "../../model/records.ts"
-import { type GitSpec, isCommit, type Spec, tryParseSpec } from "../../model/spec.ts"
+import { type GitSpec, isAlias, isCommit, type Spec, tryParseSpec } from "../../model/spec.ts"
 import { isOptionalEdge, isPeerEdge } from "../../model/tree.ts"
 import { accepts, satisfies } from "../../model/versions.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
@@ -40,7 +40,7 @@ function fitsSpec(context: SpecContext, edge: Edge, spec: Spec | undefined, node
   const { resolved, target } = node.content
   // A range takes a fork that was aliased in, as with npm. An alias, though, names the package that it wants.
   const isNamed = (name: string): boolean =>
-    name === manifestOf(node).name || (name === edge.name && !edge.spec.startsWith("npm:"))
+    name === manifestOf(node).name || (name === edge.name && !isAlias(edge.spec))
   switch (spec?.kind) {
     case "range":
       return isNamed(spec.name) && accepts(spec.selector, manifestOf(node).version)
@@ -64,7 +64,7 @@ function fitsSpec(context: SpecContext, edge: Edge, spec: Spec | undefined, node
 /** The workspace that would satisfy an edge's range. */
 export function siblingFor(context: SpecContext, edge: Edge): Workspace | undefined {
   const sibling = context.directory.byName.get(edge.name)
-  const spec = sibling && !edge.spec.startsWith("npm:") ? specOf(context, edge) : undefined
+  const spec = sibling && !isAlias(edge.spec) ? specOf(context, edge) : undefined
   return spec && !isFailure(spec) && spec.kind === "range" && accepts(spec.selector, sibling?.manifest.version)
     ? sibling
     : undefined

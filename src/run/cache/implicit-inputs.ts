@@ -1,7 +1,9 @@
 // What common tools read without being told.
+
 import { dirname, join, posix, sep } from "node:path"
 import { locationOf } from "../../model/location.ts"
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
+import { denoJsonNames } from "../../project/manifest/deno-json.ts"
 import { isTsconfig, locateBase, readTsconfig } from "../../project/manifest/tsconfig.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import type { Trail } from "./readings.ts"
@@ -10,7 +12,7 @@ const isEnvFile = (name: string): boolean => name.startsWith(".env")
 
 /** The files that tools look for in the folders above the one where they start. */
 const inheritedFile =
-  /^(?:\.(?:browserslist|babel|swc|postcss|eslint|prettier|stylelint)rc\b|(?:babel|postcss|eslint|prettier|stylelint)\.config\.|biome\.jsonc?$|\.editorconfig$|\.(?:eslint|prettier)ignore$)/
+  /^(?:\.(?:browserslist|babel|swc|postcss|eslint|prettier|stylelint)rc\b|(?:babel|postcss|eslint|prettier|stylelint)\.config\.|(?:biome|deno)\.jsonc?$|\.editorconfig$|\.(?:eslint|prettier)ignore$)/
 
 interface Surroundings {
   readonly siblings: ReadonlyMap<string, string>
@@ -47,9 +49,9 @@ function filesIn(
   return found
 }
 
-/** A package's `.env*` files, and its tsconfig files with all that they extend: absolute paths by their names. */
+/** A package's `.env*` files, deno.json, and tsconfig files with all that they extend: absolute paths by their names. */
 export const implicitInputs = (folder: string, around: Surroundings, trail: Trail): Map<string, string> =>
-  filesIn(folder, (name) => isEnvFile(name) || isTsconfig(name), around, trail)
+  filesIn(folder, (name) => isEnvFile(name) || isTsconfig(name) || denoJsonNames.includes(name), around, trail)
 
 /** The same for a folder above a workspace. Its tsconfig.json counts only for one that has none of its own. */
 export const inheritedInputs = (

@@ -1,9 +1,11 @@
 // The readings that keys are made from.
+
 import { join, sep } from "node:path"
 import { isOutside, locationOf } from "../../model/location.ts"
 import { own, remember } from "../../model/records.ts"
 import { declaredPatchFiles, patchFolders } from "../../project/patches/patches.ts"
 import type { Project } from "../../project/workspaces/project.ts"
+import { scriptsOf } from "../../project/workspaces/scripts.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { foldersFrom } from "../../system/files/folders.ts"
 import { compileGlobs, type GlobSet } from "../tasks/globs.ts"
@@ -56,7 +58,7 @@ export function keySources(project: Project, pipeline: Pipeline, disk: Disk, rea
   const definitions = new Map<string, TaskDefinition | undefined>()
   const definitionOf: KeySources["definitionOf"] = (workspace, script) =>
     remember(definitions, `${workspace.location}#${script}`, () =>
-      own(workspace.manifest.scripts, script) === undefined ? undefined : pipeline.definitionOf(workspace, script)
+      own(scriptsOf(workspace), script) === undefined ? undefined : pipeline.definitionOf(workspace, script)
     )
   const outputsOf = (workspace: Workspace, except?: string): GlobSet[] =>
     pipeline.scripts.flatMap((script) => {

@@ -9,6 +9,7 @@ import {
   unlockedIdentities
 } from "../../project/workspaces/package-graph.ts"
 import type { Project } from "../../project/workspaces/project.ts"
+import { scriptsOf } from "../../project/workspaces/scripts.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { closureDigests } from "../../system/files/closure-digest.ts"
 import type { Environment, HostFacts } from "../../system/host/host.ts"
@@ -83,7 +84,10 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
   const partsOfWorkspace = (workspace: Workspace, script: string): Part[] => {
     const definition = sources.definitionOf(workspace, script)
     const named = remember(variables, `${workspace.location}#${script}`, () => {
-      const implicit = new Set([...rootVariables, ...implicitVariables(workspace.manifest)])
+      const implicit = new Set([
+        ...rootVariables,
+        ...implicitVariables({ ...workspace.manifest, scripts: scriptsOf(workspace) })
+      ])
       return definition ? namedVariables([...implicit, ...definition.env], env, host.os) : []
     })
     return [

@@ -62,6 +62,8 @@ export interface ScriptIdentity {
   readonly manifest: Manifest
   readonly event: string
   readonly command: string
+  /** Where it is written. Default: the package.json. */
+  readonly file?: string | undefined
   /** Goes first on its PATH. */
   readonly binFolder?: string | undefined
 }

@@ -10,7 +10,7 @@ import type { ScriptSetup } from "./setup.ts"
 
 const shownLines = 40
 
-export function badExit({ path, manifest, event, command }: ScriptIdentity, result: ScriptResult): ScriptError {
+export function badExit({ path, manifest, event, command, file }: ScriptIdentity, result: ScriptResult): ScriptError {
   const { exitCode, signal, captured } = result
   const label = labelOf(manifest.name ?? nameOfFolder(path), manifest)
   const ending = signal ? `was killed by ${signal}` : `failed with exit code ${exitCode}`
@@ -18,7 +18,7 @@ export function badExit({ path, manifest, event, command }: ScriptIdentity, resu
   return new ScriptError({
     code: "ELIFECYCLE",
     message: [`The ${event} script of ${label} ${ending}: ${command}`, tail].filter(Boolean).join("\n"),
-    file: join(path, "package.json"),
+    file: file ?? join(path, "package.json"),
     hint: exitCode === 127 ? "A command was not found. Are the dependencies installed?" : undefined,
     exitCode
   })

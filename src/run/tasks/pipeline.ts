@@ -62,7 +62,7 @@ function lockedWorkspaces(project: Project): readonly Workspace[] {
 /** Checks the root's `pipeline`. Throws a ManifestError that names the field at fault. */
 export function readPipeline(project: Project): Pipeline {
   const { root, workspaces } = project
-  const { pipeline } = root.manifest
+  const pipeline = root.manifest.pipeline ?? {}
   if (!isObject(pipeline)) throw invalidPipeline(root, "pipeline", "expected a map of scripts to their settings")
   const byName = new Map([["//", root], ...[root, ...workspaces].map((one) => [one.name, one] as const)])
 

@@ -1,8 +1,10 @@
 import { ManifestError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
 import { own, remember } from "../../model/records.ts"
+import { denoJsonOf } from "../../project/manifest/manifest-file.ts"
 import { isAbsent } from "../../project/workspaces/absent.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
+import { hasTaskDependencies, scriptsOf } from "../../project/workspaces/scripts.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { cutCycles } from "../schedule/cycles.ts"
 import { sortFor } from "../schedule/sort.ts"
@@ -11,6 +13,7 @@ import { checkOutputs } from "./check-outputs.ts"
 import { invalidPipeline, type Pipeline, type Prerequisite, readPipeline } from "./pipeline.ts"
 import type { TaskPlan } from "./plan.ts"
 import { isIdle, type StepOptions, stepsOf, type Task, taskOf } from "./task.ts"
+import { taskDependencies } from "./task-dependencies.ts"
 
 type SiblingsOf = (workspace: Workspace) => readonly Workspace[]
 
@@ -32,7 +35,8 @@ const columnOf = (table: TaskTable, script: string): Map<Workspace, Task> => rem
 function taskCycle({ root }: Project, cycle: readonly Task[], field: string): ManifestError {
   const path = [...cycle, ...cycle.slice(0, 1)].map(({ id }) => id).join(" > ")
   const message = `Invalid "${field}": the tasks form a cycle: ${path}`
-  return new ManifestError({ code: "ETASKCYCLE", message, file: root.file.path })
+  const holder = field.startsWith("tasks.") && cycle[0] ? denoJsonOf(cycle[0].workspace.file) : root.file
+  return new ManifestError({ code: "ETASKCYCLE", message, file: holder?.path })
 }
 
 /** Follows `dependsOn` from the tasks in the table, adding those it leads to. Each link keeps its field, for errors. */
@@ -47,7 +51,7 @@ function followPrerequisites(
   for (const column of table.values()) for (const task of column.values()) links.set(task, new Map())
   const taskAt = (workspace: Workspace, script: string): Task =>
     remember(columnOf(table, script), workspace, () => {
-      const task = taskOf(workspace, script, stepsOf(workspace.manifest, script, { ...options, args: [] }))
+      const task = taskOf(workspace, script, stepsOf(workspace, script, { ...options, args: [] }))
       links.set(task, new Map())
       return task
     })
@@ -59,7 +63,8 @@ function followPrerequisites(
   for (const [task, needs] of links) {
     const { workspace, script } = task
     const passOn: Prerequisite[] = isIdle(task) ? [{ of: "dependencies", script, field: `pipeline.${script}` }] : []
-    for (const { of, script: needed, field } of pipeline.definitionOf(workspace, script)?.dependsOn ?? passOn) {
+    const dependsOn = pipeline.definitionOf(workspace, script)?.dependsOn ?? passOn
+    for (const { of, script: needed, field } of [...dependsOn, ...taskDependencies(project.root, workspace, script)]) {
       if (of === "self" && needed === script) throw taskCycle(project, [task], field)
       for (const target of targetsOf(of, workspace)) {
         if (isAbsent(target)) throw invalidPipeline(project.root, field, `${target.name} is not in this checkout`)
@@ -77,8 +82,7 @@ function followPrerequisites(
 
 function unknownScripts(project: Project, pipeline: Pipeline, scripts: Iterable<string>): Warning[] {
   const isKnown = (script: string): boolean =>
-    pipeline.scripts.includes(script) ||
-    everyPackage(project).some((one) => own(one.manifest.scripts, script) !== undefined)
+    pipeline.scripts.includes(script) || everyPackage(project).some((one) => own(scriptsOf(one), script) !== undefined)
   return [...scripts]
     .filter((script) => !isKnown(script))
     .map((script) =>
@@ -88,7 +92,7 @@ function unknownScripts(project: Project, pipeline: Pipeline, scripts: Iterable<
 
 /**
  * Orders the asked tasks and all they depend on. A task without `dependsOn` keeps the order of `workspaces-sort`
- * among the tasks of its script, but brings in no others. Undefined where the pipeline says nothing of the script.
+ * among the tasks of its script, but brings in no others. Undefined where nothing is said of the script.
  * Throws a ManifestError or a WorkspaceError.
  */
 export function planPipeline(
@@ -99,7 +103,9 @@ export function planPipeline(
 ): PipelinePlan | undefined {
   const { settings } = project.config
   const pipeline = readPipeline(project)
-  const script = asked.find(({ workspace, script }) => pipeline.definitionOf(workspace, script))?.script
+  const script = asked.find(
+    ({ workspace, script }) => pipeline.definitionOf(workspace, script) || hasTaskDependencies(workspace, script)
+  )?.script
   if (script === undefined) return undefined
   const sort = sortFor(project.root, settings, `run ${script}`)
   const siblings = acyclicWorkspaces(project, countedEdges(project, sort))

@@ -1,6 +1,7 @@
-import type { Manifest } from "../../model/manifest.ts"
 import { own } from "../../model/records.ts"
 import type { TaskLabel } from "../../model/task-events.ts"
+import { denoJsonOf } from "../../project/manifest/manifest-file.ts"
+import { denoTaskOf } from "../../project/workspaces/scripts.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { quoteForSh } from "../../system/process/shell.ts"
 
@@ -8,6 +9,8 @@ export interface Step {
   readonly event: string
   readonly command: string
   readonly args: readonly string[]
+  /** Where it is written. Default: the package.json. */
+  readonly file?: string | undefined
   /** Goes first on its PATH. */
   readonly binFolder?: string | undefined
 }
@@ -49,8 +52,14 @@ export interface StepOptions {
 }
 
 /** What `run <script>` runs in a package, with npm's stand-ins for `restart` and `env`. Empty if it is missing. */
-export function stepsOf(manifest: Manifest, script: string, options: StepOptions): Step[] {
+export function stepsOf(workspace: Workspace, script: string, options: StepOptions): Step[] {
   const { args, hooks, os } = options
+  const { manifest, file } = workspace
+  const task = denoTaskOf(workspace, script)
+  if (task) {
+    const { command } = task
+    return [{ event: script, command, args: command ? args : [], file: denoJsonOf(file)?.path }]
+  }
   const hook = (event: string): Step[] => {
     const command = hooks ? own(manifest.scripts, event) : undefined
     return command ? [{ event, command, args: [] }] : []
@@ -59,8 +68,8 @@ export function stepsOf(manifest: Manifest, script: string, options: StepOptions
     const command = own(manifest.scripts, script)
     if (command !== undefined) return [{ event: script, command, args }]
     if (script === "env") return [{ event: script, command: os === "win32" ? "SET" : "env", args }]
-    const start = script === "restart" ? stepsOf(manifest, "start", options) : []
-    return start.length > 0 ? [...stepsOf(manifest, "stop", { ...options, args: [] }), ...start] : []
+    const start = script === "restart" ? stepsOf(workspace, "start", options) : []
+    return start.length > 0 ? [...stepsOf(workspace, "stop", { ...options, args: [] }), ...start] : []
   }
   const steps = main()
   return steps.length > 0 ? [...hook(`pre${script}`), ...steps, ...hook(`post${script}`)] : []

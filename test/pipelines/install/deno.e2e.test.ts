@@ -14,8 +14,8 @@ test.for(["hoisted", "linked"])("Deno runs a member's imports from a %s tree", a
       dependencies: { "@jsr/kit__base": "1" }
     })
   })
-  const imports = { time: "npm:ms@^2", "@kit/fmt": "jsr:@kit/fmt@^1", "@kit/lib": "jsr:@kit/lib@^1" }
-  const names = [...Object.keys(imports), "shared"]
+  const imports = { time: "npm:ms@^2", "@kit/fmt": "jsr:@kit/fmt@^1" }
+  const names = [...Object.keys(imports), "@kit/lib", "shared"]
   box.write({
     ".npmrc": `@jsr:registry=${jsr.url}\ninstall-strategy=${strategy}\n`,
     "deno.json": {

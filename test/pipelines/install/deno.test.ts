@@ -25,10 +25,10 @@ async function registries(box, npmrc = "") {
 }
 
 describe("jsr: in package.json", () => {
-  test("serves catalogs and overrides, and is published as an alias", async ({ box }) => {
+  test("serves catalogs and overrides, passes a namesake by, and is published as an alias", async ({ box }) => {
     await registries(box)
     box.monorepo(
-      { app: { dependencies: { "@kit/fmt": "jsr:^1", old: "catalog:", tool: "1" } }, own: {} },
+      { app: { dependencies: { "@kit/fmt": "jsr:^1", old: "catalog:", tool: "1" } }, own: { name: "@kit/fmt" } },
       { catalog: { old: "jsr:@kit/fmt@1.0.0" }, overrides: { ms: "jsr:@kit/fmt@2" } }
     )
     await installing(box)
