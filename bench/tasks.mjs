@@ -1,10 +1,22 @@
-// Times `run build --ws` on a generated monorepo: fully cached beside turbo, and uncached beside pnpm.
+// Times `run build --ws` on a generated monorepo: cached, locally and remotely, beside turbo, and uncached beside pnpm.
+// It also measures how evenly four shards split that run.
 import { execFileSync, spawnSync } from "node:child_process"
 import { existsSync, readdirSync, rmSync } from "node:fs"
 import { join } from "node:path"
+import { startCacheServer } from "./cache-server.mjs"
 import { median, peer, plainEnvironment, product, writeFiles } from "./support.mjs"
 
 const sourcesEach = 10
+const build = { dependsOn: ["^build"], outputs: ["dist/**"] }
+
+/** No cache server but the benchmark's own is ever named. */
+const quietEnvironment = {
+  ...Object.fromEntries(Object.entries(plainEnvironment).filter(([name]) => !/^(?:TURBO|VERCEL)_/.test(name))),
+  NO_COLOR: "1",
+  TURBO_TELEMETRY_DISABLED: "1",
+  TURBO_NO_UPDATE_NOTIFIER: "1",
+  DO_NOT_TRACK: "1"
+}
 
 /** Each workspace depends on up to three earlier ones, and its build joins its sources into one file. */
 export function generateMonorepo(folder, size, rootFields = {}) {
@@ -41,16 +53,17 @@ function removeOutputs(folder) {
   }
 }
 
-function casesFor(base, size) {
+function checkout(folder, size, rootFields, files = {}) {
+  generateMonorepo(folder, size, rootFields)
+  writeFiles(folder, files)
+  commitAll(folder)
+  return folder
+}
+
+function casesFor(base, size, remote) {
   const [turbo, pnpm] = ["turbo", "pnpm"].map(peer)
-  const build = { dependsOn: ["^build"], outputs: ["dist/**"] }
   const cache = join(base, "cache")
-  const project = (name, rootFields, files = {}) => {
-    generateMonorepo(join(base, name), size, rootFields)
-    writeFiles(join(base, name), files)
-    commitAll(join(base, name))
-    return join(base, name)
-  }
+  const project = (name, rootFields, files) => checkout(join(base, name), size, rootFields, files)
   const ours = { tool: "ws-effect", command: [...product, "run", "build", "--ws", "--cache", cache] }
   const piped = { ...ours, cwd: project("pipeline", { pipeline: { build } }) }
   const npmVersion = execFileSync("npm", ["--version"], { encoding: "utf8" }).trim()
@@ -64,8 +77,15 @@ function casesFor(base, size) {
     removeOutputs(cwd)
     rmSync(join(cache, "_ws-effect/tasks-v1"), { recursive: true, force: true })
   }
+  const emptyMachine = (cwd) => {
+    emptyCache(cwd)
+    for (const folder of [".turbo", "node_modules/.cache"]) rmSync(join(cwd, folder), { recursive: true, force: true })
+  }
+  const fromRemote = { name: "remote", before: emptyMachine, env: remote }
   const [oursCached, turboCached] = [`${size} cached`, `${size} cached, ${size} total`]
   return [
+    { ...piped, ...fromRemote, says: `${size} remote` },
+    { ...withTurbo, ...fromRemote, says: turboCached },
     { ...piped, name: "uncached", before: emptyCache, says: `${size} passed` },
     { ...ours, name: "uncached", tool: "ws-effect, no pipeline", cwd: project("plain"), before: removeOutputs },
     {
@@ -82,9 +102,9 @@ function casesFor(base, size) {
   ]
 }
 
-function timeOnce({ name, tool, command: [program, ...args], cwd, before, says = "" }, size, isWarmUp) {
+function timeOnce({ name, tool, command: [program, ...args], cwd, env: own, before, says = "" }, size, isWarmUp) {
   before?.(cwd)
-  const env = { ...plainEnvironment, NO_COLOR: "1", TURBO_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1" }
+  const env = { ...quietEnvironment, ...own }
   const startedAt = performance.now()
   const { status, stdout, stderr } = spawnSync(program, args, { cwd, env, encoding: "utf8", maxBuffer: 2 ** 28 })
   const seconds = (performance.now() - startedAt) / 1000
@@ -93,13 +113,44 @@ function timeOnce({ name, tool, command: [program, ...args], cwd, before, says =
   throw new Error(`${tool} did not do the ${name} case:\n${`${stdout}${stderr}`.slice(-2000)}`)
 }
 
-/** Gives `{ case: { tool: median } }`. The tools take turns, so that a busy moment hits them alike. */
-export function benchmarkTasks(base, { runs, workspaces = 200 }) {
-  const cases = casesFor(base, workspaces)
+/** The tools take turns, so that a busy moment hits them alike. */
+function timeCases(cases, workspaces, runs) {
   for (const one of cases) timeOnce(one, workspaces, true)
   const rounds = Array.from({ length: runs }, () => cases.map((one) => timeOnce(one, workspaces, false)))
   const medians = {}
   for (const [at, { name, tool }] of cases.entries())
     medians[name] = { ...medians[name], [tool]: median(rounds.map((round) => round[at])) }
   return medians
+}
+
+/** Runs four shards in turn, each in a checkout and with a local cache of its own. The figures are ratios. */
+function measureShards(base, size, remote) {
+  const shards = [1, 2, 3, 4].map((index, _, { length }) => {
+    const cwd = checkout(join(base, `shard-${index}`), size, { pipeline: { build } })
+    const line = `run build --ws --json --shard ${index}/${length}`.split(" ")
+    const args = [...product.slice(1), ...line, "--cache", `${cwd}-cache`]
+    const env = { ...quietEnvironment, ...remote, TURBO_TEAM: "shards" }
+    const ask = (...more) => JSON.parse(execFileSync(product[0], [...args, ...more], { cwd, env, stdio: "pipe" }))
+    return { own: ask("--dry-run").shards[index - 1].tasks, tasks: ask().tasks }
+  })
+  const ran = shards.flatMap(({ tasks }) => tasks.filter(({ status }) => status === "passed").map(({ id }) => id))
+  if (ran.length !== size || new Set(ran).size !== size) {
+    throw new Error(`The shards ran ${new Set(ran).size} of ${size} tasks, in ${ran.length} runs`)
+  }
+  const largest = (part) => ({
+    "ws-effect": Math.max(...shards.map((one) => one[part].length)) / (size / shards.length)
+  })
+  return { "largest shard / even share": largest("own"), "the same, with what it depends on": largest("tasks") }
+}
+
+/** Gives `{ case: { tool: median } }`. `only` names cases, of which "shards" is one. */
+export async function benchmarkTasks(base, { runs, only, workspaces = 200 }) {
+  const isChosen = (name) => !only || only.includes(name)
+  const { env, stop } = await startCacheServer(join(base, "artifacts"))
+  try {
+    const cases = casesFor(base, workspaces, env).filter(({ name }) => isChosen(name))
+    return { ...timeCases(cases, workspaces, runs), ...(isChosen("shards") && measureShards(base, workspaces, env)) }
+  } finally {
+    stop()
+  }
 }
