@@ -28,9 +28,9 @@ interface Block extends Omit<Pin, "dependencies"> {
   readonly ranges: readonly (readonly [name: string, range: string])[]
 }
 
-/** Berry ties a relative path to its dependent with `::locator=`. */
+/** Berry puts `npm:` before a tag too, and ties a relative path to its dependent with `::locator=`. */
 const descriptorOf = (name: string, range: string): string =>
-  `${name}@${plainSpec(range).replace(/::.*$|(?<=^file:)\.\//g, "")}`
+  `${name}@${plainSpec(range).replace(/^npm:(?!.*@)|::.*$|(?<=^file:)\.\//g, "")}`
 
 function classicSource(key: string, { resolved, integrity }: JsonObject): Pick<Pin, "name" | "integrity" | "commit"> {
   const [asked, range] = splitId(key)

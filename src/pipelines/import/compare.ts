@@ -38,7 +38,14 @@ export interface Comparison {
 }
 
 const idOf = ({ name, manifest }: TreeNode): string => labelOf(manifest.name ?? name, manifest)
+const pinId = ({ name, version }: Pin): string => (version ? `${name}@${version}` : name)
 const describe = (node: TreeNode): string => (isSource(node) ? node.location || "the root" : idOf(node))
+
+function outcomeOf(node: TreeNode | undefined): string {
+  if (!node) return "nothing"
+  if (isSource(node)) return `the folder ${describe(node)}`
+  return (isGitSource(node) ? node.resolved?.split("#")[1] : node.manifest.version) ?? "a tarball"
+}
 
 function isPinned(node: TreeNode, { name, version, commit }: Pin): boolean {
   if (isSource(node)) return false
@@ -72,8 +79,7 @@ export function compare(tree: Tree, pins: Pins): Comparison {
       if (to?.bundled || from.bundled) continue
       if (to && pin && isPinned(to, pin)) visit(to, pin)
       else if (pin && (to || edge.type !== "peerOptional")) {
-        const now = to && isSource(to) ? `the folder ${describe(to)}` : (to?.manifest.version ?? "nothing")
-        const change = { ...facts, name: edge.name, from: pin.commit ?? pin.version ?? "a tarball", to: now }
+        const change = { ...facts, name: edge.name, from: pin.commit ?? pin.version ?? "a tarball", to: outcomeOf(to) }
         changed.set(JSON.stringify(change), change)
         const { name, spec, declared } = edge
         if (from.kind !== "root" && !facts.isPeer && spec !== declared && accepts(declared, pin.version)) {
@@ -103,5 +109,3 @@ export function compare(tree: Tree, pins: Pins): Comparison {
     dropped: [...new Set([...pins.byName.values()].flat().map(pinId))].filter((id) => !present.has(id)).sort()
   }
 }
-
-const pinId = ({ name, version }: Pin): string => (version ? `${name}@${version}` : name)

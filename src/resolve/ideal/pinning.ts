@@ -1,7 +1,7 @@
 // An import resolves as any install does, but an edge is met only by the package that the other tool had locked for it.
 import { isFailure } from "../../model/errors.ts"
 import { isInterchangeable, type Pin } from "../../model/pins.ts"
-import { isCommit, isRegistrySpec, type Spec } from "../../model/spec.ts"
+import { isCommit, isRegistrySpec, pinnedAddress, type Spec } from "../../model/spec.ts"
 import { isPeerEdge } from "../../model/tree.ts"
 import { accepts, compareVersions } from "../../model/versions.ts"
 import type { SpecContext } from "./context.ts"
@@ -9,8 +9,9 @@ import type { Edge, Node } from "./draft.ts"
 import { specOf } from "./edges.ts"
 
 function suits(spec: Spec, { name, version, commit }: Pin): boolean {
-  if (spec.kind === "git")
+  if (spec.kind === "git") {
     return commit !== undefined && (!isCommit(spec.committish) || Boolean(spec.committish?.startsWith(commit)))
+  }
   if (!isRegistrySpec(spec)) return spec.kind !== "folder"
   return name === spec.name && version !== undefined && (spec.kind === "tag" || accepts(spec.selector, version))
 }
@@ -37,9 +38,8 @@ export function pinFor(context: SpecContext, edge: Edge, spec: Spec): Pin | unde
 
 export function narrowedTo(pin: Pin | undefined, spec: Spec): Spec {
   if (pin?.version && isRegistrySpec(spec)) return { kind: "range", name: spec.name, selector: pin.version }
-  return pin && spec.kind === "git" && !isCommit(spec.committish)
-    ? { ...spec, committish: pin.commit, range: undefined }
-    : spec
+  if (!pin?.commit || spec.kind !== "git" || isCommit(spec.committish)) return spec
+  return { ...spec, committish: pin.commit, range: undefined, saved: pinnedAddress(spec, pin.commit) }
 }
 
 /** Only the peers in the package's own manifest tell its copies apart: pnpm records more. */

@@ -1,0 +1,275 @@
+import { Buffer } from "node:buffer"
+import { createHash } from "node:crypto"
+import { expect } from "vitest"
+import { importLockfile } from "../../../src/pipelines/import/import.ts"
+import { contentsOf, mustInstall } from "../../support/faults.ts"
+import { inProject } from "../../support/running.ts"
+import { test } from "../../support/test.ts"
+
+const tryImport = (box, settings, name) => inProject(box, (project) => importLockfile(project, name), { settings })
+
+/** Imports, installs from the result, and sees that a later install has nothing to change. */
+async function imported(box, settings) {
+  const { value, error } = await tryImport(box, settings)
+  if (error) throw error
+  const lockfile = box.read("package-lock.json")
+  await mustInstall(box, { frozen: true })
+  await mustInstall(box)
+  expect(box.read("package-lock.json")).toBe(lockfile)
+  return value
+}
+
+const publish = (box, ids, packages = {}) =>
+  box.registry.publish({ ...Object.fromEntries(ids.split(" ").map((id) => [id, {}])), ...packages })
+
+function distOf(box, id) {
+  const at = id.lastIndexOf("@")
+  return box.registry.packuments.get(id.slice(0, at)).versions[id.slice(at + 1)].dist
+}
+
+const versionAlong = (box, from, ...names) =>
+  box.versionOf(
+    names.slice(0, -1).reduce((folder, name) => box.locate(folder, name), from),
+    names.at(-1)
+  )
+
+/** JSON is YAML too. `snapshots` maps each key to its edges, and `facts` adds to a package's entry. */
+function pnpmLock(box, importers, snapshots, facts = {}) {
+  const mapped = (record, change) => Object.fromEntries(Object.entries(record).map(change))
+  return JSON.stringify({
+    lockfileVersion: "9.0",
+    importers: mapped(importers, ([folder, edges]) => [
+      folder,
+      { dependencies: mapped(edges, ([name, version]) => [name, { version }]) }
+    ]),
+    packages: mapped(snapshots, ([key]) => {
+      const [id] = key.split("(")
+      return [id, { resolution: facts[id]?.resolution ?? { integrity: distOf(box, id).integrity }, ...facts[id] }]
+    }),
+    snapshots: mapped(snapshots, ([key, dependencies]) => [key, { dependencies }])
+  })
+}
+
+const berryBlock = (keys, id, rest = "") =>
+  `"${keys}":\n  version: ${id.split("@").pop()}\n  resolution: "${id.replace(/@(?=\d)/, "@npm:")}"\n${rest}\n`
+const berryHeading = "__metadata:\n  version: 8\n\n"
+
+async function twoViews(box) {
+  await publish(box, "view@1.0.0 view@2.0.0 view@2.5.0", { "hook@1.0.0": { peerDependencies: { view: "*" } } })
+  box.monorepo({ old: { dependencies: { view: "1", hook: "1" } }, new: { dependencies: { view: "2", hook: "1" } } })
+}
+
+test.for([
+  [
+    "pnpm-lock.yaml",
+    (box) =>
+      pnpmLock(
+        box,
+        {
+          "packages/old": { view: "1.0.0", hook: "1.0.0(view@1.0.0)" },
+          "packages/new": { view: "2.0.0", hook: "1.0.0(view@2.0.0)" }
+        },
+        {
+          "view@1.0.0": {},
+          "view@2.0.0": {},
+          "hook@1.0.0(view@1.0.0)": { view: "1.0.0" },
+          "hook@1.0.0(view@2.0.0)": { view: "2.0.0" }
+        },
+        { "hook@1.0.0": { peerDependencies: { view: "*" } } }
+      )
+  ],
+  [
+    "yarn.lock",
+    () =>
+      berryHeading +
+      berryBlock("view@npm:1", "view@1.0.0") +
+      berryBlock("view@npm:2", "view@2.0.0") +
+      berryBlock("hook@npm:1", "hook@1.0.0", '  peerDependencies:\n    view: "*"\n')
+  ]
+])("%s: a package has a copy for each set of peers that it had", async ([name, lockfile], { box }) => {
+  await twoViews(box)
+  box.write({ [name]: lockfile(box) })
+  expect(await imported(box)).toMatchObject({ packages: 3, changed: [], added: [], suggestsLinked: true })
+  expect(["old", "new"].map((app) => versionAlong(box, `packages/${app}`, "hook", "view"))).toEqual(["1.0.0", "2.0.0"])
+})
+
+test("pnpm's settings move, and an override reaches no further than it did", async ({ box }) => {
+  await publish(box, "leaf@1.0.0 leaf@1.1.0 leaf@2.0.0", {
+    "top@1.0.0": { dependencies: { leaf: "1", deep: "1" } },
+    "deep@1.0.0": { dependencies: { leaf: "^1.0.0" } }
+  })
+  box.monorepo({ app: { dependencies: { top: "catalog:", near: "link:../../near" } } }, { workspaces: undefined })
+  box.write({
+    "near/package.json": { name: "near" },
+    "pnpm-workspace.yaml": `packages: [., packages/*]
+catalog: {top: 1.0}
+overrides: {top>leaf: 2.0.0, gone: "-"}
+packageExtensions: {deep: {dependencies: {leaf: "*"}}}
+onlyBuiltDependencies: [top]
+minimumReleaseAge: 1500
+shamefullyHoist: true`,
+    "pnpm-lock.yaml": pnpmLock(
+      box,
+      { "packages/app": { top: "1.0.0", near: "link:../../near" } },
+      {
+        "top@1.0.0": { leaf: "2.0.0", deep: "1.0.0" },
+        "deep@1.0.0": { leaf: "1.0.0" },
+        "leaf@1.0.0": {},
+        "leaf@2.0.0": {}
+      }
+    )
+  })
+  const before = contentsOf(box.root)
+  expect((await tryImport(box, { "dry-run": true })).value.packages).toBe(4)
+  expect(contentsOf(box.root)).toEqual(before)
+
+  const { changed, left } = await imported(box)
+  expect(changed).toEqual([])
+  expect(left).toEqual([/shamefullyHoist/, /"gone"/, /"deep"/].map((words) => expect.stringMatching(words)))
+  expect(box.json("package.json")).toMatchObject({
+    workspaces: ["packages/*"],
+    catalog: { top: "1.0" },
+    overrides: { top: { leaf: "2.0.0", deep: { leaf: "^1.0.0" } } },
+    allowScripts: { top: true }
+  })
+  expect(box.read(".npmrc")).toBe("min-release-age=2\n")
+  expect(box.locate("packages/app", "near")).toBe("near")
+  expect(versionAlong(box, "packages/app", "top", "deep", "leaf")).toBe("1.0.0")
+})
+
+test("pnpm 6 without workspaces keeps an alias, and the commit of a branch that has moved", async ({ box }) => {
+  await publish(box, "leaf@1.0.0 leaf@1.1.0")
+  const git = async (line) => (await box.git(line, { cwd: "../repo" })).stdout.trim()
+  box.write({ "../repo/package.json": { name: "tool", version: "1.0.0" } })
+  for (const line of ["init --quiet --initial-branch=main", "add .", "commit --quiet -m first"]) await git(line)
+  const commit = await git("rev-parse HEAD")
+  await git("commit --quiet --allow-empty -m second")
+  box.write({
+    "package.json": { dependencies: { other: "npm:leaf@1", tool: `git+file://${box.path("../repo")}#main` } },
+    "pnpm-lock.yaml": `lockfileVersion: '6.0'
+dependencies:
+  other: {version: /leaf@1.0.0}
+  tool: {version: host/repo/${commit}}
+packages:
+  /leaf@1.0.0: {resolution: {integrity: ${distOf(box, "leaf@1.0.0").integrity}}}
+  host/repo/${commit}: {resolution: {commit: ${commit}, type: git}, name: tool, version: 1.0.0}`
+  })
+  expect(await imported(box)).toMatchObject({ packages: 2, hashes: 1, changed: [] })
+  expect(box.versionOf(".", "other")).toBe("1.0.0")
+  expect(box.locked()["node_modules/tool"].resolved).toContain(commit)
+})
+
+test("Berry's patch: becomes patchedDependencies, and a root dependency that an override moves is named", async ({
+  box
+}) => {
+  await publish(box, "leaf@1.0.0 leaf@1.1.0 pad@1.0.0")
+  box.write({
+    "package.json": {
+      dependencies: { leaf: "^1.0.0", pad: "patch:pad@npm%3A1.0.0#~/pad.patch" },
+      resolutions: { "leaf@npm:1.0.5": "npm:1.0.0" }
+    },
+    "pad.patch": "--- /dev/null\n+++ b/note\n@@ -0,0 +1 @@\n+patched\n",
+    "yarn.lock": berryHeading + berryBlock("leaf@npm:^1.0.0", "leaf@1.1.0") + berryBlock("pad@npm:1.0.0", "pad@1.0.0")
+  })
+  expect((await imported(box)).changed).toMatchObject([{ name: "leaf", from: "1.1.0", to: "1.0.0" }])
+  expect(box.read("node_modules/pad/note")).toBe("patched\n")
+})
+
+async function classicProject(box, hash = (bytes) => createHash("sha1").update(bytes).digest("hex")) {
+  await publish(box, "view@1.0.0 view@2.0.0", { "hook@1.0.0": { peerDependencies: { view: "*" } }, "hook@1.1.0": {} })
+  const resolved = `${distOf(box, "hook@1.0.0").tarball}#${hash(box.registry.tarballs.get("hook/-/hook-1.0.0.tgz"))}`
+  const text = `# yarn lockfile v1\n\nhook@^1.0.0:\n  version "1.0.0"\n  resolved "${resolved}"\n`
+  box.write({ "package.json": { dependencies: { hook: "^1.0.0" }, resolutions: { x: "1" } }, "yarn.lock": text })
+  return text
+}
+
+test.for([
+  ["as written", (text) => text],
+  ["with CRLF and a byte-order mark", (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`],
+  ["in UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
+  ["in conflict", (text) => `<<<<<<< ours\nhook@^1.0.0:\n  version "0.9.0"\n=======\n${text}>>>>>>> theirs\n`]
+])("Yarn 1's lockfile %s is kept, and the peer that npm adds is named", async ([, save], { box }) => {
+  box.write({ "yarn.lock": save(await classicProject(box)) })
+  const added = [{ id: "view@2.0.0", dependent: "hook@1.0.0", isPeer: true }]
+  expect(await imported(box)).toMatchObject({ added, hashes: 1, changed: [] })
+  expect(box.versionOf(".", "hook")).toBe("1.0.0")
+})
+
+test("a wrong hash of another algorithm fails, and changes nothing", async ({ box }) => {
+  await classicProject(box, () => "0".repeat(40))
+  const before = contentsOf(box.root)
+  expect((await tryImport(box)).error?.code).toBe("EINTEGRITY")
+  expect(contentsOf(box.root)).toEqual(before)
+})
+
+test("an install points to import, which replaces its lockfile only when forced", async ({ box }) => {
+  await classicProject(box)
+  expect((await mustInstall(box)).warnings).toEqual([expect.stringContaining("ws-effect import")])
+  expect((await tryImport(box)).error?.code).toBe("EEXIST")
+  box.write({ "bun.lock": "{}" })
+  expect((await tryImport(box, { force: true })).error?.message).toBe("There are both yarn.lock and bun.lock")
+  await tryImport(box, { force: true }, "yarn.lock")
+  expect(box.locked()["node_modules/hook"].version).toBe("1.0.0")
+})
+
+test("Bun's nested versions stay, and so does a peer conflict that it let pass", async ({ box }) => {
+  const facts = { dependencies: { leaf: "1" }, peerDependencies: { view: "1" } }
+  await publish(box, "view@1.0.0 view@2.0.0 leaf@1.0.0 leaf@1.1.0 leaf@1.2.0", { "@s/hook@1.0.0": facts })
+  const dependencies = { "@s/hook": "1", leaf: "1", view: "2" }
+  const entry = (id, more = {}) => [id, "", more, distOf(box, id).integrity]
+  const packages = {
+    "@s/hook": entry("@s/hook@1.0.0", facts),
+    "@s/hook/leaf": entry("leaf@1.0.0"),
+    leaf: entry("leaf@1.1.0"),
+    view: entry("view@2.0.0")
+  }
+  box.write({
+    "package.json": { dependencies },
+    "bun.lock": { lockfileVersion: 1, workspaces: { "": { dependencies } }, packages }
+  })
+  expect((await tryImport(box, { "strict-peer-deps": true })).error?.code).toBe("ERESOLVE")
+  expect(await imported(box)).toMatchObject({ changed: [], unmetPeers: ["@s/hook@1.0.0 needs view@1, and has 2.0.0"] })
+  expect([versionAlong(box, ".", "leaf"), versionAlong(box, ".", "@s/hook", "leaf")]).toEqual(["1.1.0", "1.0.0"])
+})
+
+test("a tag that has moved keeps the version that Berry locked", async ({ box }) => {
+  await publish(box, "leaf@1.0.0 leaf@2.0.0")
+  box.write({
+    "package.json": { dependencies: { leaf: "latest" } },
+    "yarn.lock": berryHeading + berryBlock("leaf@npm:latest", "leaf@1.0.0")
+  })
+  await imported(box)
+  expect(box.versionOf(".", "leaf")).toBe("1.0.0")
+})
+
+const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
+
+test.for([
+  ["pnpm-lock.yaml", "lockfileVersion: 5.4", "ELOCKFILEVERSION", "version 5.4"],
+  ["yarn.lock", "__metadata:\n  version: 99\n", "ELOCKFILEVERSION", "version 99"],
+  ["yarn.lock", "# yarn lockfile v2\n", "ELOCKFILEVERSION", "version 2"],
+  ["bun.lock", '{"lockfileVersion": 7}', "ELOCKFILEVERSION", "version 7"],
+  ["bun.lockb", "binary", "ELOCKFILEVERSION", "binary"],
+  ["pnpm-lock.yaml", `k0: &k0 x\n${aliasBomb}`, "ETOOLARGE", "aliases"],
+  ["pnpm-lock.yaml", "a: &a [*a]", "ETOOLARGE", "nests"],
+  ["pnpm-lock.yaml", `a: ${"[".repeat(50_000)}`, "ETOOLARGE", "nests"],
+  ["bun.lock", "[".repeat(50_000), "ETOOLARGE", "nests"],
+  [
+    "pnpm-lock.yaml",
+    "lockfileVersion: '9.0'\nimporters: {.: {dependencies: {a: {version: 1.0.0}}}}",
+    "ELOCKFILE",
+    "a@1.0.0"
+  ],
+  ["yarn.lock", 'a@1:\n  version "1', "ELOCKFILE", "cannot be read"],
+  ["bun.lock", '{"lockfileVersion": 1', "EJSONPARSE", "Invalid JSON"],
+  ["yarn.lock", "\n", "ELOCKFILE", "empty"]
+])("%s that cannot be trusted is refused (%#)", async ([name, text, code, words], { box }) => {
+  box.write({ "package.json": {}, [name]: text })
+  const { error } = await tryImport(box)
+  expect([error?.code, error?.message, error?.file]).toEqual([
+    code,
+    expect.stringContaining(words),
+    expect.stringContaining(name)
+  ])
+  expect(box.exists("package-lock.json")).toBe(false)
+})
