@@ -105,7 +105,8 @@ export const version = (
 
     const ordered = serialOrder(yield* releaseOrder(project, packages))
     const runAll = Effect.fnUntraced(function* (event: string) {
-      for (const workspace of ordered) {
+      // A package with only a deno.json has no scripts.
+      for (const workspace of ordered.filter(({ file }) => !file.deno)) {
         const { from = "", to = "" } = byLocation.get(workspace.location) ?? {}
         const env = { npm_old_version: from, npm_new_version: to }
         yield* runEvents(project, yield* rereadPackage(workspace), [event], { ...options, env })

@@ -1,6 +1,8 @@
 // JSON with comments and trailing commas. The edits are our own, as `modify` of jsonc-parser drops and moves comments.
-import { findNodeAtLocation, type Node, parseTree, visit } from "jsonc-parser"
+
+import { findNodeAtLocation, getNodeValue, type Node, parseTree, visit } from "jsonc-parser"
 import { bestEffort } from "../../model/best-effort.ts"
+import { isObject, own } from "../../model/records.ts"
 
 const withoutComments = (text: string): string => {
   let kept = ""
@@ -36,17 +38,18 @@ function marginAt(text: string, offset: number): string | undefined {
   return before.trim() === "" ? before : undefined
 }
 
-function withoutProperty(text: string, property: Node): string {
-  const siblings = property.parent?.children ?? []
-  const previous = siblings[siblings.indexOf(property) - 1]
-  const comma = commaAfter(text, property)
+/** An item is a property of an object, or an element of an array. */
+function withoutItem(text: string, item: Node): string {
+  const siblings = item.parent?.children ?? []
+  const previous = siblings[siblings.indexOf(item) - 1]
+  const comma = commaAfter(text, item)
   const rest = comma === undefined ? text : splice(text, comma, comma + 1)
-  const margin = marginAt(rest, property.offset)
-  const [blanks = "", lineEnd] = /^[ \t]*(\r?\n)?/.exec(rest.slice(endOf(property))) ?? []
+  const margin = marginAt(rest, item.offset)
+  const [blanks = "", lineEnd] = /^[ \t]*(\r?\n)?/.exec(rest.slice(endOf(item))) ?? []
   const cut =
     margin !== undefined && lineEnd
-      ? splice(rest, property.offset - margin.length, endOf(property) + blanks.length)
-      : splice(rest, property.offset, endOf(property) + (lineEnd ? 0 : blanks.length))
+      ? splice(rest, item.offset - margin.length, endOf(item) + blanks.length)
+      : splice(rest, item.offset, endOf(item) + (lineEnd ? 0 : blanks.length))
   const leftOver = comma === undefined && previous ? commaAfter(text, previous) : undefined
   return leftOver === undefined ? cut : splice(cut, leftOver, leftOver + 1)
 }
@@ -60,19 +63,27 @@ const print = (text: string, value: unknown, margin: string | undefined): string
     ? JSON.stringify(value)
     : JSON.stringify(value, null, indentOf(text)).replaceAll("\n", newlineOf(text) + margin)
 
-function withLastProperty(text: string, object: Node, key: string, value: unknown): string {
-  const last = object.children?.at(-1)
-  const outer = marginAt(text, object.parent?.offset ?? object.offset)
+function withLastItem(text: string, container: Node, key: string | undefined, value: unknown): string {
+  const last = container.children?.at(-1)
+  const outer = marginAt(text, container.parent?.offset ?? container.offset)
   const margin = last ? marginAt(text, last.offset) : (outer ?? "") + indentOf(text)
   const hasTrailingComma = last !== undefined && commaAfter(text, last) !== undefined
-  const property = `${JSON.stringify(key)}: ${print(text, value, margin)}${hasTrailingComma ? "," : ""}`
-  const brace = endOf(object) - 1
+  const label = key === undefined ? "" : `${JSON.stringify(key)}: `
+  const item = `${label}${print(text, value, margin)}${hasTrailingComma ? "," : ""}`
+  const bracket = endOf(container) - 1
   // After the comments, which belong to what is there already.
   const end = last && margin === undefined ? (commaAfter(text, last) ?? endOf(last) - 1) + 1 : undefined
-  const at = end ?? text.slice(0, brace).trimEnd().length
-  const closing = last || text.slice(at, brace).includes("\n") ? "" : newlineOf(text) + (outer ?? "")
-  const added = splice(text, at, at, (margin === undefined ? " " : newlineOf(text) + margin) + property + closing)
+  const at = end ?? text.slice(0, bracket).trimEnd().length
+  const closing = last || text.slice(at, bracket).includes("\n") ? "" : newlineOf(text) + (outer ?? "")
+  const added = splice(text, at, at, (margin === undefined ? " " : newlineOf(text) + margin) + item + closing)
   return last && !hasTrailingComma ? splice(added, endOf(last), endOf(last), ",") : added
+}
+
+/** One step of an array towards `wanted`: the first element that differs goes, or else the next one is added. */
+function stepTowards(text: string, array: Node, wanted: readonly unknown[]): string {
+  const elements = array.children ?? []
+  const stray = elements.find((element, at) => JSON.stringify(getNodeValue(element)) !== JSON.stringify(wanted[at]))
+  return stray ? withoutItem(text, stray) : withLastItem(text, array, undefined, wanted[elements.length])
 }
 
 /** Sets or, for undefined, removes the value at a path of keys. All other text stays as it is. */
@@ -85,7 +96,14 @@ export function setInJsonc(text: string, path: readonly string[], value: unknown
   // Of a key that is there twice, the last counts.
   const property = object.children?.findLast(({ children }) => children?.[0]?.value === key)
   const old = property?.children?.[1]
-  if (!property || !old) return value === undefined ? text : withLastProperty(text, object, key, value)
-  if (value === undefined) return setInJsonc(withoutProperty(text, property), path, undefined)
+  if (!property || !old) return value === undefined ? text : withLastItem(text, object, key, value)
+  if (value === undefined) return setInJsonc(withoutItem(text, property), path, undefined)
+  const was: unknown = getNodeValue(old)
+  if (JSON.stringify(was) === JSON.stringify(value)) return text
+  if (Array.isArray(was) && Array.isArray(value)) return setInJsonc(stepTowards(text, old, value), path, value)
+  if (isObject(was) && isObject(value)) {
+    const keys = Object.keys({ ...was, ...value })
+    return keys.reduce((edited, inner) => setInJsonc(edited, [...path, inner], own(value, inner)), text)
+  }
   return splice(text, old.offset, endOf(old), print(text, value, marginAt(text, property.offset)))
 }

@@ -3,6 +3,7 @@ import { describe, expect } from "vitest"
 import { outdated } from "../../../src/pipelines/inspect/outdated.ts"
 import { install } from "../../../src/pipelines/install/install.ts"
 import { publishedManifest } from "../../../src/pipelines/release/published-manifest.ts"
+import { version } from "../../../src/pipelines/release/version.ts"
 import { directoryOf } from "../../../src/project/workspaces/protocols.ts"
 import { inProject } from "../../support/running.ts"
 import { mark } from "../../support/sandbox.ts"
@@ -103,6 +104,19 @@ describe("a root with only a deno.json", () => {
       packageJson
     ])
     expect(box.exists("node_modules/@jsr/kit__fmt")).toBe(false)
+  })
+
+  test("moves a member's version, and the imports that mean it", async ({ box }) => {
+    box.write({
+      "deno.json": { workspace: ["./lib", "./app"] },
+      "lib/deno.json": '{ "name": "@kit/lib", "version": "1.0.0" /* first */ }',
+      "app/deno.json": {}
+    })
+    await installing(box, { add: ["@kit/lib"] }, { cwd: "app" })
+    await inProject(box, (project) => version(project, "major"), { cwd: "lib" })
+    expect(box.read("lib/deno.json")).toBe('{ "name": "@kit/lib", "version": "2.0.0" /* first */ }')
+    expect(box.json("app/deno.json")).toEqual({ imports: { "@kit/lib": "jsr:@kit/lib@^2.0.0" } })
+    await installing(box, { frozen: true })
   })
 
   test.for([

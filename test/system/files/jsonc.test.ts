@@ -19,6 +19,8 @@ test.each([
   ['{ "a": /* old */ 1 }', ["a"], 2, '{ "a": /* old */ 2 }'],
   ['{\n  "a": 1, // of a\n  "b": 2\n}', ["b"], undefined, '{\n  "a": 1 // of a\n}'],
   ['{\n  "a": 1,\n  // of b\n  "b": 2,\n}', ["a"], undefined, '{\n  // of b\n  "b": 2,\n}'],
+  ['{ "a": [1, /* why */ 2, 3] }', ["a"], [2, 3, 4], '{ "a": [/* why */ 2, 3, 4] }'],
+  ['{ "a": { "b": 1 /* why */ } }', ["a"], { b: 2, c: 3 }, '{ "a": { "b": 2, "c": 3 /* why */ } }'],
   ['{ "a": 1, }', ["a"], undefined, "{ }"],
   ['{ "a": 1, "b": 2, "a": 3 }', ["a"], undefined, '{ "b": 2 }']
 ])("an edit of %j at %j leaves the rest alone", (text, path, value, expected) => {
