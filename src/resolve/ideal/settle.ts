@@ -8,7 +8,7 @@ import type { LockEntries } from "../../lockfile/lockfile.ts"
 import { attempt, ManifestError, ResolveError } from "../../model/errors.ts"
 import type { ProgressEvent } from "../../model/events.ts"
 import { own } from "../../model/records.ts"
-import type { Tree, TreeNode } from "../../model/tree.ts"
+import type { Tree, TreeEdge, TreeNode } from "../../model/tree.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { type Pass, resolveOnce } from "./pass.ts"
 import type { ResolveRequest } from "./request.ts"
@@ -37,10 +37,9 @@ function isPlain({ root, workspaces }: Project, tree: Tree): boolean {
   const siblings = new Set(workspaces.map(({ name }) => name))
   const isStandIn = ({ kind, name, manifest }: TreeNode): boolean =>
     kind === "package" && (manifest.name !== name || siblings.has(name))
-  return (
-    !root.manifest.overrides &&
-    [...tree.values()].every((node) => !isStandIn(node) && node.edges.every(({ valid }) => valid))
-  )
+  // An absent optional dependency is valid, but the next install looks for it again.
+  const isMet = ({ valid, to, type }: TreeEdge): boolean => valid && (to !== undefined || type === "peerOptional")
+  return !root.manifest.overrides && [...tree.values()].every((node) => !isStandIn(node) && node.edges.every(isMet))
 }
 
 /** A later pass takes the earlier one's choices for locked ones, but to the user they are new. */

@@ -98,5 +98,5 @@ describe("removing a duplicate in a ring keeps the copy that stands in for it", 
 })
 
 describe("a second install keeps a lockfile that took more than one pass", () => {
-  testScenarios({ seeds: [5672, 10_452, 10_625, 11_395], leastSteps: 4, nests: false }, checkSteps)
+  testScenarios({ seeds: [5672, 10_452, 10_625, 11_395, 71_356], leastSteps: 4, nests: false }, checkSteps)
 })
