@@ -47,6 +47,7 @@ function describe({ kind, from, to }: Worry, quote: Quote): string {
   if (kind === "downgrade") return "downgrade"
   if (kind === "host") return `new host: ${step(from?.host, to?.host)}`
   if (kind === "license") return `${from?.license ? "changed" : "new"} licence: ${step(from?.license, to?.license)}`
+  if (from?.version !== to?.version) return "other files than were locked for this version"
   if (!from?.integrity) return "changed source at the same version"
   return `changed hash at the same version: ${step(start(from), start(to))}`
 }

@@ -1,7 +1,8 @@
-import type { Lockfile } from "../../lockfile/lockfile.ts"
+import type { LockEntry, Lockfile } from "../../lockfile/lockfile.ts"
 import { splitInstalled } from "../../model/location.ts"
+import { appendTo } from "../../model/records.ts"
+import { type PackageSource, sourceOf } from "../../model/source.ts"
 import { compareVersions } from "../../model/versions.ts"
-import type { LockedPackage } from "../../project/workspaces/package-graph.ts"
 import { copyOf, hostOf, licenseOf } from "./copy.ts"
 import type { LockedChange } from "./package-changes.ts"
 
@@ -10,7 +11,7 @@ export const worryKinds = ["hash", "install-script", "host", "license", "downgra
 export type WorryKind = (typeof worryKinds)[number]
 
 /** Dropping a hash changes it, and so does adding one, which an install would prefer if it is the stronger. */
-function hasOtherFiles({ source: from }: LockedPackage, { source: to }: LockedPackage): boolean {
+function hasOtherFiles(from: PackageSource, to: PackageSource): boolean {
   if (from.integrity) return to.integrity?.split(/\s+/).some((hash) => !from.integrity?.includes(hash)) ?? true
   const address = (url: string): string => url.replace(/^.*#/, "")
   return Boolean(from.resolved && to.resolved && address(from.resolved) !== address(to.resolved))
@@ -23,20 +24,22 @@ export function worriesSince(earlier: Lockfile | undefined, registry: string): (
     entries.length > 0 ? entries.map(([, { resolved }]) => hostOf(resolved ?? registry)) : [hostOf(registry)]
   )
   const licenses = new Set(entries.map(([, { license }]) => licenseOf(license)))
-  const scripted = new Set(
-    entries
-      .filter(([, { hasInstallScript }]) => hasInstallScript)
-      .map(([at, { name, version }]) => `${name ?? splitInstalled(at)?.name}@${version}`)
-  )
+  const releases = new Map<string, LockEntry[]>()
+  for (const [at, entry] of entries)
+    appendTo(releases, `${entry.name ?? splitInstalled(at)?.name}@${entry.version}`, entry)
   return ({ name, from, to }) => {
     if (!to) return []
     const [was, is] = [from && copyOf(from), copyOf(to)]
     const isSameVersion = was !== undefined && was.version === is.version
+    const twins = releases.get(`${name}@${is.version}`) ?? []
+    // A second copy of a release, with other files, is as suspect as a changed one.
+    const known =
+      from && isSameVersion ? [from.source] : twins.map((twin) => sourceOf({ ...twin, name, manifest: twin }))
     // Version 1 records neither scripts nor licences, and older npms left licences out of later versions too.
     const isScriptKnown =
-      was?.hasInstallScript || scripted.has(`${name}@${is.version}`) || (isSameVersion && earlier?.version === 1)
+      was?.hasInstallScript || twins.some((twin) => twin.hasInstallScript) || (isSameVersion && earlier?.version === 1)
     const applies: Record<WorryKind, boolean> = {
-      hash: from !== undefined && isSameVersion && hasOtherFiles(from, to),
+      hash: known.length > 0 && known.every((source) => hasOtherFiles(source, to.source)),
       "install-script": is.hasInstallScript && !isScriptKnown,
       host: is.host !== undefined && (was?.host ? was.host !== is.host : !hosts.has(is.host)),
       license: was?.license

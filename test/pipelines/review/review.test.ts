@@ -64,6 +64,15 @@ test("a direct dependency that falls back to a copy which was there already is a
   expect(await worriesIn(box)).toEqual(["downgrade"])
 })
 
+test("a second copy of a release with another hash is a worry", async ({ box }) => {
+  await committed(box)
+  const theme = locked("1.0.0", { dependencies: { util: "1" } })
+  writeLock(box, { ...lock, theme })
+  expect(await worriesIn(box)).toEqual([])
+  writeLock(box, { ...lock, theme, "theme>util": util("1.1.0", { integrity: "sha512-other" }) })
+  expect(await worriesIn(box)).toEqual(["hash"])
+})
+
 test("a removed workspace loses its packages, and a moved one keeps them", async ({ box }) => {
   await committed(box)
   box.remove("packages/docs")
