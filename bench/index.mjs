@@ -1,4 +1,5 @@
 // npm run bench -- [installs] [latency] [scaling] [tasks] [tools] [--runs 5] [--tools a;b] [--cases a,b]
+// [--beside path/to/ws-effect.cjs] has the installs compare this build with another.
 // Prints Markdown tables. A whole run of `installs` also redraws docs/performance.svg.
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { cpus, tmpdir } from "node:os"
@@ -10,14 +11,20 @@ import { benchmarkScaling } from "./scaling.mjs"
 import { benchmarkTasks } from "./tasks.mjs"
 import { benchmarkTools } from "./tools.mjs"
 
-const options = { runs: { type: "string", default: "5" }, tools: { type: "string" }, cases: { type: "string" } }
+const text = { type: "string" }
+const options = { runs: { ...text, default: "5" }, tools: text, cases: text, beside: text }
 const { values, positionals } = parseArgs({ options, allowPositionals: true })
-const chosen = { runs: Number(values.runs), toolNames: values.tools?.split(";"), only: values.cases?.split(",") }
+const chosen = {
+  runs: Number(values.runs),
+  toolNames: values.tools?.split(";"),
+  only: values.cases?.split(","),
+  beside: values.beside
+}
 
 const parts = {
   installs: async (base) => {
     const results = await benchmarkInstalls(base, chosen)
-    if (!values.tools && !values.cases)
+    if (!values.tools && !values.cases && !values.beside)
       writeFileSync(new URL("../docs/performance.svg", import.meta.url), chartOf(results))
     return results
   },

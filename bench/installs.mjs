@@ -1,6 +1,6 @@
 // Installs of a monorepo of real packages, beside other package managers.
 import { existsSync, rmSync } from "node:fs"
-import { join } from "node:path"
+import { join, resolve } from "node:path"
 import { median, peer, product, writeFiles } from "./support.mjs"
 import { measure, remove, withMirror } from "./timing.mjs"
 
@@ -30,6 +30,8 @@ const workspaces = {
 const added = "hex-rgb"
 const scriptless = ["install", "--ignore-scripts"]
 
+const otherBuild = "other build"
+
 const tools = {
   "ws-effect": () => ({
     command: product,
@@ -42,6 +44,7 @@ const tools = {
     ...tools["ws-effect"](),
     npmrc: "install-strategy=linked\nshared-virtual-store=true\n"
   }),
+  [otherBuild]: (beside) => ({ ...tools["ws-effect"](), command: [process.execPath, resolve(beside)] }),
   npm: () => ({ ...tools["ws-effect"](), command: ["npm"] }),
   pnpm: () => ({
     ...{
@@ -60,8 +63,10 @@ const tools = {
   })
 }
 
-function setUp(base, name, registry) {
-  const tool = { name, registry, ...tools[name](), cwd: join(base, name.replace(/\W+/g, "-")) }
+const usualTools = Object.keys(tools).filter((name) => name !== otherBuild)
+
+function setUp(base, name, registry, beside) {
+  const tool = { name, registry, ...tools[name](beside), cwd: join(base, name.replace(/\W+/g, "-")) }
   const members = Object.entries(workspaces).map(([member, dependencies]) => [
     `packages/${member}/package.json`,
     { name: member, version: "1.0.0", scripts: { test: "node -e 0" }, dependencies }
@@ -106,15 +111,16 @@ const cases = {
 }
 
 /** One hiccup of the machine outlasts these, so they are run five times as often. */
-const briefCases = ["noop", "run"]
+const briefCases = ["noop", "run", "add"]
 
 /** Gives `{ case: { tool: median } }`. The tools take turns, so that a busy moment hits them alike. */
 export const benchmarkInstalls = (
   base,
-  { runs, delay = 0, only = Object.keys(cases), toolNames = Object.keys(tools) }
+  { runs, delay = 0, only = Object.keys(cases), beside, toolNames = beside ? ["ws-effect"] : usualTools }
 ) =>
   withMirror(delay, (registry) => {
-    const contenders = toolNames.map((name) => setUp(base, name, registry))
+    const names = beside ? [...toolNames, otherBuild] : toolNames
+    const contenders = names.map((name) => setUp(base, name, registry, beside))
     for (const tool of contenders) cases.cold(tool)
     const medians = (name) => {
       const takers = contenders.filter((tool) => name !== "memory" || ["ws-effect", "npm"].includes(tool.name))

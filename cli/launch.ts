@@ -1,12 +1,21 @@
 // Starts the bundled program as quickly as Node allows.
+import { existsSync } from "node:fs"
 import { join } from "node:path"
 import type { Worker } from "node:worker_threads"
 import { bestEffort } from "../src/model/best-effort.ts"
+import { stateFile } from "../src/model/places.ts"
+import { foldersFrom } from "../src/system/files/folders.ts"
 import { cachingLoader } from "./compile-cache.ts"
 import { exitWith } from "./exit.ts"
 import { restrainOptimizer } from "./optimizer.ts"
 
 const installCommands = new Set(["install", "i", "add", "ci"])
+
+/** Over an installed tree there is mostly too little to do for a thread to be worth its start. */
+const installsMuch = (command: string): boolean =>
+  installCommands.has(command) &&
+  (command === "ci" ||
+    !bestEffort(() => foldersFrom(process.cwd()).some((folder) => existsSync(join(folder, stateFile)))))
 
 /** It boots on a second core while the first loads the program. */
 async function startThread(): Promise<Worker | undefined> {
@@ -18,8 +27,7 @@ async function startThread(): Promise<Worker | undefined> {
 export async function launch(argv: readonly string[], entryPoint: string): Promise<never> {
   // Only a guess, which is good enough for what concerns speed alone.
   const command = argv.find((word) => /^[a-z][a-z-]*$/.test(word)) ?? ""
-  const installs = installCommands.has(command)
-  const thread = installs && !process.versions.deno ? await startThread() : undefined
+  const thread = !process.versions.deno && installsMuch(command) ? await startThread() : undefined
   const loader = cachingLoader(join(__dirname, "cli"), command)
   const { main } = loader.load("program.cjs") as typeof import("./program.ts")
   const running = main(argv, entryPoint, thread)

@@ -2,6 +2,8 @@ import type { Worker } from "node:worker_threads"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as RuntimeFlags from "effect/RuntimeFlags"
+import * as RuntimeFlagsPatch from "effect/RuntimeFlagsPatch"
 import { asSystemError, attempt, exitCodeOf, isFailure, UsageError } from "../src/model/errors.ts"
 import type { ProgressEvent, Warning } from "../src/model/events.ts"
 import { productVersion } from "../src/model/product.ts"
@@ -99,6 +101,8 @@ export function main(argv: readonly string[], entryPoint: string, earlyThread?: 
     Effect.catchAllCause((cause) => Effect.sync(() => exitCodeFor(cause, terminal, json))),
     Effect.ensuring(Effect.sync(() => terminal.status(""))),
     Effect.provideService(EarlyThread, earlyThread),
+    // Nothing reads Effect's statistics on fibers, and a run has a fiber for each task.
+    Effect.withRuntimeFlagsPatch(RuntimeFlagsPatch.disable(RuntimeFlags.RuntimeMetrics)),
     Effect.runPromise
   )
 }

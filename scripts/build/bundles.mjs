@@ -41,7 +41,7 @@ const inFolder = (folder, files) => files.map(([name, text]) => [join(folder, na
 
 async function forLoader(name, text) {
   const { code } = await transform(withDeferredImports(text), { minifyWhitespace: true, lineLimit: 400 })
-  if (/[^\0-\x7f]/.test(code)) throw new Error(`${name} is not ASCII, which the loader counts on`)
+  if (/[^\0-\x7f]/.test(code)) throw new Error(`${name} is not ASCII, which V8 reads fastest`)
   return code
 }
 
@@ -57,7 +57,8 @@ async function commandLine() {
     format: "esm",
     splitting: true,
     outExtension: { ".js": ".cjs" },
-    define: { "import.meta.url": "MODULE_URL" }
+    define: { "import.meta.url": "MODULE_URL" },
+    inject: ["cli/performance.ts"]
   })
   const banner = 'const MODULE_URL = require("node:url").pathToFileURL(__filename).href;'
   const convert = async ([name, text]) => {

@@ -8,9 +8,12 @@ import { hasConflictMarkers, mergeEntries, sidesOf } from "./conflict.ts"
 import type { LockEntries, Lockfile } from "./lockfile.ts"
 import { fromVersion1 } from "./version-1.ts"
 
+/** Nearly every entry is at such a place, which needs no closer look. */
+const usualLocation = /^node_modules\/(?:@[\w-]+\/)?(?!node_modules$)\w[\w.-]*$/i
+
 /** `..` may only lead a path: anywhere else it would let a package's place be outside node_modules. */
 function isSoundLocation(location: string): boolean {
-  if (location === "") return true
+  if (location === "" || usualLocation.test(location)) return true
   const segments = location.replace(/^(?:\.\.(?:\/|$))+/, "").split("/")
   if (/[\\\0]/.test(location) || (isOutside(location) && !location.startsWith(".."))) return false
   if (segments.length > 3 * limits.treeDepth) return false

@@ -1,7 +1,7 @@
 import { isAmended } from "../model/amendments.ts"
 import { isInModules, isWithin, type Location } from "../model/location.ts"
 import { compareText } from "../model/order.ts"
-import { isEmpty, isObject, type JsonObject } from "../model/records.ts"
+import { isEmpty, isObject, type JsonObject, remember } from "../model/records.ts"
 import type { Tree } from "../model/tree.ts"
 import type { JsonStyle } from "../system/files/json.ts"
 import { entriesOfTree } from "./entries.ts"
@@ -32,18 +32,27 @@ const leadingKeys = [
 const ranks = new Map(leadingKeys.map((key, rank) => [key, rank]))
 
 /** npm's order at every depth: plain values before objects, and in each part the leading keys before the rest. */
-function inLockOrder(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(inLockOrder)
-  if (!isObject(value)) return value
-  const ranked = Object.keys(value).map((key) => ({
-    key,
-    rank: (isObject(value[key]) ? 100 : 0) + (ranks.get(key) ?? 50)
-  }))
-  ranked.sort((left, right) => left.rank - right.rank || compareText(left.key, right.key))
-  // Without a prototype, `__proto__` is a key like any other.
-  const ordered: Record<string, unknown> = Object.create(null)
-  for (const { key } of ranked) ordered[key] = inLockOrder(value[key])
-  return ordered
+function inLockOrder(document: JsonObject): unknown {
+  const rankOf = (object: JsonObject, key: string): number => (isObject(object[key]) ? 100 : 0) + (ranks.get(key) ?? 50)
+  const compareIn = (object: JsonObject, left: string, right: string): number =>
+    rankOf(object, left) - rankOf(object, right) || compareText(left, right)
+  // A thousand entries have a few dozen sets of keys, and what they hold mostly comes from a lockfile in this order.
+  const sortedKeys = new Map<string, readonly string[]>()
+  const ordered = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(ordered)
+    if (!isObject(value)) return value
+    const keys = Object.keys(value)
+    const isInPlace = (key: string, at: number): boolean =>
+      typeof value[key] !== "object" && (at === 0 || compareIn(value, keys[at - 1] ?? "", key) <= 0)
+    if (keys.every(isInPlace)) return value
+    const shape = keys.map((key) => `${key.length}${isObject(value[key]) ? "{" : ":"}${key}`).join()
+    const sorted = remember(sortedKeys, shape, () => keys.sort((left, right) => compareIn(value, left, right)))
+    // Without a prototype, `__proto__` is a key like any other.
+    const copy: Record<string, unknown> = Object.hasOwn(value, "__proto__") ? Object.create(null) : {}
+    for (const key of sorted) copy[key] = ordered(value[key])
+    return copy
+  }
+  return ordered(document)
 }
 
 function printLock(document: JsonObject, { indent, newline }: JsonStyle): string {

@@ -29,7 +29,9 @@ export function splitInstalled(location: Location): { readonly parent: Location;
 
 /** The name that a folder implies: its own, under its parent's if that is a scope. */
 export function nameOfFolder(path: string): string {
-  const [name = "", parent] = path.split(/[\\/]/).reverse()
+  const steps = path.split(/[\\/]/)
+  const name = steps.pop() ?? ""
+  const parent = steps.pop()
   return parent?.startsWith("@") ? `${parent}/${name}` : name
 }
 

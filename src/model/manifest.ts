@@ -85,11 +85,12 @@ export const hasInstallScript = ({ scripts, hasInstallScript }: Manifest): boole
 /** `name@version`, or as much of it as there is. */
 export const labelOf = (name: string, { version }: Manifest): string => (version ? `${name}@${version}` : name)
 
+const isText = (value: unknown): boolean => typeof value === "string"
+
 function onlyStrings(value: unknown): StringMap | undefined {
   if (!isObject(value)) return undefined
-  const entries = Object.entries(value)
-  const strings = entries.filter(([, text]) => typeof text === "string")
-  return (strings.length === entries.length ? value : Object.fromEntries(strings)) as StringMap
+  if (Object.values(value).every(isText)) return value as StringMap
+  return Object.fromEntries(Object.entries(value).filter(([, text]) => isText(text))) as StringMap
 }
 
 /** A path that cannot leave the folder it is joined to. */

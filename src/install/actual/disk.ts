@@ -1,5 +1,5 @@
 import { existsSync, lstatSync, readlinkSync } from "node:fs"
-import { join, resolve } from "node:path"
+import { join, resolve, sep } from "node:path"
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -13,7 +13,8 @@ import {
   locationOf,
   modulesOf,
   outermostModules,
-  parentOf
+  parentOf,
+  pathAt
 } from "../../model/location.ts"
 import { hiddenLockfile, stateFile, stateFolder } from "../../model/places.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
@@ -48,13 +49,14 @@ export class Disk extends Context.Tag("ws-effect/Disk")<
 
 /** File times are coarser than the clock. */
 const slack = 10
+const mayBeAbsent = { throwIfNoEntry: false }
 
 function vouchedFor(
   path: string,
   recorded: InstalledPackage | undefined,
   { writtenAt }: InstallState
 ): InstalledPackage | undefined {
-  const manifest = recorded && lstatSync(join(path, "package.json"), { throwIfNoEntry: false })
+  const manifest = recorded && lstatSync(`${path}${sep}package.json`, mayBeAbsent)
   if (!manifest) return undefined
   if (Math.max(lstatSync(path).mtimeMs, manifest.mtimeMs) <= writtenAt + slack) return recorded
   const found = foreignManifest(path)
@@ -82,7 +84,7 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
   const state = readState(root)
   const found = new Map<Location, DiskEntry>()
   const targetOf = (location: Location): Location =>
-    locationOf(root, resolve(root, location, "..", readlinkSync(join(root, location))))
+    locationOf(root, resolve(root, location, "..", readlinkSync(pathAt(root, location))))
 
   const visit = (folder: Location): void => {
     for (const { location, entry, role } of listModules(root, folder, { followsLinks: false })) {
@@ -95,7 +97,7 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
       else if (role === "hidden") found.set(location, { kind: "other" })
       else if (entry.isSymbolicLink()) found.set(location, { kind: "link", target: targetOf(location) })
       else {
-        const installed = isFolder ? vouchedFor(join(root, location), state.packages.get(location), state) : undefined
+        const installed = isFolder ? vouchedFor(pathAt(root, location), state.packages.get(location), state) : undefined
         found.set(location, { kind: "package", installed })
         if (isFolder) visitOwner(location)
       }
@@ -111,13 +113,13 @@ function scan(root: string, owners: readonly Location[]): DiskTree {
     }
   }
   const visitOwner = (owner: Location): void => {
-    const stats = existsSync(join(root, owner))
-      ? lstatSync(join(root, modulesOf(owner)), { throwIfNoEntry: false })
-      : undefined
+    const stats = lstatSync(pathAt(root, modulesOf(owner)), mayBeAbsent)
     if (stats?.isDirectory()) visit(modulesOf(owner))
     else if (stats) found.set(modulesOf(owner), { kind: "obstacle" })
   }
-  for (const owner of [...owners, ...formerOwners(root, state, owners)]) visitOwner(owner)
+  for (const owner of [...owners, ...formerOwners(root, state, owners)]) {
+    if (existsSync(join(root, owner))) visitOwner(owner)
+  }
   return found
 }
 

@@ -90,11 +90,12 @@ function gitView({ root, config }: Project, host: HostFacts): GitView {
     const parent = dirname(folder)
     if (folder === top) return outermost
     // A submodule has rules of its own.
-    if (existsSync(join(folder, ".git"))) return []
+    if (existsSync(`${folder}${sep}.git`)) return []
     return remember(known, parent, () => withIgnoreFile(above(parent), parent))
   }
   let tracked: Set<string> | undefined
-  const isInside = (folder: string): boolean => `${folder}${sep}`.startsWith(join(top, sep))
+  const topPrefix = join(top, sep)
+  const isInside = (folder: string): boolean => `${folder}${sep}`.startsWith(topPrefix)
   // Rules that ignore the package itself, as a repository of dotfiles does, would leave it without inputs.
   const spares = (folder: string) => (file: IgnoreFile) => !ask(file, `${folder}${sep}package.json`, false).ignored
   const isTracked = (path: string): boolean => {

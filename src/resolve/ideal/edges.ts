@@ -1,6 +1,6 @@
-import { dirname, join, resolve } from "node:path"
+import { dirname, resolve } from "node:path"
 import { type Failure, isFailure } from "../../model/errors.ts"
-import { filePathOf, isAncestor, type Location, nameOfFolder } from "../../model/location.ts"
+import { filePathOf, isAncestor, type Location, nameOfFolder, pathAt } from "../../model/location.ts"
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
 import { remember } from "../../model/records.ts"
 import { parseSpec, type Spec } from "../../model/spec.ts"
@@ -18,7 +18,7 @@ import type { SpecContext } from "./context.ts"
 import { addEdge, type Content, type Edge, type Node, newNode, slotOf } from "./draft.ts"
 import { type Rule, ruleFor } from "./overrides.ts"
 
-export const pathOf = ({ project }: SpecContext, location: Location): string => join(project.root.path, location)
+export const pathOf = ({ project }: SpecContext, location: Location): string => pathAt(project.root.path, location)
 
 /** A `file:` folder may use `workspace:` and `catalog:` too, as if the root listed it. */
 function asWorkspace(context: SpecContext, { content, location }: Node): Workspace {

@@ -33,15 +33,18 @@ const isBindingPeer = (context: SpecContext, edge: Edge): boolean =>
       context.project.config.settings["strict-peer-deps"]
 
 /** Ordinary dependencies that are missing or wrong. Real lockfiles hold unmet peers and absent optional packages. */
-export const unmetEdges = (context: SpecContext, draft: Draft): Edge[] =>
-  [...reachableNodes(draft, true)]
-    .filter(({ content }) => !content.locked?.hasShrinkwrap)
-    .flatMap(({ edges }) => [...edges.values()])
-    .filter((edge) => isBroken(context, edge) && (!isPeerEdge(edge) || isBindingPeer(context, edge)))
-    .filter((edge) => {
-      const to = targetOf(edge)
-      return to ? !fits(context, edge, to) : !(isOptionalEdge(edge) || edge.from.content.locked?.optional)
-    })
+export function unmetEdges(context: SpecContext, draft: Draft): Edge[] {
+  const unmet: Edge[] = []
+  const addIfUnmet = (edge: Edge): void => {
+    if (!isBroken(context, edge) || (isPeerEdge(edge) && !isBindingPeer(context, edge))) return
+    const to = targetOf(edge)
+    if (to ? !fits(context, edge, to) : !(isOptionalEdge(edge) || edge.from.content.locked?.optional)) unmet.push(edge)
+  }
+  for (const { content, edges } of reachableNodes(draft, true)) {
+    if (!content.locked?.hasShrinkwrap) edges.forEach(addIfUnmet)
+  }
+  return unmet
+}
 
 /** Whether the lockfile has this very edge. */
 export function isRecorded(edge: Edge): boolean {

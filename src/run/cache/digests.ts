@@ -38,7 +38,7 @@ type KnownDigests = Map<string, string>
 export type FileDigester = (path: string, stats: Stats) => string
 
 /** A file this fresh could change again within one tick of its file system's clock, and keep its stamp. */
-export const isSettled = ({ mtimeMs, ctimeMs }: Stats): boolean => Date.now() - Math.max(mtimeMs, ctimeMs) > 2000
+export const isSettled = (changedAt: number): boolean => Date.now() - changedAt > 2000
 
 /** Reads a file only if its stamp has changed. The stamp holds the ctime, which no tool can set back. */
 export const fileDigester =
@@ -47,7 +47,7 @@ export const fileDigester =
     const stamp = `${stampFrom(stats)} `
     const record = known.get(path)
     if (record?.startsWith(stamp)) return record.slice(stamp.length)
-    const keepsStamp = isSettled(stats)
+    const keepsStamp = isSettled(Math.max(stats.mtimeMs, stats.ctimeMs))
     const digest = digestOfFile(path)
     if (keepsStamp) {
       known.set(path, stamp + digest)

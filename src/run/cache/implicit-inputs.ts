@@ -5,7 +5,6 @@ import { locationOf } from "../../model/location.ts"
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
 import { denoJsonNames } from "../../project/manifest/deno-json.ts"
 import { isTsconfig, locateBase, readTsconfig } from "../../project/manifest/tsconfig.ts"
-import { entriesOf } from "../../system/files/absent.ts"
 import type { Trail } from "./readings.ts"
 
 const isEnvFile = (name: string): boolean => name.startsWith(".env")
@@ -40,8 +39,7 @@ function filesIn(
       addBases(baseName, located)
     }
   }
-  if (!trail.stamps.has(folder)) trail.note(folder)
-  for (const entry of entriesOf(folder)) {
+  for (const entry of trail.list(folder)) {
     if (entry.isDirectory() || !isWanted(entry.name)) continue
     found.set(entry.name, folder + sep + entry.name)
     if (isTsconfig(entry.name)) addBases(entry.name, join(folder, entry.name))
@@ -83,10 +81,14 @@ const frameworks: readonly (readonly [RegExp, ...string[]])[] = [
   [/^(?:storybook|@storybook\/.*)$/, "STORYBOOK_*"]
 ]
 
+const anyFramework = new RegExp(frameworks.map(([names]) => names.source).join("|"))
+
 /** Patterns for the variables that count though `env` does not name them, by what a package uses. */
 export function implicitVariables(manifest: Manifest): string[] {
   const words = Object.values(manifest.scripts ?? {}).flatMap((script) => script.split(/[\s;&|"']+/))
-  const used = [...declaredDependencies(manifest).map(({ name }) => name), ...words]
+  const used = [...declaredDependencies(manifest).map(({ name }) => name), ...words].filter((one) =>
+    anyFramework.test(one)
+  )
   const builtIn = frameworks.flatMap(([names, ...variables]) => (used.some((one) => names.test(one)) ? variables : []))
   return ["NODE_ENV", "BABEL_ENV", "BROWSERSLIST", "BROWSERSLIST_ENV", ...builtIn]
 }

@@ -1,7 +1,7 @@
 import { readlinkSync, realpathSync, type Stats, statSync } from "node:fs"
 import { join, sep } from "node:path"
 import { type GitView, type IgnoreRules, isIgnored, rulesInside, withIgnoreFile } from "../../project/git/git-view.ts"
-import { codeOf, entriesOf } from "../../system/files/absent.ts"
+import { codeOf } from "../../system/files/absent.ts"
 import type { GlobSet } from "../tasks/globs.ts"
 import type { TaskDefinition } from "../tasks/pipeline.ts"
 import { type FileDigester, isExecutable } from "./digests.ts"
@@ -62,8 +62,7 @@ function ownFiles(
   const found = new Map<string, EntryKind>()
   const follows = linkFollower(folder)
   const visit = (path: string, absolute: string, inherited: IgnoreRules, trackedOnly: boolean): void => {
-    trail.note(absolute)
-    const entries = entriesOf(absolute)
+    const entries = trail.list(absolute)
     const has = (wanted: string): boolean => entries.some(({ name }) => name === wanted)
     // The rules of the repository around it have no say in a submodule.
     const outer = path !== "" && has(".git") ? [] : inherited

@@ -1,5 +1,5 @@
 // The dependencies as Node would find them on disk, whatever any record says: edited, linked elsewhere or absent.
-import { existsSync, lstatSync, readFileSync, realpathSync, type Stats } from "node:fs"
+import { existsSync, lstatSync, readFileSync, realpathSync } from "node:fs"
 import { dirname, join, sep } from "node:path"
 import { bestEffort } from "../../model/best-effort.ts"
 import { isSafeName } from "../../model/location.ts"
@@ -10,28 +10,49 @@ import type { Members, Workspace } from "../../project/workspaces/workspace.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import { closureDigests } from "../../system/files/closure-digest.ts"
 import { digestOf } from "../../system/files/digest.ts"
-import { stampFrom } from "../../system/files/stamp.ts"
 import { digestOfFile, digestOfJson, isSettled } from "./digests.ts"
 import type { RunState } from "./run-state.ts"
 import { below } from "./search.ts"
 
-function filesOfPackage(folder: string): [path: string, stats: Stats][] {
-  const files: [string, Stats][] = []
-  const visit = (path: string): void => {
-    const entries = entriesOf(join(folder, path))
+const mayBeGone = { throwIfNoEntry: false }
+
+const digestOfNumbers = (numbers: readonly number[]): string =>
+  digestOf(new Uint8Array(Float64Array.from(numbers).buffer))
+
+/** A package's files as one look found them. There are tens of thousands in a tree, so no text is made for each. */
+interface PackageFiles {
+  /** In the order of the folders' listings. */
+  readonly paths: readonly string[]
+  readonly modified: readonly number[]
+  /** A digest that changes when any of them is written, added or removed. */
+  readonly stamps: string
+  readonly lastChange: number
+}
+
+function filesOfPackage(folder: string): PackageFiles {
+  const paths: string[] = []
+  const modified: number[] = []
+  const facts: number[] = []
+  let lastChange = 0
+  const visit = (path: string, absolute: string): void => {
+    const entries = entriesOf(absolute)
     // What node-gyp leaves names the folder where it ran, so it differs in every checkout.
     const isNative = path === "" && entries.some(({ name }) => name === "binding.gyp")
     for (const entry of entries) {
       const { name } = entry
       if (name === ".git" || (path === "" && name === "node_modules") || (isNative && name === "build")) continue
-      const child = below(path, name)
-      if (entry.isDirectory()) visit(child)
-      const stats = entry.isFile() ? lstatSync(folder + sep + child, { throwIfNoEntry: false }) : undefined
-      if (stats) files.push([child, stats])
+      const full = absolute + sep + name
+      const stats = entry.isFile() ? lstatSync(full, mayBeGone) : undefined
+      if (entry.isDirectory()) visit(below(path, name), full)
+      if (!stats) continue
+      paths.push(below(path, name))
+      modified.push(stats.mtimeMs)
+      facts.push(stats.mtimeMs, stats.ctimeMs, stats.size, stats.ino)
+      lastChange = Math.max(lastChange, stats.mtimeMs, stats.ctimeMs)
     }
   }
-  visit("")
-  return files.sort(([one], [other]) => (one < other ? -1 : 1))
+  visit("", folder)
+  return { paths, modified, lastChange, stamps: digestOf(digestOfNumbers(facts) + paths.join("\0")) }
 }
 
 function namesNeededAt(folder: string): string[] {
@@ -50,25 +71,29 @@ export interface Installed {
 
 export function lookAtInstalled(members: Members, state: RunState): Installed {
   const workspaces = new Map(everyPackage(members).map((one) => [one.path, one]))
-  const hasModules = new Map<string, boolean>()
+  const modulesAbove = new Map<string, readonly string[]>()
+  const searchedFrom = (from: string): readonly string[] =>
+    remember(modulesAbove, from, () => {
+      const own = `${from}${sep}node_modules`
+      const outer = dirname(from) === from ? [] : searchedFrom(dirname(from))
+      return existsSync(own) ? [own, ...outer] : outer
+    })
   const places = new Map<string, string | undefined>()
   const locate = (from: string, name: string): string | undefined => {
-    const modules = `${from}${sep}node_modules`
-    const place = modules + sep + name
-    const found = remember(hasModules, from, () => existsSync(modules))
-      ? remember(places, place, () => (existsSync(place) ? realpathSync.native(place) : undefined))
-      : undefined
-    return found ?? (dirname(from) === from ? undefined : locate(dirname(from), name))
+    for (const modules of searchedFrom(from)) {
+      const place = modules + sep + name
+      const found = remember(places, place, () => (existsSync(place) ? realpathSync.native(place) : undefined))
+      if (found !== undefined) return found
+    }
+    return undefined
   }
 
   const readPackage = (folder: string): { content: string; stamp: string } => {
-    const files = filesOfPackage(folder)
-    const stamps = digestOf(files.map(([path, stats]) => `${path} ${stampFrom(stats)}`).join("\0"))
-    const read = (): string => digestOfJson(files.map(([path]) => [path, digestOfFile(folder + sep + path)]))
-    const areSettled = files.every(([, stats]) => isSettled(stats))
+    const { paths, modified, stamps, lastChange } = filesOfPackage(folder)
+    const read = (): string => digestOfJson(paths.toSorted().map((path) => [path, digestOfFile(folder + sep + path)]))
     // Not the ctime, which moves whenever another project links the same file of the store.
-    const stamp = digestOfJson(files.map(([, { mtimeMs }]) => mtimeMs))
-    return { content: state.digestFolder(folder, stamps, areSettled, read), stamp }
+    const stamp = digestOfNumbers(modified)
+    return { content: state.digestFolder(folder, stamps, isSettled(lastChange), read), stamp }
   }
 
   const nodes = new Map<string, { content: string; stamp: string; edges: [string, string][] }>()

@@ -78,26 +78,28 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
   })
   const sources = keySources(project, plan.pipeline, disk, readings)
   const rootVariables = implicitVariables({ ...project.root.manifest, scripts: {} })
-  const variables = new Map<string, Part[]>()
+  const variablesByPatterns = new Map<string, Part[]>()
+  const definitionParts = new Map<string, Part[]>()
   let isAnyDoubted = false
 
-  const partsOfWorkspace = (workspace: Workspace, script: string): Part[] => {
-    const definition = sources.definitionOf(workspace, script)
-    const named = remember(variables, `${workspace.location}#${script}`, () => {
-      const implicit = new Set([
-        ...rootVariables,
-        ...implicitVariables({ ...workspace.manifest, scripts: scriptsOf(workspace) })
-      ])
-      return definition ? namedVariables([...implicit, ...definition.env], env, host.os) : []
+  const variablesFor = (workspace: Workspace, named: readonly string[]): Part[] => {
+    const own = implicitVariables({ ...workspace.manifest, scripts: scriptsOf(workspace) })
+    const patterns = [...new Set([...rootVariables, ...own]), ...named]
+    return remember(variablesByPatterns, JSON.stringify(patterns), () => namedVariables(patterns, env, host.os))
+  }
+  const partsOfDefinition = (workspace: Workspace, script: string): Part[] =>
+    remember(definitionParts, `${workspace.location}#${script}`, () => {
+      const definition = sources.definitionOf(workspace, script)
+      const globs = [definition?.inputs.written, definition?.hasDefaultInputs, definition?.outputs.written]
+      return [["definition", digestOfJson(globs)], ...(definition ? variablesFor(workspace, definition.env) : [])]
     })
-    return [
-      [
-        "definition",
-        digestOfJson([definition?.inputs.written, definition?.hasDefaultInputs, definition?.outputs.written])
-      ],
-      ...named,
-      ...contentsOf(sources.inputs(workspace, script).files()).map(([path, digest]): Part => [`file ${path}`, digest])
-    ]
+  const partsOfWorkspace = (workspace: Workspace, script: string): Part[] => {
+    const parts = [...partsOfDefinition(workspace, script)]
+    sources
+      .inputs(workspace, script)
+      .files()
+      .forEach(({ content }, path) => void parts.push([`file ${path}`, content]))
+    return parts
   }
   const inheritedBy = ({ workspace, script }: Task): Reading[] =>
     sources.inherited(workspace, !sources.inputs(workspace, script).files().has("tsconfig.json"))

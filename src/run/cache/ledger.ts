@@ -1,8 +1,7 @@
 // Which files each task has made in this checkout. A file counts only while it is as the task left it, so a record
 // that is lost or behind, as after a kill, makes files nobody's: that causes a miss, and never harm.
 import { writeFileSync } from "node:fs"
-import { join } from "node:path"
-import { joinLocation, type Location } from "../../model/location.ts"
+import { joinLocation, type Location, pathAt } from "../../model/location.ts"
 import { appendTo, remember } from "../../model/records.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
@@ -40,15 +39,18 @@ export interface Ledger {
   readonly isMade: (location: Location, content: string, except?: Maker) => boolean
 }
 
-const nameOf = ({ workspace, script }: Maker): string => hashedName(`${workspace.location}\0${script}`)
-
 /** A file for each task, so that runs side by side keep each other's records. */
 export function openLedger(project: Pick<Project, "root" | "config">): Ledger {
   const folder = checkoutPath(project, "made-v1")
+  const names = new Map<string, string>()
+  const nameOf = ({ workspace, script }: Maker): string => {
+    const id = `${workspace.location}\0${script}`
+    return remember(names, id, () => hashedName(id))
+  }
   const records = new Map<string, TaskRecord & { readonly location: Location }>()
   const read = (name: string): TaskRecord & { readonly location: Location } =>
     remember(records, name, () => {
-      const stored = readSealed(join(folder, name)) as Stored | undefined
+      const stored = readSealed(pathAt(folder, name)) as Stored | undefined
       return { location: "", cleared: [], ...stored, made: new Map(stored?.made) }
     })
   let makers: Map<Location, (readonly [name: string, path: string])[]> | undefined
@@ -63,7 +65,7 @@ export function openLedger(project: Pick<Project, "root" | "config">): Ledger {
       records.set(name, { ...record, location })
       index(name)
       const stored: Stored = { ...record, location, made: [...record.made] }
-      writeWhole(join(folder, name), (temporary) => writeFileSync(temporary, seal(stored)))
+      writeWhole(pathAt(folder, name), (temporary) => writeFileSync(temporary, seal(stored)))
     },
     isMade: (location, content, except) => {
       if (!makers) {

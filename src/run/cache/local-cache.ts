@@ -4,6 +4,7 @@ import * as Layer from "effect/Layer"
 import { bestEffort } from "../../model/best-effort.ts"
 import { cacheFolders } from "../../model/cache-folders.ts"
 import { attempt, SystemError } from "../../model/errors.ts"
+import { pathAt } from "../../model/location.ts"
 import type { Config } from "../../project/config/config.ts"
 import { touch } from "../../system/files/cache-file.ts"
 import { copyToNewFile } from "../../system/files/copy.ts"
@@ -28,7 +29,7 @@ const readIfThere = <A>(file: string, read: (file: string) => A): A | undefined 
 export const readSealed = (file: string): unknown => readIfThere(file, () => unseal(readFileSync(file, "utf8")))
 
 export function readEntry(folder: string, key: string): CacheEntry | undefined {
-  const entry = readSealed(join(folder, key)) as CacheEntry | undefined
+  const entry = readSealed(pathAt(folder, key)) as CacheEntry | undefined
   return entry?.key === key ? entry : undefined
 }
 
@@ -58,7 +59,7 @@ export function openLocalCache(config: Pick<Config, "cacheFolder">): TaskStore {
       attempt(() => {
         const entry = readEntry(entries, key)
         // Pruning goes by when an entry was last used.
-        if (entry) touch(join(entries, key))
+        if (entry) touch(pathAt(entries, key))
         return entry
       }),
     put: (entry, contents) =>

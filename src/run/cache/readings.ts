@@ -1,7 +1,8 @@
 // What a run has read from disk for its keys. Each reading is made once, and again only if its stamps say so.
-import { type Stats, statSync } from "node:fs"
+import { type Dirent, type Stats, statSync } from "node:fs"
 import { bestEffort } from "../../model/best-effort.ts"
 import { remember } from "../../model/records.ts"
+import { entriesOf } from "../../system/files/absent.ts"
 import { areCurrent, stampFrom } from "../../system/files/stamp.ts"
 
 /** Notes what a reading looks at, just before it does. */
@@ -10,6 +11,16 @@ export class Trail {
   readonly stamps = new Map<string, string>()
   /** Whether something was so fresh that it could change again within one tick of its file system's clock. */
   isRacy = false
+
+  readonly #listings = new Map<string, readonly Dirent[]>()
+
+  /** A folder's entries, which one reading lists only once. */
+  list(folder: string): readonly Dirent[] {
+    return remember(this.#listings, folder, () => {
+      if (!this.stamps.has(folder)) this.note(folder)
+      return entriesOf(folder)
+    })
+  }
 
   note(path: string, stats: Stats | undefined = bestEffort(() => statSync(path, { throwIfNoEntry: false }))): string {
     const stamp = stats ? stampFrom(stats) : ""

@@ -1,6 +1,6 @@
 import { type Dirent, lstatSync } from "node:fs"
-import { join } from "node:path"
-import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
+import { pathAt } from "../../model/location.ts"
+import { unlessAbsent } from "../../system/files/absent.ts"
 import type { GlobSet } from "../tasks/globs.ts"
 import type { Trail } from "./readings.ts"
 
@@ -21,9 +21,7 @@ export function searchGlobs(folder: string, globs: GlobSet, { skips, follows, tr
   const found = new Map<string, EntryKind>()
   const searchIn = (path: string, depth: number): void => {
     const isInsideMatch = path !== "" && globs.verdict(path) === true
-    const absolute = join(folder, path)
-    if (!trail.stamps.has(absolute)) trail.note(absolute)
-    for (const entry of entriesOf(absolute)) {
+    for (const entry of trail.list(pathAt(folder, path))) {
       const child = below(path, entry.name)
       if (skips(child, entry.name, isInsideMatch)) continue
       const matches = globs.verdict(child) === true
@@ -33,7 +31,7 @@ export function searchGlobs(folder: string, globs: GlobSet, { skips, follows, tr
     }
   }
   for (const { base, depth } of globs.searches) {
-    const start = join(folder, base)
+    const start = pathAt(folder, base)
     const own = unlessAbsent(() => lstatSync(start, { throwIfNoEntry: false }))
     trail.note(start, own?.isSymbolicLink() ? undefined : own)
     if (own && base !== "" && globs.verdict(base)) found.set(base, own)
