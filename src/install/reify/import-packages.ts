@@ -13,6 +13,8 @@ export function importMethods(settings: Settings, { runtime }: HostFacts): Impor
   return runtime === "deno" ? ["hardlink"] : ["clone", "hardlink"]
 }
 
+const filesToLink = ({ fileCount, staged }: PackageImport): number => (staged === undefined ? fileCount : 0)
+
 /** Always runs to its end, also after a failure: nothing can be undone while a thread is still writing. */
 export const importPackages = (
   settings: Settings,
@@ -21,7 +23,7 @@ export const importPackages = (
   Effect.gen(function* () {
     const [workers, { emit }, host] = yield* Effect.all([Workers, Reporter, Host])
     // With the largest first, no thread is left alone with one at the end.
-    const ordered = imports.toSorted((left, right) => right.fileCount - left.fileCount)
+    const ordered = imports.toSorted((left, right) => filesToLink(right) - filesToLink(left))
     yield* workers.share("import", ordered, importMethods(settings, host), (done) =>
       emit({ _tag: "Progress", stage: "link", done, total: imports.length })
     )

@@ -25,6 +25,7 @@ import { type ImportRules, packagesToImport } from "./packages-to-import.ts"
 import { writeEdits } from "./patch-nodes.ts"
 import { hiddenLockfileOf, recordInstalled, recordUntouched } from "./record.ts"
 import { fillSharedVirtualStore } from "./shared-virtual-store.ts"
+import { openStaging, type Staging } from "./staging.ts"
 
 export interface ReifyRequest extends ImportRules {
   readonly config: Config
@@ -32,6 +33,7 @@ export interface ReifyRequest extends ImportRules {
   readonly diff: Diff
   /** What patches change in the packages that are added. */
   readonly edits?: ReadonlyMap<Location, FileEdits> | undefined
+  readonly staging?: Staging | undefined
 }
 
 export interface Reified {
@@ -48,6 +50,8 @@ export class Reifier extends Context.Tag("ws-effect/Reifier")<
   {
     /** Makes node_modules match the layout, and puts all back as it was if the scope fails. */
     readonly apply: (request: ReifyRequest) => Effect.Effect<Reified, SystemError, Scope.Scope>
+    /** Lets linking begin while packages are still being downloaded. The result comes back in the request. */
+    readonly stage?: (root: string, config: Config) => Effect.Effect<Staging, never, Scope.Scope>
   }
 >() {}
 
@@ -99,7 +103,8 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
     bins: settings["bin-links"] ? binsOf(layout.tree, isPresent) : new Map<Location, Bin>(),
     forNpm: recordForNpm()
   }))
-  const imports = toImport.map(({ files }) => files)
+  const planned = toImport.map(({ files }) => files)
+  const imports = request.staging ? yield* request.staging.assign(planned) : planned
   const { bins, forNpm } = yield* Effect.zipRight(importPackages(settings, imports), meanwhile, { concurrent: true })
   yield* attempt(() => {
     for (const { location, target } of added) {
@@ -135,8 +140,11 @@ const apply = Effect.fnUntraced(function* (request: ReifyRequest) {
 
 export const ReifierLive: Layer.Layer<Reifier, never, Workers | Host | Reporter> = Layer.effect(
   Reifier,
-  Effect.map(Effect.context<Workers | Host | Reporter>(), (services) => ({
-    apply: (request) =>
-      Effect.mapInputContext(apply(request), (scope: Context.Context<Scope.Scope>) => Context.merge(services, scope))
-  }))
+  Effect.map(Effect.context<Workers | Host | Reporter>(), (services) => {
+    const withServices = (scope: Context.Context<Scope.Scope>) => Context.merge(services, scope)
+    return {
+      apply: (request) => Effect.mapInputContext(apply(request), withServices),
+      stage: (root, config) => Effect.mapInputContext(openStaging(root, config), withServices)
+    }
+  })
 )

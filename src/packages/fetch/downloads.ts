@@ -53,7 +53,8 @@ function addressOf(spec: Exclude<Spec, RegistrySpec>, root: string): string {
 
 export const makeDownloads = (
   context: FetchContext,
-  isLikelyNeeded: (manifest: Manifest) => boolean
+  isLikelyNeeded: (manifest: Manifest) => boolean,
+  onDownloaded?: (stored: StoredPackage) => void
 ): Effect.Effect<Downloads, never, Fetcher | Scope.Scope> =>
   Effect.gen(function* () {
     const fetcher = yield* Fetcher
@@ -65,7 +66,11 @@ export const makeDownloads = (
       source: PackageSource,
       work: () => Effect.Effect<Fetched, Failure>
     ): Effect.Effect<Fetched, Failure> => remember(started, keyOf(source), () => enqueue(Effect.suspend(work)))
-    const download = (source: PackageSource): Effect.Effect<Fetched, Failure> => fetcher.download(context, source)
+    const download = (source: PackageSource): Effect.Effect<Fetched, Failure> =>
+      Effect.map(fetcher.download(context, source), (fetched) => {
+        onDownloaded?.(fetched)
+        return fetched
+      })
     const fetch = (source: PackageSource): Effect.Effect<StoredPackage, Failure> =>
       start(source, () =>
         Effect.flatMap(fetcher.find(context, [source]), ([stored]) =>

@@ -3,14 +3,25 @@
 import type { Buffer } from "node:buffer"
 import { limits } from "../../model/limits.ts"
 
-const [quote, backslash, comma, colon] = [0x22, 0x5c, 0x2c, 0x3a]
-const [openBrace, closeBrace, openBracket, closeBracket] = [0x7b, 0x7d, 0x5b, 0x5d]
+const quote = 0x22
+const backslash = 0x5c
+const comma = 0x2c
+const colon = 0x3a
+const openBrace = 0x7b
+const closeBrace = 0x7d
+const openBracket = 0x5b
+const closeBracket = 0x5d
+
+interface Field {
+  readonly key: string
+  readonly inner: Shape | undefined
+}
 
 /** The keys to keep, by their length in bytes. A key with a shape of its own is cut down in turn. */
-type Shape = readonly (readonly { readonly key: string; readonly inner: Shape | undefined }[] | undefined)[]
+type Shape = readonly (readonly Field[] | undefined)[]
 
 export function shapeOf(whole: readonly string[], cut: Readonly<Record<string, Shape>> = {}): Shape {
-  const byLength: { key: string; inner: Shape | undefined }[][] = []
+  const byLength: Field[][] = []
   for (const key of [...whole, ...Object.keys(cut)]) {
     byLength[key.length] = [...(byLength[key.length] ?? []), { key, inner: cut[key] }]
   }
@@ -19,18 +30,30 @@ export function shapeOf(whole: readonly string[], cut: Readonly<Record<string, S
 
 const malformed = (): SyntaxError => new SyntaxError("Malformed JSON")
 
-function endOfString(bytes: Buffer, opening: number): number {
-  for (let at = opening + 1; at < bytes.length; at++) {
-    const byte = bytes[at]
-    if (byte === quote) return at + 1
-    if (byte === backslash) at++
+/** Looks at four bytes at a time for a quote or a backslash. Most of a packument is inside strings. */
+function endOfString(view: DataView, length: number, opening: number): number {
+  let at = opening + 1
+  while (at + 4 <= length) {
+    const word = view.getInt32(at, true)
+    const quotes = word ^ 0x22222222
+    const backslashes = word ^ 0x5c5c5c5c
+    // The lowest bit that is left marks the first byte that has become zero.
+    const marks = (((quotes - 0x01010101) & ~quotes) | ((backslashes - 0x01010101) & ~backslashes)) & 0x80808080
+    if (marks === 0) at += 4
+    else {
+      at += (31 - Math.clz32(marks & (0 - marks))) >> 3
+      if (view.getUint8(at) === quote) return at + 1
+      at += 2
+    }
   }
+  for (; at < length; at += view.getUint8(at) === backslash ? 2 : 1) if (view.getUint8(at) === quote) return at + 1
   throw malformed()
 }
 
 /** Reads a document front to back. What it keeps is moved to the front of the same bytes, over what it has read. */
 export class JsonFieldFilter {
   readonly #bytes: Buffer
+  readonly #view: DataView
   #at = 0
   #keyStart = 0
   #keyEnd = 0
@@ -39,6 +62,7 @@ export class JsonFieldFilter {
 
   constructor(bytes: Buffer) {
     this.#bytes = bytes
+    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
     if (bytes[0] === 0xef) this.#at = 3
   }
 
@@ -61,7 +85,7 @@ export class JsonFieldFilter {
     this.#keyStart = this.#at++
     if (byte === closeBrace) return false
     if (byte !== quote) throw malformed()
-    this.#at = this.#keyEnd = endOfString(this.#bytes, this.#keyStart)
+    this.#at = this.#keyEnd = endOfString(this.#view, this.#bytes.length, this.#keyStart)
     if (this.#peek() !== colon) throw malformed()
     this.#at++
     return true
@@ -74,10 +98,12 @@ export class JsonFieldFilter {
 
   skipValue(): void {
     const bytes = this.#bytes
+    const view = this.#view
+    const { length } = bytes
     let at = this.#at
-    for (let depth = 0; at < bytes.length; ) {
+    for (let depth = 0; at < length; ) {
       const byte = bytes[at]
-      if (byte === quote) at = endOfString(bytes, at)
+      if (byte === quote) at = endOfString(view, length, at)
       else if (byte === openBrace || byte === openBracket) {
         if (++depth > limits.jsonDepth) throw new RangeError(`The JSON nests deeper than ${limits.jsonDepth} levels`)
         at++
@@ -111,10 +137,16 @@ export class JsonFieldFilter {
     return true
   }
 
+  #fieldIn(shape: Shape): Field | undefined {
+    const fields = shape[this.#keyEnd - this.#keyStart - 2]
+    if (fields) for (const field of fields) if (this.#isKey(field.key)) return field
+    return undefined
+  }
+
   /** Keeps the next value as an object with only the keys of `shape`. Anything but an object is kept as it is. */
-  keepValue(shape: Shape | undefined): void {
+  keepValue(shape: Shape): void {
     const start = this.#at
-    if (!shape || !this.enterObject()) {
+    if (!this.enterObject()) {
       this.skipValue()
       this.#keep(start, this.#at)
       return
@@ -122,13 +154,12 @@ export class JsonFieldFilter {
     this.#bytes[this.kept++] = openBrace
     const first = this.kept
     while (this.nextMember()) {
-      const field = shape[this.#keyEnd - this.#keyStart - 2]?.find(({ key }) => this.#isKey(key))
-      if (!field) this.skipValue()
-      else {
-        if (this.kept > first) this.#bytes[this.kept++] = comma
-        this.#keep(this.#keyStart, this.#at)
-        this.keepValue(field.inner)
-      }
+      const field = this.#fieldIn(shape)
+      if (!field?.inner) this.skipValue()
+      if (!field) continue
+      if (this.kept > first) this.#bytes[this.kept++] = comma
+      this.#keep(this.#keyStart, this.#at)
+      if (field.inner) this.keepValue(field.inner)
     }
     this.#bytes[this.kept++] = closeBrace
   }

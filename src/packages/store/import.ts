@@ -1,7 +1,8 @@
 // Brings packages from the store into node_modules. Runs in workers.
-import { chmodSync, constants, copyFileSync, linkSync, mkdirSync } from "node:fs"
+import { chmodSync, constants, copyFileSync, linkSync, mkdirSync, readdirSync } from "node:fs"
 import { codeOf } from "../../system/files/absent.ts"
 import { copyToNewFile } from "../../system/files/copy.ts"
+import { rename, renameToNewFolder } from "../../system/files/remove.ts"
 import { filesOf, modeOf, readIndex } from "./entry.ts"
 
 export type ImportMethod = "clone" | "hardlink" | "copy"
@@ -14,6 +15,8 @@ export interface PackageImport {
   readonly isPrivate: boolean
   /** Folders of the tarball to leave out, because another package goes there. */
   readonly without: readonly string[]
+  /** A folder that has the package's files already, and need only be moved. */
+  readonly staged?: string | undefined
 }
 
 /** Failures that would meet every method alike. */
@@ -50,11 +53,25 @@ function importFile(methods: ImportMethod[], from: string, to: string, mode: num
   chmodSync(to, mode)
 }
 
+/** False where the destination is on another volume. */
+function moveIntoPlace(staged: string, destination: string): boolean {
+  try {
+    renameToNewFolder(staged, destination)
+  } catch (cause) {
+    if (codeOf(cause) === "EXDEV") return false
+    if (codeOf(cause) !== "ENOTEMPTY" && codeOf(cause) !== "EEXIST") throw cause
+    // The folder has been made for the packages that go into its node_modules.
+    for (const name of readdirSync(staged)) rename(`${staged}/${name}`, `${destination}/${name}`)
+  }
+  return true
+}
+
 /** `methods` are tried in their order, and one that fails is struck off. Copying is always the last resort. */
 export function importPackage(
-  { entry, destination, isPrivate, without }: PackageImport,
+  { entry, destination, isPrivate, without, staged }: PackageImport,
   methods: ImportMethod[]
 ): void {
+  if (staged !== undefined && moveIntoPlace(staged, destination)) return
   const { folders, files } = readIndex(entry)
   const [from, to] = [`${filesOf(entry)}/`, `${destination}/`]
   const isWanted = (path: string): boolean =>
@@ -64,4 +81,11 @@ export function importPackage(
   for (const { 0: path, 3: executable } of files) {
     if (isWanted(path)) importFile(methods, from + path, to + path, modeOf(executable), isPrivate)
   }
+}
+
+export function stagePackages(job: {
+  readonly imports: readonly PackageImport[]
+  readonly methods: ImportMethod[]
+}): void {
+  for (const each of job.imports) importPackage(each, job.methods)
 }

@@ -2,11 +2,11 @@ import { remove } from "../../system/files/remove.ts"
 import { trimPackument } from "../registry/trimmed-packument.ts"
 import { findEntry } from "../store/check.ts"
 import { isIntactCopy } from "../store/copies.ts"
-import { importPackage } from "../store/import.ts"
+import { importPackage, stagePackages } from "../store/import.ts"
 import { unpackIntoStore } from "../store/unpack.ts"
 
 /** The work that is heavy on the processor. Each takes and gives plain data. */
-export const jobs = { trim: trimPackument, unpack: unpackIntoStore }
+export const jobs = { trim: trimPackument, unpack: unpackIntoStore, stage: stagePackages }
 
 export type JobName = keyof typeof jobs
 export type JobInput<Name extends JobName> = Parameters<(typeof jobs)[Name]>[0]

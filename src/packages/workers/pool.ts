@@ -34,7 +34,7 @@ export class Pool {
   readonly #cores: number
   readonly #threads = new Set<Thread>()
   /** In the order in which they are served. Resolving waits on packuments. */
-  readonly #queues: Record<JobName, Job[]> = { trim: [], unpack: [] }
+  readonly #queues: Record<JobName, Job[]> = { trim: [], unpack: [], stage: [] }
   readonly #lists = new Map<number, Batch>()
   readonly #submitted = { jobs: 0, items: 0 }
   #nextId = 0
@@ -63,6 +63,10 @@ export class Pool {
     if (this.#submitted.items > beforeThreads.items) this.#grow(this.#cores - 1)
     for (const { worker } of this.#threads) worker.postMessage(list.order)
     return list.finished.finally(() => this.#lists.delete(id))
+  }
+
+  hasIdleThread(): boolean {
+    return [...this.#threads].some(({ ready, running }) => ready && running.size === 0)
   }
 
   close(): void {
@@ -106,7 +110,7 @@ export class Pool {
   }
 
   #nextJob(): Job | undefined {
-    return this.#queues.trim.shift() ?? this.#queues.unpack.shift()
+    return this.#queues.trim.shift() ?? this.#queues.unpack.shift() ?? this.#queues.stage.shift()
   }
 
   #dispatch(): void {

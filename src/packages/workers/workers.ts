@@ -25,6 +25,7 @@ export class Workers extends Context.Tag("ws-effect/Workers")<
       common: BatchCommon<Name>,
       onProgress?: (taken: number) => void
     ) => Effect.Effect<BatchOutput<Name>[], SystemError>
+    readonly hasIdleThread: () => boolean
   }
 >() {}
 
@@ -63,7 +64,8 @@ export const WorkersLive: Layer.Layer<Workers, never, Host> = Layer.scoped(
       share: (name, items, common, onProgress) =>
         items.length === 0
           ? Effect.succeed([])
-          : awaited(() => pool.share({ name, items, common }, onProgress), asSystemError)
+          : awaited(() => pool.share({ name, items, common }, onProgress), asSystemError),
+      hasIdleThread: () => pool.hasIdleThread()
     }
   })
 )

@@ -30,6 +30,7 @@ import {
   sharedVirtualStoreFolder,
   usableSharedEntries
 } from "../../install/reify/shared-virtual-store.ts"
+import type { Staging } from "../../install/reify/staging.ts"
 import { type Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { attempt, type Failure, LockfileError, ResolveError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
@@ -54,6 +55,7 @@ export interface InstallRun {
   readonly selection: Selection
   readonly omitted: ReadonlySet<Omittable>
   readonly downloads: Downloads
+  readonly staging?: Staging | undefined
   readonly fetching: FetchContext
   readonly clean: boolean
   readonly runsScripts: boolean
@@ -205,7 +207,7 @@ export const apply = (run: InstallRun): Effect.Effect<Applied, Failure, ApplySer
     const reifier = yield* Reifier
     const reified = yield* inSpan(
       "link",
-      reifier.apply({ root, config, layout, diff, stored, edits, isChanged, isUnprepared })
+      reifier.apply({ root, config, layout, diff, stored, edits, staging: run.staging, isChanged, isUnprepared })
     )
     yield* report(...deprecationWarnings(diff.added))
 

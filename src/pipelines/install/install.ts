@@ -10,10 +10,12 @@ import { targetPlatform } from "../../install/layout/usable.ts"
 import { Builder } from "../../install/rebuild/builder.ts"
 import { scriptPolicyFor } from "../../install/rebuild/policy.ts"
 import { rootEvents } from "../../install/rebuild/review.ts"
+import { Reifier } from "../../install/reify/reifier.ts"
 import { guardLinks, settleDeadLeases } from "../../install/reify/script-guard.ts"
 import { Lockfiles } from "../../lockfile/lockfiles.ts"
 import { readState } from "../../lockfile/state.ts"
 import type { Failure } from "../../model/errors.ts"
+import type { Manifest } from "../../model/manifest.ts"
 import { hiddenLockfile, stateFile, stateFolder } from "../../model/places.ts"
 import { platformMismatch } from "../../model/platform.ts"
 import type { Tree } from "../../model/tree.ts"
@@ -134,10 +136,12 @@ const installUnder = (
     const fetching = yield* fetchContextOf(project, runsScripts)
     const platform = targetPlatform(host, settings)
     const installsAll = touchesModules && omitted.size === 0 && !selection.explicit
-    const downloads = yield* makeDownloads(fetching, (manifest) => installsAll && !platformMismatch(manifest, platform))
-    if (installsAll && inputs.lock && startsEmpty(project, request)) {
-      yield* downloads.survey(lockedSources(inputs.lock, platform))
-    }
+    const { stage } = yield* Reifier
+    const linksAll = touchesModules && startsEmpty(project, request)
+    const staging = stage && linksAll ? yield* stage(project.root.path, project.config) : undefined
+    const isLikelyNeeded = (manifest: Manifest): boolean => installsAll && !platformMismatch(manifest, platform)
+    const downloads = yield* makeDownloads(fetching, isLikelyNeeded, staging?.offer)
+    if (installsAll && inputs.lock && linksAll) yield* downloads.survey(lockedSources(inputs.lock, platform))
     const resolution = yield* inSpan("resolve", resolveProject(inputs, request, downloads))
     const run: InstallRun = {
       project: resolution.project,
@@ -145,6 +149,7 @@ const installUnder = (
       selection,
       omitted,
       downloads,
+      staging,
       fetching,
       env,
       runsScripts,
