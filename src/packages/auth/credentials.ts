@@ -67,9 +67,22 @@ function isSecureRegistry({ settings, sources }: Config, host: string, home: URL
   return registries.some((registry) => registry?.protocol === "https:" && registry.host === host)
 }
 
+const settingsSeen = new WeakMap<Config, boolean>()
+
+/** Asked for every request, and mostly the answer is no. */
+function hasAnyCredentials(config: Config): boolean {
+  let hasAny = settingsSeen.get(config)
+  if (hasAny === undefined) {
+    refuseBareKeys(config)
+    hasAny = hasSettingsUnder(config, "//")
+    settingsSeen.set(config, hasAny)
+  }
+  return hasAny
+}
+
 /** The credentials for a URL: its own, or else its registry's where both have one origin. Throws a ConfigError. */
 export function credentialsFor(config: Config, url: URL, registry?: string): Credentials | undefined {
-  refuseBareKeys(config)
+  if (!hasAnyCredentials(config) && !url.username && !url.password && !registry?.includes("@")) return undefined
   const home = parsed(registry)
   if (url.protocol === "http:" && home?.origin !== url.origin && isSecureRegistry(config, url.host, home)) {
     return undefined

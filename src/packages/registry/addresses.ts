@@ -34,6 +34,8 @@ function replacedPlace(rule: string, locked: URL): { readonly host: string; read
 export function downloadUrl(config: Config, name: string, resolved: string): string {
   const rule = config.settings["replace-registry-host"]
   const registry = asFolder(config.settings.registry)
+  // By far the usual case, which needs no URL parsed.
+  if (rule === "npmjs" && resolved.startsWith(registryFor(config, name))) return resolved
   if (rule === "never" || !URL.canParse(resolved) || !URL.canParse(registry)) return resolved
   const url = new URL(resolved)
   const { host, folder } = replacedPlace(rule, url)

@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs"
+import { existsSync, readFileSync, statSync } from "node:fs"
 import { join } from "node:path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -63,7 +63,7 @@ export const RegistryLive: Layer.Layer<Registry, never, Http | Workers | Reporte
       const fullFile = join(packumentFolder(config), hashedName(url))
       const cacheFile = brief ? `${fullFile}-brief` : fullFile
       const writtenAt = (file: string): number | undefined =>
-        bestEffort(() => statSync(file, { throwIfNoEntry: false })?.mtimeMs)
+        existsSync(file) ? bestEffort(() => statSync(file).mtimeMs) : undefined
       const keptFile = brief && freshness === "any" && writtenAt(cacheFile) === undefined ? fullFile : cacheFile
       const keptAt = writtenAt(keptFile)
       const kept = keptAt === undefined ? undefined : openTrimmedPackument(bestEffort(() => readFileSync(keptFile)))
