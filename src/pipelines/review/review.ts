@@ -114,7 +114,7 @@ export const review = (project: Project, ref: string): Effect.Effect<Review, Fai
     const { root, config } = project
     const selection = yield* selectionOf(project)
     const { base, files, ...snapshots } = yield* compareWith(project, ref)
-    const [before, after] = yield* Effect.all([snapshots.before, snapshots.after])
+    const [before, after] = yield* Effect.all([snapshots.before, snapshots.after], { concurrency: 2 })
     const unusable = (message: string, hint: string): LockfileError =>
       new LockfileError({ code: "ENOLOCK", message, file: lockfilePath(root.path), hint })
     if (!after.lockfile)

@@ -45,22 +45,26 @@ const inSubmodule = (context: GitContext, commit: string | undefined): Listing =
   Effect.gen(function* () {
     if (!existsSync(join(context.cwd, ".git"))) return []
     const isKnown = commit && (yield* runGit(context, ["cat-file", "-e", `${commit}^{commit}`])).exitCode === 0
-    if (isKnown) return yield* listDifferences(context, commit, "", ".")
+    if (isKnown) return yield* listDifferences(context, commit, ".")
     const emptyTree = (yield* runGit(context, ["hash-object", "-t", "tree", "--stdin"])).stdout.trim()
-    const all = yield* listDifferences(context, emptyTree, "", ".")
+    const all = yield* listDifferences(context, emptyTree, ".")
     return commit ? all.map(([path]): Difference => [path, { kind: "unreadable", id: commit }]) : all
   })
 
-/** Paths are from the context's folder, which is at `prefix` in its repository. */
-const listDifferences = (context: GitContext, commit: string, prefix: string, pathspec: string): Listing =>
+/** Paths are from the context's folder. */
+const listDifferences = (context: GitContext, commit: string, pathspec: string): Listing =>
   Effect.gen(function* () {
     const git = (args: readonly string[]) =>
       gitOutput(context, [...args, "--", pathspec], ({ stderr }) => uncomparable(commit, stderr.trim()))
-    const [edited, untracked] = yield* Effect.all(
-      [git([...rawDiff, commit]), git(["ls-files", "--others", "--exclude-standard", "--full-name", "-z"])],
-      { concurrency: 2 }
+    const [edited, untracked, prefix] = yield* Effect.all(
+      [
+        git([...rawDiff, commit]),
+        git(["ls-files", "--others", "--exclude-standard", "--full-name", "-z"]),
+        runGit(context, ["rev-parse", "--show-prefix"])
+      ],
+      { concurrency: "unbounded" }
     )
-    const local = (path: string): string => posix.relative(`/${prefix}`, `/${path}`)
+    const local = (path: string): string => posix.relative(`/${prefix.stdout.replace(/\n$/, "")}`, `/${path}`)
     const found: Difference[] = []
     const submodules = new Map<string, string | undefined>()
     for (const path of untracked.split("\0").filter(Boolean)) {
@@ -89,8 +93,7 @@ export const differencesFrom = (
   scope: "folder" | "repository"
 ): Effect.Effect<Differences, WorkspaceError | SystemError> =>
   Effect.gen(function* () {
-    const prefix = (yield* runGit(context, ["rev-parse", "--show-prefix"])).stdout.replace(/\n$/, "")
-    const found = yield* listDifferences(context, commit, prefix, scope === "folder" ? "." : ":/")
+    const found = yield* listDifferences(context, commit, scope === "folder" ? "." : ":/")
     return new Map(found.filter(([path]) => !isInModules(path)))
   })
 

@@ -89,8 +89,11 @@ export function packageGraph(
   const declaredEdges = new Map<Workspace, PackageEdge[]>()
   const lockedEdges = new Map<Location, PackageEdge[]>()
 
+  const parents = new Map<Location, Location>()
+  const above = (folder: Location): Location => remember(parents, folder, () => joinLocation("", posix.dirname(folder)))
+
   const lookUp = (from: Location, name: string): PackageNode | undefined => {
-    for (let folder = from; ; folder = joinLocation("", posix.dirname(folder))) {
+    for (let folder = from; ; folder = above(folder)) {
       const entry = own(locked, childOf(folder, name))
       if (entry) return nodeAt(entry.link ? (entry.resolved ?? "") : childOf(folder, name))
       if (folder === "" || folder === "/") return undefined
