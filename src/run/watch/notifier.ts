@@ -15,12 +15,12 @@ export interface Notifier extends FolderListener {
 }
 
 /**
- * Beyond this many folders, polling is better. Deno holds each event against every watcher, which took 80 ms with
- * 4,000 of them. macOS restarts one stream for each, and on Windows a watched folder cannot be renamed.
+ * Beyond this many folders, polling is better. macOS restarts one stream for each, and on Windows a watched folder
+ * cannot be renamed. Deno holds each event against every watcher, and can stay deaf to a folder that was made anew.
  */
 function mostWatchers({ runtime, os }: HostFacts): number {
-  if (os === "win32") return 0
-  return runtime === "deno" || os !== "linux" ? 100 : Infinity
+  if (os === "win32" || runtime === "deno") return 0
+  return os === "linux" ? Infinity : 100
 }
 
 /** After so many, the kernel's queue may have overflowed, and nobody is told. */
