@@ -134,7 +134,8 @@ export const whenNpmSucceeds = {
       ({ id, name, verdict, dependent, wanted }) =>
         /^(?:latest|next)$/.test(wanted) &&
         verdict !== "KEEP" &&
-        isLocked(before, dependent) &&
+        // npm's log has no name for a root without a version.
+        (dependent === "" || isLocked(before, dependent)) &&
         !isLocked(before, id) &&
         !(typeof request.update === "string" || request.update?.includes(name))
     ),
