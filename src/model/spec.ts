@@ -119,11 +119,21 @@ function orInvalidSpec<A>(text: string, parse: () => A): A {
   }
 }
 
+/** The usual `name` or `name@^1.2.3`, read without loading npm's parser. With a dot, a name could be a file's. */
+function usualRequest(text: string): RegistrySpec | undefined {
+  const [, name, range] = /^((?:@[a-z\d][a-z\d-]*\/)?[a-z\d][a-z\d-]*)(?:@(.+))?$/.exec(text) ?? []
+  const isUsual = name !== undefined && (range === undefined || isPlainRange(range))
+  return isUsual ? { kind: "range", name, selector: range ?? "*" } : undefined
+}
+
 /** Reads the value of a dependency map. Relative paths start at the folder `base`. Throws a ResolveError. */
 export function parseSpec(name: string, text: string, base: string): Spec {
   if (isPlainRange(text) || (/^[\d^~<>=* .x|]*$/.test(text) && !text.startsWith(".") && isRange(text))) {
     return { kind: "range", name, selector: text.trim() || "*" }
   }
+  const aliased =
+    text.startsWith("npm:") && usualRequest(name)?.name === name && usualRequest(text.slice("npm:".length))
+  if (aliased) return aliased
   const expanded = expandJsr(name, text)
   return orInvalidSpec(`${name}@${text}`, () => fromParsed(npa.resolve(name, expanded, base)))
 }
@@ -148,6 +158,8 @@ function parseJsrArgument(key: string | undefined, written: string): Argument {
 export function parseArgument(argument: string, base: string): Argument {
   const [, key, jsr] = /^(?:(@?[^@:]+)@)?(jsr:.*)$/s.exec(argument) ?? []
   if (jsr !== undefined) return parseJsrArgument(key, jsr)
+  const usual = usualRequest(argument)
+  if (usual) return { name: usual.name, text: argument === usual.name ? "" : usual.selector, spec: usual }
   return orInvalidSpec(argument, () => {
     const parsed = npa(argument, base)
     const name = parsed.name ?? undefined

@@ -35,11 +35,16 @@ const isUntouched = (tree: Tree, entries: LockEntries): boolean =>
 /** Whether every edge is met and no choice depends on how it came about, so that another pass would find no work. */
 function isPlain({ root, workspaces }: Project, tree: Tree): boolean {
   const siblings = new Set(workspaces.map(({ name }) => name))
-  const isStandIn = ({ kind, name, manifest }: TreeNode): boolean =>
-    kind === "package" && (manifest.name !== name || siblings.has(name))
+  // A fork that only aliases ask for stands in for nothing, and most real trees have one.
+  const findsStandIn = ({ to = "", spec }: TreeEdge): boolean => {
+    const node = tree.get(to)
+    if (node?.kind !== "package") return false
+    return siblings.has(node.name) || (node.manifest.name !== node.name && !spec.startsWith("npm:"))
+  }
   // An absent optional dependency is valid, but the next install looks for it again.
   const isMet = ({ valid, to, type }: TreeEdge): boolean => valid && (to !== undefined || type === "peerOptional")
-  return !root.manifest.overrides && [...tree.values()].every((node) => !isStandIn(node) && node.edges.every(isMet))
+  const isPlainEdge = (edge: TreeEdge): boolean => isMet(edge) && !findsStandIn(edge)
+  return !root.manifest.overrides && [...tree.values()].every(({ edges }) => edges.every(isPlainEdge))
 }
 
 /** A later pass takes the earlier one's choices for locked ones, but to the user they are new. */

@@ -17,7 +17,7 @@ import { below } from "./search.ts"
 const mayBeGone = { throwIfNoEntry: false }
 
 const digestOfNumbers = (numbers: readonly number[]): string =>
-  digestOf(new Uint8Array(Float64Array.from(numbers).buffer))
+  digestOf(new Uint8Array(new Float64Array(numbers).buffer))
 
 /** A package's files as one look found them. There are tens of thousands in a tree, so no text is made for each. */
 interface PackageFiles {
@@ -52,7 +52,7 @@ function filesOfPackage(folder: string): PackageFiles {
     }
   }
   visit("", folder)
-  return { paths, modified, lastChange, stamps: digestOf(digestOfNumbers(facts) + paths.join("\0")) }
+  return { paths, modified, lastChange, stamps: digestOf([digestOfNumbers(facts), ...paths].join("\0")) }
 }
 
 function namesNeededAt(folder: string): string[] {
@@ -60,6 +60,20 @@ function namesNeededAt(folder: string): string[] {
   const fields = ["dependencies", "optionalDependencies", "peerDependencies"]
   return isObject(manifest) ? fields.flatMap((field) => Object.keys(objectAt(manifest, field))) : []
 }
+
+interface Described {
+  readonly content: string
+  readonly stamp: string
+  /** Of the packages that it depends on. */
+  readonly names: readonly string[]
+}
+
+/** Its files are inputs, and count elsewhere. */
+const describeWorkspace = ({ location, manifest }: Workspace): Described => ({
+  content: location,
+  stamp: "",
+  names: declaredDependencies(manifest).map(({ name }) => name)
+})
 
 /** One look at the disk, in which each package is read at most once. */
 export interface Installed {
@@ -88,26 +102,32 @@ export function lookAtInstalled(members: Members, state: RunState): Installed {
     return undefined
   }
 
-  const readPackage = (folder: string): { content: string; stamp: string } => {
+  const readPackage = (folder: string): Described => {
     const { paths, modified, stamps, lastChange } = filesOfPackage(folder)
-    const read = (): string => digestOfJson(paths.toSorted().map((path) => [path, digestOfFile(folder + sep + path)]))
+    const read = (): string => {
+      const digest = digestOfJson(paths.toSorted().map((path) => [path, digestOfFile(folder + sep + path)]))
+      return JSON.stringify([digest, ...namesNeededAt(folder)])
+    }
+    const [content = "", ...names] = JSON.parse(
+      state.digestFolder(folder, stamps, isSettled(lastChange), read)
+    ) as string[]
+    // A manifest that is a link has no stamp among these.
+    const needed = paths.includes("package.json") ? names : namesNeededAt(folder)
     // Not the ctime, which moves whenever another project links the same file of the store.
-    const stamp = digestOfNumbers(modified)
-    return { content: state.digestFolder(folder, stamps, isSettled(lastChange), read), stamp }
+    return { content, names: needed, stamp: digestOfNumbers(modified) }
   }
 
   const nodes = new Map<string, { content: string; stamp: string; edges: [string, string][] }>()
   const nodeAt = (folder: string): { content: string; stamp: string; edges: [string, string][] } =>
     remember(nodes, folder, () => {
       const workspace = workspaces.get(folder)
-      const names = workspace ? declaredDependencies(workspace.manifest).map(({ name }) => name) : namesNeededAt(folder)
+      const { content, stamp, names } = workspace ? describeWorkspace(workspace) : readPackage(folder)
       const edges = names.filter(isSafeName).flatMap((name): [string, string][] => {
         const found = locate(folder, name)
         return found === undefined ? [] : [[name, found]]
       })
-      if (!workspace) return { ...readPackage(folder), edges }
-      if (workspace !== members.root) edges.push(["/", members.root.path])
-      return { content: workspace.location, stamp: "", edges }
+      if (workspace && workspace !== members.root) edges.push(["/", members.root.path])
+      return { content, stamp, edges }
     })
   const contents = closureDigests(nodeAt)
   const stamps = closureDigests<string>((folder) => {

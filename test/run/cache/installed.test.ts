@@ -1,5 +1,8 @@
+import { rmSync, symlinkSync } from "node:fs"
 import { expect } from "vitest"
 import { install } from "../../../src/pipelines/install/install.ts"
+import { lookAtInstalled } from "../../../src/run/cache/installed.ts"
+import { openRunState } from "../../../src/run/cache/run-state.ts"
 import { inProject, runAll } from "../../support/running.ts"
 import { test } from "../../support/test.ts"
 
@@ -24,3 +27,29 @@ test.for([{}, { "install-strategy": "linked" }, { "package-lock": false }])(
     expect([await status(), await status()]).toEqual(["passed", "cached"])
   }
 )
+
+test("what is remembered of a package hides no edit to it, nor to what it depends on", ({ box }) => {
+  const root = { path: box.path("."), location: "", manifest: { dependencies: { mid: "1" } } }
+  const state = openRunState({ root, config: { cacheFolder: box.path("cache") } })
+  const remembering = {
+    ...state,
+    digestFolder: (path, stamps, _, read) => state.digestFolder(path, stamps, true, read)
+  }
+  const look = () => lookAtInstalled({ root, workspaces: [] }, remembering).digestFor(root)
+  const seen = new Set()
+  const expectNewDigest = (files) => {
+    box.write(files)
+    const digest = look()
+    expect([seen.has(digest), look()]).toEqual([false, digest])
+    seen.add(digest)
+  }
+  expectNewDigest({ "node_modules/mid/package.json": {}, "node_modules/leaf/a.js": "", "node_modules/far/a.js": "" })
+  expectNewDigest({ "node_modules/mid/package.json": { dependencies: { leaf: "1" } } })
+  expectNewDigest({ "node_modules/leaf/a.js": "edited" })
+  expectNewDigest({ "node_modules/leaf/lib/b.js": "" })
+
+  rmSync(box.path("node_modules/mid/package.json"))
+  symlinkSync("../../linked.json", box.path("node_modules/mid/package.json"))
+  expectNewDigest({ "linked.json": {} })
+  expectNewDigest({ "linked.json": { dependencies: { far: "1" } } })
+})
