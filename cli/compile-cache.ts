@@ -59,7 +59,7 @@ export function cachingLoader(folder: string, command: string): Loader {
     const module = { exports: {} }
     modules.set(chunk, module)
     const filename = join(folder, chunk)
-    const source = `(function (exports, require, module, __filename) {${readFileSync(filename, "utf8")}\n})`
+    const source = `(function (exports, require, module, __filename) {${readFileSync(filename, "latin1")}\n})`
     const script = new Script(source, { filename, cachedData: compiled.get(chunk) })
     scripts.set(chunk, script)
     if (script.cachedDataRejected !== false) isOutdated = true

@@ -24,12 +24,23 @@ async function startThread(): Promise<Worker | undefined> {
   return bestEffort(() => new Worker(join(__dirname, "worker.cjs"), { execArgv: [] }).on("error", () => {}))
 }
 
+/** Effect prints a stack trace as it loads, for which V8 would find every line of the bundle. */
+function withoutStackTraces<A>(work: () => A): A {
+  const { stackTraceLimit } = Error
+  Error.stackTraceLimit = 0
+  try {
+    return work()
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit
+  }
+}
+
 export async function launch(argv: readonly string[], entryPoint: string): Promise<never> {
   // Only a guess, which is good enough for what concerns speed alone.
   const command = argv.find((word) => /^[a-z][a-z-]*$/.test(word)) ?? ""
   const thread = !process.versions.deno && installsMuch(command) ? await startThread() : undefined
   const loader = cachingLoader(join(__dirname, "cli"), command)
-  const { main } = loader.load("program.cjs") as typeof import("./program.ts")
+  const { main } = withoutStackTraces(() => loader.load("program.cjs")) as typeof import("./program.ts")
   const running = main(argv, entryPoint, thread)
   restrainOptimizer()
   const code = await running

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto"
 import { basename, join } from "node:path"
 import { build, transform } from "esbuild"
 import { withDeferredImports } from "./deferred-imports.mjs"
+import { oneCore } from "./one-core.mjs"
 import { withPlainExports } from "./plain-exports.mjs"
 
 /** It builds tables as it loads that only its formatter needs, and does not say that they can be dropped. */
@@ -41,8 +42,14 @@ const inFolder = (folder, files) => files.map(([name, text]) => [join(folder, na
 
 async function forLoader(name, text) {
   const { code } = await transform(withDeferredImports(text), { minifyWhitespace: true, lineLimit: 400 })
-  if (/[^\0-\x7f]/.test(code)) throw new Error(`${name} is not ASCII, which V8 reads fastest`)
+  if (/[^\0-\x7f]/.test(code)) throw new Error(`${name} is not ASCII, which the loader counts on`)
   return code
+}
+
+const standIns = {
+  MODULE_URL: 'require("node:url").pathToFileURL(__filename).href',
+  // Node loads a dozen modules when `performance` is first named, as Effect does at once, and only its clock is used.
+  PROCESS_CLOCK: "{ now: () => process.uptime() * 1000 }"
 }
 
 /**
@@ -50,22 +57,24 @@ async function forLoader(name, text) {
  * code. esbuild splits only ES modules, so each chunk is converted afterwards.
  */
 async function commandLine() {
-  const result = await build({
+  const entry = "cli/program.ts"
+  const options = {
     ...shared,
-    entryPoints: ["cli/program.ts"],
+    entryPoints: [entry],
     outdir: "cli",
     format: "esm",
     splitting: true,
     outExtension: { ".js": ".cjs" },
-    define: { "import.meta.url": "MODULE_URL" },
-    inject: ["cli/performance.ts"]
-  })
-  const banner = 'const MODULE_URL = require("node:url").pathToFileURL(__filename).href;'
+    define: { "import.meta.url": "MODULE_URL", performance: "PROCESS_CLOCK" }
+  }
+  const { metafile } = await build(options)
+  const result = await build({ ...options, plugins: [...shared.plugins, oneCore(entry, metafile)] })
   const convert = async ([name, text]) => {
     const asCommonJs = { format: "cjs", platform: "node", supported: withoutImportCalls }
     const converted = await transform(withPlainExports(text), asCommonJs)
     const code = await forLoader(name, converted.code)
-    return [name, `"use strict";${code.includes("MODULE_URL") ? banner : ""}${code}`]
+    const used = Object.entries(standIns).filter(([constant]) => code.includes(constant))
+    return [name, `"use strict";${used.map(([constant, value]) => `const ${constant} = ${value};`).join("")}${code}`]
   }
   return { ...result, files: inFolder("cli", await Promise.all(textsOf(result).map(convert))) }
 }
