@@ -14,8 +14,18 @@ export const somePackage = ({ root }, holds) =>
   [...root.inventory.values()].some((node) => node.parent && holds(node, [...node.edgesIn]))
 export const withoutEmpty = (text) =>
   JSON.parse(text, (_key, value) => (isDeepStrictEqual(value, {}) ? undefined : value))
-export const hasNewRelease = (before, after) =>
-  Object.values(entriesIn(after)).some(({ integrity = "" }) => !before[lockfile].includes(integrity))
+const newReleases = (before, after) =>
+  new Set(
+    Object.values(entriesIn(after)).flatMap(({ integrity = "" }) =>
+      before[lockfile].includes(integrity) ? [] : integrity
+    )
+  )
+
+/** Whether npm adds every release that we add, and more. */
+export function hasFewerNewReleases(before, ours, theirs) {
+  const [few, many] = [newReleases(before, ours), newReleases(before, theirs)]
+  return few.size < many.size && [...few].every((integrity) => many.has(integrity))
+}
 
 export const isLocked = (texts, id) =>
   Object.entries(entriesIn(texts)).some(

@@ -5,7 +5,7 @@ import { satisfies } from "semver"
 import {
   differing,
   entriesIn,
-  hasNewRelease,
+  hasFewerNewReleases,
   hasPeerBelowItsHolder,
   isLocked,
   isSound,
@@ -173,6 +173,6 @@ export const whenNpmSucceeds = {
   "npm's dedupe adds a release, or leaves more packages than ours": ({ request, before, ours, theirs, ofOurs }) =>
     request.update === "duplicates" &&
     isSound(ofOurs) &&
-    ((hasNewRelease(before, theirs) && !hasNewRelease(before, ours)) ||
+    (hasFewerNewReleases(before, ours, theirs) ||
       Object.keys(entriesIn(ours)).length < Object.keys(entriesIn(theirs)).length)
 }

@@ -1,5 +1,5 @@
 // The differences that come from overrides.
-import { intersects, satisfies, validRange } from "semver"
+import { intersects, satisfies, valid, validRange } from "semver"
 import { differing, isLocked, isSound, lockfile, movedPlaces, somePackage } from "./evidence.ts"
 
 const overriddenEdges = ({ root }) =>
@@ -37,6 +37,17 @@ export const overrideKinds = {
     facts.withoutOverrides === facts.ours[lockfile] &&
     isSound(facts.ofOurs) &&
     !somePackage(facts.ofOurs, (_node, users) => users.some(({ spec, rawSpec }) => spec !== rawSpec)),
+  "npm places a release that a root override forbids, and drops it again": ({ placements, ours, theirs, ofOurs }) => {
+    const { overrides = {} } = JSON.parse(ours["package.json"])
+    const isForbidden = ({ name, id, verdict }) =>
+      verdict !== "KEEP" &&
+      typeof overrides[name] === "string" &&
+      validRange(overrides[name]) &&
+      valid(id.slice(name.length + 1)) &&
+      !satisfies(id.slice(name.length + 1), overrides[name]) &&
+      !isLocked(theirs, id)
+    return isSound(ofOurs) && placements.some(isForbidden)
+  },
   "npm resolves a declared range where an override names it, and we apply the override": (facts) =>
     isSound(facts.ofOurs) &&
     Object.entries(JSON.parse(facts.before["package.json"]).overrides ?? {}).some(([key, value]) => {
