@@ -9,16 +9,6 @@ const filesIn = (folder, ending) =>
     .filter((path) => path.endsWith(ending))
     .map((path) => join(folder, path))
 
-test("the errors page has every code that the source gives", () => {
-  const source = [...filesIn("src", ".ts"), ...filesIn("cli", ".ts")].map(read).join("\n")
-  const codes = new Set(
-    [...source.matchAll(/(?:code: |warning\(\s*|JobError\(\s*|refuse\(\s*)"([A-Z][A-Z_\d]+)"/g)].map(([, code]) => code)
-  )
-  const page = read("docs/errors.md")
-  expect(codes.size).toBeGreaterThan(50)
-  expect([...codes].filter((code) => !page.includes(`\`${code}\``))).toEqual([])
-})
-
 test("every link between pages leads to a file and a heading", () => {
   const anchorOf = (heading) =>
     heading

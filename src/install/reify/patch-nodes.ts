@@ -1,5 +1,5 @@
 // A patch is tried on the store's files before node_modules is touched, and written to the project's own copy only.
-import { chmodSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs"
+import { chmodSync, mkdirSync, statSync, writeFileSync } from "node:fs"
 import { dirname, join, resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import { attempt, ManifestError, type SystemError } from "../../model/errors.ts"
@@ -12,6 +12,7 @@ import { readPatch } from "../../project/patches/declared.ts"
 import type { FileEdits } from "../../project/patches/edits.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { unlessAbsent } from "../../system/files/absent.ts"
+import { remove } from "../../system/files/remove.ts"
 
 /** What their patches make of those among `nodes` that have one and are in `stored`. Nothing is written. */
 export const patchEdits = (
@@ -40,7 +41,7 @@ export const patchEdits = (
 /** Each file is replaced and keeps its mode. Writing into it could reach the store through a hard link. */
 export function writeEdits(folder: string, edits: FileEdits): void {
   const modes = new Map([...edits.keys()].map((path) => [path, unlessAbsent(() => statSync(join(folder, path)))]))
-  for (const [path, stats] of modes) if (stats) rmSync(join(folder, path), { recursive: true })
+  for (const [path, stats] of modes) if (stats) remove(join(folder, path))
   for (const [path, content] of edits) {
     if (!content) continue
     const [file, before] = [join(folder, path), modes.get(path)]

@@ -1,4 +1,4 @@
-import { constants, copyFileSync, existsSync, mkdirSync, rmSync, statSync } from "node:fs"
+import { constants, copyFileSync, existsSync, mkdirSync, statSync } from "node:fs"
 import { dirname, join, posix } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -6,6 +6,7 @@ import { attempt, type SystemError, UsageError } from "../../model/errors.ts"
 import { stringsIn } from "../../model/records.ts"
 import { type PackageFolder, packageFiles, type Surroundings } from "../../packages/pack/file-set.ts"
 import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
+import { remove } from "../../system/files/remove.ts"
 import { revocably } from "../../system/files/transaction.ts"
 
 /** The top-level folders that a package's entry points and its start script lead into. */
@@ -58,6 +59,6 @@ export const occupy = (folder: string): Effect.Effect<void, UsageError | SystemE
     (isOurs) =>
       attempt(() => {
         const paths = isOurs ? [folder] : entriesOf(folder).map(({ name }) => join(folder, name))
-        for (const path of paths) rmSync(path, { recursive: true, force: true })
+        for (const path of paths) remove(path)
       })
   )

@@ -1,4 +1,3 @@
-import { rmSync } from "node:fs"
 import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import { scriptRules } from "../../install/rebuild/policy.ts"
@@ -8,6 +7,7 @@ import { foreignManifest } from "../../packages/store/manifests.ts"
 import type { Config } from "../../project/config/config.ts"
 import type { SettingValues } from "../../project/config/sources.ts"
 import { locateProject, openProject, type Project, type ProjectServices } from "../../project/workspaces/project.ts"
+import { remove } from "../../system/files/remove.ts"
 import type { Host } from "../../system/host/host.ts"
 import type { Reporter } from "../../system/host/reporter.ts"
 
@@ -53,7 +53,7 @@ export const prepareClone = <R>(
     const manifest = foreignManifest(folder) ?? {}
     if (!manifest.workspaces && Object.keys(scriptsFor(manifest, buildEvents)).length === 0) return
     // The clone's .npmrc could send the user's tokens anywhere, so ours is the only config that counts.
-    yield* attempt(() => rmSync(join(folder, ".npmrc"), { force: true }))
+    yield* attempt(() => remove(join(folder, ".npmrc")))
     const site = yield* locateProject({ cwd: folder, settings: settingsFor(outer.config, folder) })
     yield* install(withApprovalsOf(outer, yield* openProject(site)))
   })

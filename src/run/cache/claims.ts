@@ -1,7 +1,7 @@
 // Who is writing which outputs of a checkout. A claim bars nobody, since a script may itself start a run and would
 // wait for ever. Each writer leaves its claim and then looks for others, so of two that meet, both get to know.
 import { randomUUID } from "node:crypto"
-import { appendFileSync, existsSync, rmSync, writeFileSync } from "node:fs"
+import { appendFileSync, existsSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { pid } from "node:process"
 import { bestEffort } from "../../model/best-effort.ts"
@@ -9,6 +9,7 @@ import { isWithin, joinLocation, type Location } from "../../model/location.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import { readCacheFile, touch } from "../../system/files/cache-file.ts"
+import { remove } from "../../system/files/remove.ts"
 import { isTemporaryName } from "../../system/files/temporary.ts"
 import { isGone } from "../../system/process/liveness.ts"
 import { writeWhole } from "./local-cache.ts"
@@ -77,7 +78,7 @@ export function openClaims(project: Pick<Project, "root" | "config">): Claims {
         hasMet ||= silenceOf(rival) < orphanLifetime
         // One that was only suspended finds its claim gone, which tells it the same.
         if (isAlive(rival)) appendFileSync(join(folder, rival), metMark)
-        else rmSync(join(folder, rival), { force: true })
+        else remove(join(folder, rival))
       }
       ours.set(name, extent)
       const pulse = setInterval(() => touch(file), heartbeat)
@@ -86,7 +87,7 @@ export function openClaims(project: Pick<Project, "root" | "config">): Claims {
         release: () => {
           clearInterval(pulse)
           ours.delete(name)
-          bestEffort(() => rmSync(file))
+          bestEffort(() => remove(file))
         }
       }
     }

@@ -1,9 +1,10 @@
-import { chmodSync, mkdirSync, renameSync, rmdirSync, rmSync, statSync, symlinkSync } from "node:fs"
+import { chmodSync, mkdirSync, renameSync, rmdirSync, statSync, symlinkSync, unlinkSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as Effect from "effect/Effect"
 import { attempt, SystemError } from "../../model/errors.ts"
 import { codeOf, entriesOf } from "../../system/files/absent.ts"
 import { copyToNewFile } from "../../system/files/copy.ts"
+import { remove } from "../../system/files/remove.ts"
 import { temporaryFileFor } from "../../system/files/temporary.ts"
 import { writeThenRename } from "../../system/files/write-then-rename.ts"
 import { digestOfFile } from "./digests.ts"
@@ -19,8 +20,8 @@ export const filesAmong = ({ workspace }: OutputArea, outputs: readonly Output[]
 
 function removeStale({ workspace }: OutputArea, { stale, isCleared }: Restoration): void {
   for (const { kind, path } of stale) {
-    const remove = kind === "folder" ? rmdirSync : rmSync
-    remove(join(workspace.path, path))
+    const removeOne = kind === "folder" ? rmdirSync : unlinkSync
+    removeOne(join(workspace.path, path))
     for (const folder of foldersAbove(path)) {
       if (!isCleared(folder) || entriesOf(join(workspace.path, folder)).length > 0) break
       rmdirSync(join(workspace.path, folder))
@@ -81,7 +82,7 @@ export const restoreOutputs = (
       return true
     }
     const discard = (): void => {
-      for (const { path } of fetched) rmSync(path, { force: true })
+      for (const { path } of fetched) remove(path)
     }
     return store
       .fetch(fetched.map(({ digest, path }) => ({ digest, path })))
