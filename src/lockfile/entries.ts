@@ -6,6 +6,8 @@ import { isRegistrySpec, tryParseSpec } from "../model/spec.ts"
 import { type Flags, incomingEdges, isSource, reach, type Tree, type TreeNode } from "../model/tree.ts"
 import type { LockEntry } from "./lockfile.ts"
 
+const repeatedFields = new Set(manifestFields)
+
 const knownFields = new Set([
   ...manifestFields,
   ...amendmentFields,
@@ -54,7 +56,8 @@ function bundledBySources(tree: Tree): Set<Location> {
 /** The part of a manifest that the lockfile repeats. */
 export function manifestEntry(manifest: Manifest): LockEntry {
   const entry: Record<string, unknown> = {}
-  for (const field of manifestFields) {
+  for (const field in manifest) {
+    if (!repeatedFields.has(field)) continue
     const value = manifest[field]
     if (field === "license" && isObject(value) && value.type) entry.license = value.type
     else if (value && (typeof value !== "object" || Object.keys(value).length > 0)) entry[field] = value

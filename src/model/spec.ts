@@ -126,9 +126,13 @@ function usualRequest(text: string): RegistrySpec | undefined {
   return isUsual ? { kind: "range", name, selector: range ?? "*" } : undefined
 }
 
+/** Whether a text can only be a range or a tag. The loose parser takes `1.0.0-a.tgz` and `1 a/b` for ranges too. */
+const isNoAddress = (text: string): boolean =>
+  /^(?:[\d^~<>=* x|][\w^~<>=* .|+-]*)?$/.test(text) && !/\.(?:tgz|tar(?:.gz)?)$/i.test(text)
+
 /** Reads the value of a dependency map. Relative paths start at the folder `base`. Throws a ResolveError. */
 export function parseSpec(name: string, text: string, base: string): Spec {
-  if (isPlainRange(text) || (/^[\d^~<>=* .x|]*$/.test(text) && !text.startsWith(".") && isRange(text))) {
+  if (isPlainRange(text) || (isNoAddress(text) && isRange(text))) {
     return { kind: "range", name, selector: text.trim() || "*" }
   }
   const aliased =

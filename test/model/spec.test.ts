@@ -29,6 +29,12 @@ test("so is an alias", () => {
   }
 })
 
+test("so is a dependency's range or tag", () => {
+  const texts = ["", " 1.x ", "^1.0.0-beta.2", "1.0.0+build", "^7 || ^8.0.0-0", "1 - 2", "1 junk", "x", "x-ray", "2fa"]
+  for (const text of texts) expect(parseSpec("key", text, "/")).toEqual(asRegistrySpec(npa.resolve("key", text)))
+  expect(parseSpec("key", "1.0.0-a.TGZ", "/").kind).toBe("tarball")
+})
+
 test("what only looks like a name is not taken for one", () => {
   expect(parseArgument("pkg.tgz", "/").spec.kind).toBe("tarball")
   expect(parseArgument("user/repo", "/").spec.kind).toBe("git")

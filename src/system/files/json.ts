@@ -16,17 +16,16 @@ export function styleOf(text: string): JsonStyle {
   return { indent: indent ?? "", newline: newline ?? "\n" }
 }
 
-export function nestsTooDeep(value: object): boolean {
-  let depth = 0
-  for (let level: unknown[] = [value]; level.length > 0 && depth <= limits.jsonDepth; depth++) {
-    const below: unknown[] = []
-    for (const item of level) {
-      for (const child of Object.values(item as object)) if (typeof child === "object" && child) below.push(child)
-    }
-    level = below
+function isDeeperThan(levels: number, value: object): boolean {
+  if (levels === 0) return true
+  for (const key in value) {
+    const child = (value as JsonObject)[key]
+    if (typeof child === "object" && child && isDeeperThan(levels - 1, child)) return true
   }
-  return depth > limits.jsonDepth
+  return false
 }
+
+export const nestsTooDeep = (value: object): boolean => isDeeperThan(limits.jsonDepth, value)
 
 /** Engines word their syntax errors differently and often give no position, so a second parser finds it. */
 function describeSyntaxError(text: string, file: string, cause: unknown): ErrorFacts {
