@@ -44,7 +44,7 @@ export const formerChoices = (project: Project, current: readonly Choice[]): Cho
 export const newChoices = (project: Project, current: readonly Choice[]): Choice[] =>
   without(current, notedChoices(project) ?? current)
 
-export function noteChoices(project: Project, current: readonly Choice[]): void {
+export function recordChoices(project: Project, current: readonly Choice[]): void {
   if (project.config.settings["dry-run"]) return
   const noted = notedChoices(project)
   const added = without(current, noted ?? [])

@@ -26,7 +26,7 @@ import { installedEntries } from "./installed.ts"
 import { dropLeftovers, dropOrphanedForks } from "./leftovers.ts"
 import { targetOf } from "./lookup.ts"
 import { openDraft } from "./open.ts"
-import { choicesOf, noteChoices } from "./override-history.ts"
+import { choicesOf, recordChoices } from "./override-history.ts"
 import { unmetEdges, unmetWarnings } from "./repairs.ts"
 import type { ResolveRequest } from "./request.ts"
 import { dropUnlinkedHolders, isReshaped } from "./reshaping.ts"
@@ -49,7 +49,7 @@ export const concludePass = (context: SpecContext, draft: Draft, emit: (event: P
   attempt(
     (): Pass => {
       const warnings = unmetWarnings(unmetEdges(context, draft).filter(({ conflictAccepted }) => !conflictAccepted))
-      if (context.overrides || warnings.length > 0) noteChoices(context.project, choicesOf(context.overrides))
+      if (context.overrides || warnings.length > 0) recordChoices(context.project, choicesOf(context.overrides))
       return { tree: finish(context, draft, emit), warnings }
     },
     FetchError,

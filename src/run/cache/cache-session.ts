@@ -12,8 +12,8 @@ import { type Claims, openClaims } from "./claims.ts"
 import { type Installed, lookAtInstalled } from "./installed.ts"
 import type { Disk } from "./key-sources.ts"
 import { commandsOf, type Keys, makeKeys, type TaskKey } from "./keys.ts"
-import { openLedger, ownerOf } from "./ledger.ts"
 import { openLocalCache } from "./local-cache.ts"
+import { openOutputOwners, ownerOf } from "./output-owners.ts"
 import { contentOf, listOutputs, type OutputArea, outputAt, statsAt } from "./outputs.ts"
 import type { Situation } from "./restoration.ts"
 import { openRunState, type RunState } from "./run-state.ts"
@@ -46,7 +46,7 @@ export const openSession = (
     const { config, root } = project
     const trees = yield* readTrees(root.path)
     const open = Option.getOrUndefined(yield* Effect.serviceOption(TaskCache))?.open ?? openLocalCache
-    const [state, ledger] = [openRunState(project), openLedger(project)]
+    const [state, owners] = [openRunState(project), openOutputOwners(project)]
     const { digestFile } = state
     const members = new Set(everyPackage(project).map(({ path }) => path))
     const isMember = (folder: string): boolean => members.has(folder)
@@ -55,11 +55,11 @@ export const openSession = (
       digestFile,
       cacheFolder: config.cacheFolder,
       siblings: new Map(project.workspaces.map(({ name, path }) => [name, path])),
-      ledger,
+      owners,
       areaOf: (workspace, script, globs) => ({ root, workspace, script, globs, digestFile, isMember }),
       isMade: (path) => {
         const output = outputAt({ root, digestFile }, path, path, statsAt(path))
-        return output !== undefined && ledger.isMade(locationOf(root.path, path), contentOf(output))
+        return output !== undefined && owners.isMade(locationOf(root.path, path), contentOf(output))
       }
     }
     let look = lookAtInstalled(project, state)
@@ -74,12 +74,12 @@ export const openSession = (
   })
 
 /** A task's outputs as they are now, with what is known of them. */
-export function situationOf({ ledger }: CacheSession, task: Task, area: OutputArea): Situation {
-  const { cleared, commands } = ledger.recordOf(area)
+export function situationOf({ owners }: CacheSession, task: Task, area: OutputArea): Situation {
+  const { cleared, commands } = owners.recordOf(area)
   return {
     ...listOutputs(area),
     area,
-    ownerOf: ownerOf(ledger, area),
+    ownerOf: ownerOf(owners, area),
     cleared: commands === commandsOf(task) ? cleared : []
   }
 }

@@ -18,11 +18,11 @@ import type { Verdict } from "./dry-run.ts"
 import { cachingOf, type Invocation, off, pipedInput } from "./eligibility.ts"
 import { watchIdleGlobs } from "./idle-globs.ts"
 import { examine, restore } from "./lookup.ts"
+import { makeOutputLock } from "./output-lock.ts"
 import type { RemoteStore, SharingSession } from "./remote-store.ts"
 import { openStoring } from "./storing.ts"
 import { logRecorder, replayLog } from "./task-log.ts"
 import { trackOutputs } from "./tracking.ts"
-import { takingTurns } from "./turns.ts"
 
 type Work = Parameters<Performer>[1]
 
@@ -79,7 +79,7 @@ export const openCaching = (
       notKept,
       failed: ({ task }, error) => warn(`Cannot cache ${task.id}`, error)
     })
-    const inTurn = takingTurns()
+    const withOutputLock = makeOutputLock()
 
     const idleGlobs = watchIdleGlobs()
     const nameIdleGlobs = Effect.sync(() => void idleGlobs.warnings().map(emit))
@@ -158,7 +158,7 @@ export const openCaching = (
         const definition = cachingOf(plan, task, invocation)
         if (definition === pipedInput) notKept({ task }, definition.reasons.join())
         if ("reasons" in definition) return runUncached(task, work)
-        return inTurn(
+        return withOutputLock(
           extentOf({ workspace: task.workspace, globs: definition.outputs }),
           runCached(task, definition, work)
         )

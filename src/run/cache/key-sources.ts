@@ -13,12 +13,12 @@ import type { Pipeline, TaskDefinition } from "../tasks/pipeline.ts"
 import { undeclaredBuild } from "./built.ts"
 import { inheritedInputs } from "./implicit-inputs.ts"
 import { type InputRules, readFiles, readInputs, type Sources } from "./inputs.ts"
-import { type Ledger, ownerOf } from "./ledger.ts"
+import { type OutputOwners, ownerOf } from "./output-owners.ts"
 import { listOutputs, type OutputArea } from "./outputs.ts"
 import type { Files, Reading, Readings } from "./readings.ts"
 
 export interface Disk extends Sources {
-  readonly ledger: Ledger
+  readonly owners: OutputOwners
   readonly areaOf: (workspace: Workspace, script: string, globs: GlobSet) => OutputArea
 }
 
@@ -44,8 +44,8 @@ const patchRules: InputRules = { ...everything, inputs: compileGlobs(["**/*.{pat
 export const leavesFolder = ({ searches }: GlobSet): boolean => searches.some(({ base }) => isOutside(base))
 
 /** Without what other tasks made in a folder that they share. */
-export function ownShare(ledger: Ledger, area: OutputArea, files: Files): Files {
-  const owner = ownerOf(ledger, area)
+export function ownShare(owners: OutputOwners, area: OutputArea, files: Files): Files {
+  const owner = ownerOf(owners, area)
   return new Map([...files].filter(([path, { content }]) => owner(path, content) !== "another task"))
 }
 
@@ -69,7 +69,7 @@ export function keySources(project: Project, pipeline: Pipeline, disk: Disk, rea
     if (!globs?.searches.length) return []
     const reading = readings.of(`outputs ${workspace.location}#${script}`, workspace.path, (trail) => {
       const area = disk.areaOf(workspace, script, globs)
-      return ownShare(disk.ledger, area, listOutputs(area, trail).found)
+      return ownShare(disk.owners, area, listOutputs(area, trail).found)
     })
     return [marked(reading, leavesFolder(globs) || workspace === project.root)]
   }

@@ -188,7 +188,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
     forgetFiles,
     assumeOutputs: (area, files, trail) => {
       for (const one of sources.outputs(area.workspace, area.script))
-        one.assume(ownShare(disk.ledger, area, files), trail)
+        one.assume(ownShare(disk.owners, area, files), trail)
     },
     keyFor: (task) => {
       if (isAnyDoubted) for (const reading of readingsOf(task)) reading.files()

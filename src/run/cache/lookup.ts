@@ -37,7 +37,7 @@ function offerFrom(
 /** An entry that fits, or why one that exists does not. */
 const lookIn = Effect.fnUntraced(function* (session: SharingSession, source: Source, { task, area, key }: KeyedTask) {
   const conditional = conditionalKey(key)
-  const wasConditional = session.ledger.recordOf(area).lastEntry === conditional
+  const wasConditional = session.owners.recordOf(area).lastEntry === conditional
   let situation: Situation | undefined
   let reason: string | undefined
   for (const slot of wasConditional ? [conditional, key] : [key, conditional]) {
@@ -64,12 +64,12 @@ const lookUp = (session: SharingSession, keyed: KeyedTask): Effect.Effect<Hit | 
     found === undefined && session.remote ? lookIn(session, "remote", keyed) : Effect.succeed(found)
   )
 
-function recordHit({ ledger }: SharingSession, { entry, situation: { area, ownerOf } }: Hit): void {
-  const record = ledger.recordOf(area)
+function recordHit({ owners }: SharingSession, { entry, situation: { area, ownerOf } }: Hit): void {
+  const record = owners.recordOf(area)
   const stillOurs = (entry.kept ?? []).filter((output) => ownerOf(output.path, contentOf(output)) === "task")
   const made = new Map([...entry.outputs, ...stillOurs].map((output) => [output.path, contentOf(output)]))
   const isKnown = made.size === record.made.size && [...made].every(([path, is]) => record.made.get(path) === is)
-  if (!isKnown || record.lastEntry !== entry.key) ledger.write(area, { ...record, made, lastEntry: entry.key })
+  if (!isKnown || record.lastEntry !== entry.key) owners.write(area, { ...record, made, lastEntry: entry.key })
 }
 
 const writeOutputs = (
@@ -126,7 +126,7 @@ export const examine = (session: SharingSession, keyed: KeyedTask): Effect.Effec
       yield* attempt(() => session.keys.assumeOutputs(area, files, new Trail()))
       return { cache: "hit", key, source: hit.source, reasons: [] }
     }
-    const { lastEntry } = session.ledger.recordOf(area)
+    const { lastEntry } = session.owners.recordOf(area)
     if (lastEntry === undefined) return miss("it has no cached result yet")
     const earlier = yield* session.store.get(lastEntry)
     const changes = earlier && isWellFormed(earlier) ? differences(earlier.parts, parts) : []

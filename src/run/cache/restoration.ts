@@ -1,7 +1,7 @@
 // The restoring rule. An entry fits only if the disk can be made as the script would leave it by touching nothing
 // but what the task itself made.
 import { join } from "node:path"
-import type { Owner } from "./ledger.ts"
+import type { Owner } from "./output-owners.ts"
 import { contentOf, foldersAbove, type Listing, type OutputArea, statsAt } from "./outputs.ts"
 import type { CacheEntry, Output } from "./task-cache.ts"
 

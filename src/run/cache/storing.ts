@@ -18,15 +18,15 @@ export interface Result extends KeyedTask {
   readonly installedStamp: string
 }
 
-const save = Effect.fnUntraced(function* ({ project, store, remote, ledger }: SharingSession, result: Result) {
+const save = Effect.fnUntraced(function* ({ project, store, remote, owners }: SharingSession, result: Result) {
   const { area, parts, log, duration, attribution } = result
   const { outputs, kept, cleared } = attribution
   const key = kept.length > 0 ? conditionalKey(result.key) : result.key
   const files = filesAmong(area, outputs)
   const entry = { key, parts: abridge(parts), outputs, cleared, duration, log, ...(kept.length > 0 && { kept }) }
   yield* store.put(entry, files)
-  const record = yield* attempt(() => ledger.recordOf(area))
-  yield* attempt(() => ledger.write(area, { ...record, lastEntry: key }))
+  const record = yield* attempt(() => owners.recordOf(area))
+  yield* attempt(() => owners.write(area, { ...record, lastEntry: key }))
   // What builds on an earlier run's files fits no new machine, unlike what only passed over a committed one.
   if (!remote || kept.some(({ path }) => record.made.has(path))) return
   yield* remote.upload(entry, files, { store, prefix: checkoutPath(project, "uploading") })

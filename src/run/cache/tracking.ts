@@ -18,7 +18,7 @@ export const trackOutputs = (
   area: OutputArea
 ): Effect.Effect<() => Attribution, SystemError, Scope.Scope> =>
   Effect.gen(function* () {
-    const { ledger, claims, git } = session
+    const { owners, claims, git } = session
     const claim = yield* Effect.acquireRelease(
       attempt(() => claims.claim(extentOf(area))),
       ({ release }) => Effect.sync(release)
@@ -26,10 +26,10 @@ export const trackOutputs = (
     const before = yield* attempt(() => situationOf(session, task, area))
     const endWatch = watchFolders(area)
     const conclude = (): Attribution => {
-      const record = ledger.recordOf(area)
+      const record = owners.recordOf(area)
       const found = attribute({ before, removedFolders: endWatch(), after: listOutputs(area), record, git })
       if (!claim.isAlone()) return { ...found, doubt: "another run may have written the same outputs" }
-      ledger.write(area, { ...record, made: found.made, cleared: found.cleared, commands: commandsOf(task) })
+      owners.write(area, { ...record, made: found.made, cleared: found.cleared, commands: commandsOf(task) })
       return found
     }
     let attribution: Attribution | undefined

@@ -76,7 +76,7 @@ const remoteStoreOf = Effect.fnUntraced(function* (
     )
   })
   const uploads = yield* FiberSet.make<void, never>()
-  const inTurn = concurrencyLimiter(uploadsAtOnce)
+  const limited = concurrencyLimiter(uploadsAtOnce)
   const announceWait = Effect.delay(
     Effect.sync(() => emit(notice("Waiting for uploads to the remote cache"))),
     quietWait
@@ -98,7 +98,7 @@ const remoteStoreOf = Effect.fnUntraced(function* (
         const sending = Effect.catchAll(send(entry, files, origin), ({ message }) =>
           Effect.sync(() => complain("notUploaded", message))
         )
-        yield* FiberSet.run(uploads, Effect.interruptible(inTurn(sending)))
+        yield* FiberSet.run(uploads, Effect.interruptible(limited(sending)))
       }),
     drain: Effect.raceFirst(FiberSet.awaitEmpty(uploads), Effect.zipRight(announceWait, Effect.never))
   } satisfies RemoteStore

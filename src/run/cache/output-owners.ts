@@ -32,7 +32,7 @@ interface Stored extends Omit<TaskRecord, "made"> {
   readonly made: readonly (readonly [string, string])[]
 }
 
-export interface Ledger {
+export interface OutputOwners {
   readonly recordOf: (maker: Maker) => TaskRecord
   readonly write: (maker: Maker, record: TaskRecord) => void
   /** Whether a task, other than `except`, left this content there. */
@@ -40,7 +40,7 @@ export interface Ledger {
 }
 
 /** A file for each task, so that runs side by side keep each other's records. */
-export function openLedger(project: Pick<Project, "root" | "config">): Ledger {
+export function openOutputOwners(project: Pick<Project, "root" | "config">): OutputOwners {
   const folder = checkoutPath(project, "made-v1")
   const names = new Map<string, string>()
   const nameOf = ({ workspace, script }: Maker): string => {
@@ -83,10 +83,10 @@ export function openLedger(project: Pick<Project, "root" | "config">): Ledger {
 export type Owner = "task" | "another task" | "nobody"
 
 /** Who made what is at one of a task's output paths. */
-export function ownerOf(ledger: Ledger, maker: Maker): (path: string, content: string) => Owner {
-  const { made } = ledger.recordOf(maker)
+export function ownerOf(owners: OutputOwners, maker: Maker): (path: string, content: string) => Owner {
+  const { made } = owners.recordOf(maker)
   return (path, content) => {
     if (made.get(path) === content) return "task"
-    return ledger.isMade(joinLocation(maker.workspace.location, path), content, maker) ? "another task" : "nobody"
+    return owners.isMade(joinLocation(maker.workspace.location, path), content, maker) ? "another task" : "nobody"
   }
 }

@@ -2,10 +2,10 @@ import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import { type Extent, overlap } from "./claims.ts"
 
-type InTurn = <A, E, R>(extent: Extent, work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+type OutputLock = <A, E, R>(extent: Extent, work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 
 /** Tasks of one run that share outputs go one after another: nothing else tells which of them made a file. */
-export function takingTurns(): InTurn {
+export function makeOutputLock(): OutputLock {
   const queue = new Set<{ readonly extent: Extent; readonly done: Deferred.Deferred<void> }>()
   return (extent, work) =>
     Effect.acquireUseRelease(
