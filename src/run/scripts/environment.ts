@@ -39,7 +39,7 @@ export function projectEnvironment(
     INIT_CWD: cwd,
     NODE: tools.node,
     npm_node_execpath: tools.node,
-    npm_execpath: host.entryPoint,
+    npm_execpath: tools.cliScript,
     npm_config_node_gyp: tools.nodeGyp,
     npm_config_cache: dirname(cacheFolder),
     npm_config_local_prefix: root

@@ -13,6 +13,8 @@ export interface Tools {
   readonly nodeGyp: string | undefined
   /** Holds `node-gyp` and `ws-effect`. Undefined where no folder could be written. */
   readonly shimFolder: string | undefined
+  /** A file that starts ws-effect when Node runs it. */
+  readonly cliScript: string | undefined
 }
 
 function findNodeGyp(host: HostFacts, root: string): string | undefined {
@@ -37,6 +39,16 @@ function shimFiles(commands: Readonly<Record<string, readonly string[] | undefin
   })
 }
 
+const relayName = "ws-effect-cli.cjs"
+
+/** Runners start `node $npm_execpath`, and Node cannot run the sources that Deno was started from. */
+const relayTo = ([program, ...words]: readonly string[]): string => `#!/usr/bin/env node
+const args = [...${JSON.stringify(words)}, ...process.argv.slice(2)]
+const child = require("node:child_process").spawn(${JSON.stringify(program)}, args, { stdio: "inherit" })
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal))
+child.on("exit", (code, signal) => process.exit(code ?? 128 + require("node:os").constants.signals[signal]))
+`
+
 /** The folder is named by its content and appears in one rename, so any number of runs can share it. */
 function writeShims(parent: string, files: readonly [string, string][]): string | undefined {
   const folder = join(parent, fingerprint(JSON.stringify(files)))
@@ -59,9 +71,13 @@ export function prepareTools(host: HostFacts, setup: ScriptSetup): Tools {
   const nodeGyp = setup.nodeGyp ?? findNodeGyp(host, root)
   const launcher = /\.[cm]?js$/.test(nodeGyp ?? "") ? [node] : []
   const gypCommand = nodeGyp === undefined ? undefined : [...launcher, nodeGyp]
-  const files = shimFiles({ "node-gyp": gypCommand, "ws-effect": ownCommand(host) })
+  const command = ownCommand(host)
+  const files = shimFiles({ "node-gyp": gypCommand, "ws-effect": command })
+  const needsRelay = command !== undefined && host.runtime === "deno" && host.entryPoint?.endsWith(".ts")
+  if (needsRelay) files.push([relayName, relayTo(command)])
   const shimFolder =
     writeShims(join(cacheFolder, cacheFolders.shims), files) ??
     writeShims(join(root, "node_modules/.cache/ws-effect", cacheFolders.shims), files)
-  return { node, nodeGyp, shimFolder }
+  const cliScript = needsRelay && shimFolder ? join(shimFolder, relayName) : host.entryPoint
+  return { node, nodeGyp, shimFolder, cliScript }
 }

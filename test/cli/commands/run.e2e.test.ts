@@ -74,6 +74,14 @@ test("a nested run acts as if typed in that folder, without warnings", async ({ 
   expect([box.marks(), stderr]).toEqual([["a", "a"], expect.not.stringContaining("warn")])
 })
 
+test("a runner can start ws-effect again through npm_execpath, and gets its exit code", async ({ box }) => {
+  const again = '"$npm_node_execpath" "$npm_execpath" run'
+  const scripts = { outer: `${again} inner; ${again} bad; ${mark("$?")}`, inner: mark("inner"), bad: "exit 7" }
+  box.monorepo({ a: { scripts } })
+  await box.run("run outer -w a")
+  expect(box.marks()).toEqual(["inner", "7"])
+})
+
 test("a lifecycle script learns which command runs it", async ({ box }) => {
   box.monorepo({ a: { scripts: { prepare: mark("$npm_command") } } })
   for (const line of ["i", "pack -w a"]) await box.run(line, { env: { npm_command: "exec" } })
