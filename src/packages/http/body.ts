@@ -1,62 +1,43 @@
 import { Buffer } from "node:buffer"
-import type { IncomingMessage } from "node:http"
-import type { Share } from "../../model/budget.ts"
-
-/** An answer up to this size never waits for memory. Their number is bounded, and their sum small. */
-const smallAnswer = 256 * 1024
-
-export interface BodyRules {
-  readonly maxBytes: number
-  readonly memory: Share | undefined
-}
-
-interface BodyListener {
-  readonly onTooLarge: () => void
-  /** `isHeldBack` while it is we who keep the server waiting. */
-  readonly onProgress: (isHeldBack: boolean) => void
-  readonly onEnd: (body: Uint8Array, isCutShort: boolean) => void
-}
 
 /** A copy of `size` bytes, in memory of its own that can be moved to a thread. */
-function resized(body: Buffer, size: number): Buffer {
+function resized(bytes: Uint8Array, size: number): Uint8Array {
   const copy = Buffer.allocUnsafeSlow(size)
-  body.copy(copy)
+  copy.set(size < bytes.length ? bytes.subarray(0, size) : bytes)
   return copy
 }
 
-/** Collects an answer's body, and stops reading while there is no memory to be had for it. */
-export function receiveBody(incoming: IncomingMessage, { maxBytes, memory }: BodyRules, listener: BodyListener): void {
-  const announced = Number(incoming.headers["content-length"] ?? 0)
-  let content: Buffer = Buffer.allocUnsafeSlow(0)
-  let [size, taken] = [0, smallAnswer]
-  const proceed = (): void => {
-    listener.onProgress(false)
-    incoming.resume()
-  }
-  const take = (capacity: number): void => {
-    const more = capacity - taken
-    if (more <= 0 || !memory) return
-    taken = capacity
-    if (memory.take(more, proceed)) return
-    incoming.pause()
-    listener.onProgress(true)
+const nothing = new Uint8Array()
+
+/** Collects an answer's body in one piece. */
+export class Body {
+  /** What the Content-Length says, or 0. */
+  readonly announced: number
+  readonly #maxBytes: number
+  #content: Uint8Array = nothing
+  size = 0
+
+  constructor(announced: number, maxBytes: number) {
+    this.announced = announced
+    this.#maxBytes = maxBytes
   }
 
-  if (announced > maxBytes) {
-    listener.onTooLarge()
-    return
+  /** The memory that it takes, or is about to. */
+  get capacity(): number {
+    return Math.max(this.announced, this.#content.length)
   }
-  // Copied as they come, the chunks die young, which spares the collector.
-  incoming.on("data", (chunk: Buffer) => {
-    listener.onProgress(false)
-    const needed = size + chunk.length
-    if (needed > maxBytes) return listener.onTooLarge()
-    if (needed > content.length) {
-      content = resized(content, needed <= announced ? announced : Math.min(2 * needed, maxBytes))
-      take(content.length)
+
+  append(chunk: Uint8Array): void {
+    const needed = this.size + chunk.length
+    if (needed > this.#content.length) {
+      const roomy = needed <= this.announced ? this.announced : Math.min(2 * needed, this.#maxBytes)
+      this.#content = resized(this.#content, roomy)
     }
-    size += chunk.copy(content, size)
-  })
-  incoming.on("end", () => listener.onEnd(size === content.length ? content : resized(content, size), size < announced))
-  take(announced)
+    this.#content.set(chunk, this.size)
+    this.size = needed
+  }
+
+  bytes(): Uint8Array {
+    return this.size > 0 && this.size === this.#content.length ? this.#content : resized(this.#content, this.size)
+  }
 }

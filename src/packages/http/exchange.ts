@@ -1,19 +1,16 @@
-import type { ClientRequest, IncomingMessage } from "node:http"
 import * as Effect from "effect/Effect"
-import type { Budget } from "../../model/budget.ts"
+import type { Budget, Share } from "../../model/budget.ts"
 import { amend, asSystemError, FetchError, messageOf, type SystemError } from "../../model/errors.ts"
 import { inMiB } from "../../model/limits.ts"
 import { redact } from "../../model/redact.ts"
 import { isDenied } from "../../system/files/absent.ts"
-import { type BodyRules, receiveBody } from "./body.ts"
+import { Body } from "./body.ts"
 import type { HttpResponse } from "./response.ts"
-import type { Transport } from "./transport.ts"
+import type { AnswerListener, Call, Outgoing, Transport } from "./transport.ts"
 
-interface Exchange extends BodyRules {
-  readonly url: URL
-  readonly method: string
-  readonly headers: Readonly<Record<string, string>>
-  readonly body: Uint8Array | undefined
+interface Exchange extends Outgoing {
+  readonly maxBytes: number
+  readonly memory: Share | undefined
   /** How long the server may stay silent, in milliseconds. */
   readonly patience: number
 }
@@ -38,17 +35,8 @@ export function networkError(url: URL, cause: unknown): FetchError | SystemError
   return new FetchError({ code: known, message, url: redact(url.href), hint, cause })
 }
 
-const uploadPiece = 64 * 1024
-
-/** Sends a body piece by piece, so that its progress can be seen. */
-function upload(outgoing: ClientRequest, body: Uint8Array | undefined, onProgress: () => void): void {
-  if (body === undefined || body.length <= uploadPiece) return void outgoing.end(body)
-  outgoing.write(body.subarray(0, uploadPiece), (error) => {
-    if (error || outgoing.destroyed) return
-    onProgress()
-    upload(outgoing, body.subarray(uploadPiece), onProgress)
-  })
-}
+/** An answer up to this size never waits for memory. Their number is bounded, and their sum small. */
+const smallAnswer = 256 * 1024
 
 /** The system buffers some MiB of an upload and does not say how they drain, so each earns the same time again. */
 const patienceFor = ({ body, patience }: Exchange): number =>
@@ -61,23 +49,21 @@ export const exchange = (
   request: Exchange
 ): Effect.Effect<HttpResponse, FetchError | SystemError> =>
   Effect.async((resume) => {
-    const { url, method, headers, body, maxBytes, memory } = request
+    const { url, maxBytes, memory } = request
     const patience = patienceFor(request)
     const socket = sockets.share()
-    let outgoing: ClientRequest | undefined
-    let answer: IncomingMessage | undefined
+    let call: Call | undefined
+    let answer: (Pick<HttpResponse, "status" | "headers"> & { readonly body: Body }) | undefined
     let silence: ReturnType<typeof setTimeout> | undefined
-    let [settled, isHeldBack] = [false, false]
+    let allowed = smallAnswer
+    let settled = false
+    let isHeldBack = false
     const settle = (isWhole: boolean): void => {
       settled = true
       clearTimeout(silence)
-      // A server may refuse an upload before it has all of it.
-      if (!isWhole || !outgoing?.writableEnded) outgoing?.destroy()
-      if (!isWhole) {
-        answer?.removeAllListeners("data")
-        memory?.release()
-      }
-      // By then the connection is back in the agent's pool, and the next request need not open another.
+      call?.close(isWhole)
+      if (!isWhole) memory?.release()
+      // By then the connection is back in its pool, and the next request need not open another.
       queueMicrotask(socket.release)
     }
     const abort = (error: FetchError | SystemError): void => {
@@ -85,42 +71,59 @@ export const exchange = (
       settle(false)
       resume(Effect.fail(error))
     }
-    const fail = (cause: unknown): void => abort(networkError(url, cause))
     const refuse = (code: string, message: string): void =>
       abort(new FetchError({ code, message, url: redact(url.href) }))
+    const refuseSize = (): void => refuse("ETOOLARGE", `The answer is larger than ${inMiB(maxBytes)}`)
     const stalled = (): void => {
       if (!isHeldBack) refuse("ETIMEDOUT", `The server sent nothing for ${patience} ms (fetch-timeout)`)
     }
-    const onProgress = (isWaiting = false): void => {
-      isHeldBack = isWaiting
+    const onProgress = (): void => {
       if (!settled) silence?.refresh()
     }
-
-    const receive = (incoming: IncomingMessage): void => {
-      answer = incoming
+    const proceed = (): void => {
+      isHeldBack = false
       onProgress()
-      receiveBody(incoming.on("error", fail), request, {
-        onProgress,
-        onTooLarge: () => refuse("ETOOLARGE", `The answer is larger than ${inMiB(maxBytes)}`),
-        onEnd: (content, isCutShort) => {
-          const status = incoming.statusCode ?? 0
-          if (status === 200 && isCutShort) refuse("ECONNRESET", "The download was cut short")
-          if (settled) return
-          settle(true)
-          const answered = incoming.headers as HttpResponse["headers"]
-          resume(Effect.succeed({ url: redact(url.href), status, headers: answered, body: content }))
-        }
-      })
+      if (!settled) call?.resume()
+    }
+    /** Stops reading while there is no memory to be had for the body. */
+    const makeRoom = ({ capacity }: Body): void => {
+      if (capacity <= allowed || !memory || isHeldBack) return
+      isHeldBack = !memory.take(capacity - allowed, proceed)
+      allowed = capacity
+      if (isHeldBack) call?.pause()
+    }
+
+    const listener: AnswerListener = {
+      onSent: onProgress,
+      onError: (cause) => abort(networkError(url, cause)),
+      onHead: (status, headers) => {
+        onProgress()
+        answer = { status, headers, body: new Body(Number(headers["content-length"] ?? 0), maxBytes) }
+        if (answer.body.announced > maxBytes) refuseSize()
+        else makeRoom(answer.body)
+      },
+      onData: (chunk) => {
+        if (settled || !answer) return
+        if (answer.body.size + chunk.length > maxBytes) return refuseSize()
+        onProgress()
+        answer.body.append(chunk)
+        makeRoom(answer.body)
+      },
+      onEnd: () => {
+        if (settled || !answer) return
+        const { status, headers, body } = answer
+        if (status === 200 && body.size < body.announced) return refuse("ECONNRESET", "The download was cut short")
+        settle(true)
+        resume(Effect.succeed({ url: redact(url.href), status, headers, body: body.bytes() }))
+      }
     }
     const begin = (): void => {
       if (settled) return
       if (patience > 0) silence = setTimeout(stalled, patience)
       try {
-        outgoing = transport.open(url, method, headers)
-        outgoing.on("error", fail).on("response", receive)
-        upload(outgoing, body, onProgress)
+        call = transport.send(request, listener)
       } catch (cause) {
-        fail(cause)
+        listener.onError(cause)
       }
     }
     // What an earlier try or a redirect took is no longer needed, and those who have the sockets may be waiting for it.

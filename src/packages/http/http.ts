@@ -1,11 +1,11 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { Budget, type Share } from "../../model/budget.ts"
+import { bestEffort } from "../../model/best-effort.ts"
+import type { Share } from "../../model/budget.ts"
 import { attempt, ConfigError, FetchError, type SystemError } from "../../model/errors.ts"
 import { debug, notice } from "../../model/events.ts"
 import { productVersion } from "../../model/product.ts"
-import { remember } from "../../model/records.ts"
 import { redact } from "../../model/redact.ts"
 import type { Config } from "../../project/config/config.ts"
 import type { Settings } from "../../project/config/settings/index.ts"
@@ -14,12 +14,11 @@ import { Reporter } from "../../system/host/reporter.ts"
 import { type Credentials, credentialsFor } from "../auth/credentials.ts"
 import { isHtml, noticeOf, notJson } from "./answers.ts"
 import { decoded, isGzipped } from "./content-encoding.ts"
-import { exchange, networkError } from "./exchange.ts"
-import { proxyFor } from "./proxy.ts"
+import { exchange } from "./exchange.ts"
+import { openPools } from "./pools.ts"
 import { isRedirect, maxRedirects, redirected } from "./redirect.ts"
 import type { HttpResponse } from "./response.ts"
 import { withRetries } from "./retry.ts"
-import { openTransport, type Transport } from "./transport.ts"
 
 export interface HttpRequest {
   readonly url: string
@@ -44,7 +43,7 @@ export class Http extends Context.Tag("ws-effect/Http")<
 >() {}
 
 function webAddress(text: string, base?: URL): Effect.Effect<URL, FetchError> {
-  const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined
+  const url = bestEffort(() => new URL(text, base))
   if (url?.protocol === "http:" || url?.protocol === "https:") return Effect.succeed(url)
   return new FetchError({
     code: "EINVALIDURL",
@@ -54,45 +53,15 @@ function webAddress(text: string, base?: URL): Effect.Effect<URL, FetchError> {
   })
 }
 
-/** The connections to one origin. */
-interface Pool {
-  readonly opening: Promise<Transport>
-  readonly sockets: Budget
-  transport?: Transport
-}
-
 export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
   Http,
   Effect.gen(function* () {
     const host = yield* Host
     const { emit } = yield* Reporter
     const userAgent = `ws-effect/${productVersion} node/${host.nodeVersion} ${host.os} ${host.cpu}`
-    const pools = new Map<string, Pool>()
-    yield* Effect.addFinalizer(() =>
-      Effect.promise(() => Promise.allSettled([...pools.values()].map(async (pool) => (await pool.opening).close())))
-    )
+    const poolFor = yield* openPools(host)
 
     const once = (settings: Settings, request: HttpRequest, url: URL, credentials: Credentials | undefined) => {
-      const { cafile, ca, cert, maxsockets } = settings
-      const proxy = proxyFor(url, settings, host.env)
-      const key = [
-        url.origin,
-        proxy,
-        credentials?.certfile,
-        cafile,
-        ca,
-        cert,
-        maxsockets,
-        settings["strict-ssl"]
-      ].join()
-      const pool = remember(
-        pools,
-        key,
-        (): Pool => ({
-          opening: openTransport(url.protocol === "https:", proxy, settings, credentials),
-          sockets: new Budget(Math.max(1, maxsockets))
-        })
-      )
       const { method = "GET", body, maxBytes, memory } = request
       const headers = {
         "user-agent": userAgent,
@@ -101,15 +70,9 @@ export const HttpLive: Layer.Layer<Http, never, Host | Reporter> = Layer.scoped(
         ...(credentials?.authorization && { authorization: credentials.authorization })
       }
       const message = { url, method, headers, body, maxBytes, memory, patience: settings["fetch-timeout"] }
-      if (pool.transport) return exchange(pool.transport, pool.sockets, message)
-      const opened = Effect.tryPromise({
-        try: () => pool.opening,
-        catch: (cause) => (cause instanceof ConfigError ? cause : networkError(url, cause))
-      })
-      return Effect.flatMap(opened, (transport) => {
-        pool.transport = transport
-        return exchange(transport, pool.sockets, message)
-      })
+      return Effect.flatMap(poolFor(settings, url, method, credentials), ({ transport, sockets }) =>
+        exchange(transport, sockets, message)
+      )
     }
 
     const noticed = new Set<string>()
