@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer"
 import { unescape as percentDecode } from "node:querystring"
+import { bestEffort } from "../../model/best-effort.ts"
 import { ConfigError } from "../../model/errors.ts"
 import { type Config, rawValue, sourceOf } from "../../project/config/config.ts"
 
@@ -11,7 +12,7 @@ export interface Credentials {
   readonly keyfile: string | undefined
 }
 
-const parsed = (text = ""): URL | undefined => (URL.canParse(text) ? new URL(text) : undefined)
+const parsed = (text = ""): URL | undefined => bestEffort(() => new URL(text))
 
 const basic = (user: string, password: string): string =>
   `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`
@@ -31,13 +32,13 @@ function credentialsUnder(config: Config, prefix: string): Credentials | undefin
   return authorization || (certfile && keyfile) ? { prefix, authorization, certfile, keyfile } : undefined
 }
 
-const hasSettingsUnder = ({ sources }: Config, origin: string): boolean =>
-  sources.some(({ values }) => [...values.keys()].some((key) => key.startsWith(origin)))
-
 function byLongestPrefix(config: Config, url: URL): Credentials | undefined {
-  const longest = hasSettingsUnder(config, `//${url.host}`) ? `//${url.host}${url.pathname}` : ""
-  for (let prefix = longest; prefix.length > 2; prefix = prefix.replace(/(?:[^/]+|\/)$/, "")) {
-    const found = credentialsUnder(config, prefix)
+  const address = `//${url.host}${url.pathname}`
+  // A prefix ends at a slash or just before one, so that `//host/a` does not serve `//host/ab`.
+  const covers = (prefix: string): boolean =>
+    address.startsWith(prefix) && (prefix.endsWith("/") || (address[prefix.length] ?? "/") === "/")
+  for (const prefix of prefixesOf(config)) {
+    const found = covers(prefix) ? credentialsUnder(config, prefix) : undefined
     if (found) return found
   }
   if (!url.username && !url.password) return undefined
@@ -67,22 +68,25 @@ function isSecureRegistry({ settings, sources }: Config, host: string, home: URL
   return registries.some((registry) => registry?.protocol === "https:" && registry.host === host)
 }
 
-const settingsSeen = new WeakMap<Config, boolean>()
+const knownPrefixes = new WeakMap<Config, readonly string[]>()
 
-/** Asked for every request, and mostly the answer is no. */
-function hasAnyCredentials(config: Config): boolean {
-  let hasAny = settingsSeen.get(config)
-  if (hasAny === undefined) {
+/** Each `//host/path/` that has settings, the longest first. Asked for every request. */
+function prefixesOf(config: Config): readonly string[] {
+  let prefixes = knownPrefixes.get(config)
+  if (prefixes === undefined) {
     refuseBareKeys(config)
-    hasAny = hasSettingsUnder(config, "//")
-    settingsSeen.set(config, hasAny)
+    const keys = config.sources.flatMap(({ values }) => [...values.keys()])
+    const named = new Set(keys.flatMap((key) => /^(\/\/.+):\w+$/.exec(key)?.[1] ?? []))
+    prefixes = [...named].sort((left, right) => right.length - left.length)
+    knownPrefixes.set(config, prefixes)
   }
-  return hasAny
+  return prefixes
 }
 
 /** The credentials for a URL: its own, or else its registry's where both have one origin. Throws a ConfigError. */
 export function credentialsFor(config: Config, url: URL, registry?: string): Credentials | undefined {
-  if (!hasAnyCredentials(config) && !url.username && !url.password && !registry?.includes("@")) return undefined
+  const hasLogin = url.username || url.password || registry?.includes("@")
+  if (prefixesOf(config).length === 0 && !hasLogin) return undefined
   const home = parsed(registry)
   if (url.protocol === "http:" && home?.origin !== url.origin && isSecureRegistry(config, url.host, home)) {
     return undefined

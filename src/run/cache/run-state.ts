@@ -15,9 +15,14 @@ export interface RunState {
 
 type Checkout = Pick<Project, "root" | "config">
 
+const stems = new WeakMap<Checkout, string>()
+
 /** Where the cache keeps something that holds for one checkout only. */
-export const checkoutPath = ({ root, config }: Checkout, suffix: string): string =>
-  join(taskCacheLayout(config).projects, `${digestOf(root.path)}.${suffix}`)
+export function checkoutPath(checkout: Checkout, suffix: string): string {
+  const stem = stems.get(checkout) ?? join(taskCacheLayout(checkout.config).projects, digestOf(checkout.root.path))
+  stems.set(checkout, stem)
+  return `${stem}.${suffix}`
+}
 
 export function openRunState(checkout: Checkout): RunState {
   const file = checkoutPath(checkout, "digests")
