@@ -29,8 +29,7 @@ const isBindingPeer = (context: SpecContext, edge: Edge): boolean =>
     ? edge.type === "peer" && isOverridden(edge) && !wasLockedUnmet(edge)
     : isOverridden(edge) ||
       isHiddenPeer(edge) ||
-      (edge.type === "peer" && hasLeftScope(context, edge)) ||
-      context.project.config.settings["strict-peer-deps"]
+      (edge.type === "peer" && (hasLeftScope(context, edge) || context.project.config.settings["strict-peer-deps"]))
 
 /** Ordinary dependencies that are missing or wrong. Real lockfiles hold unmet peers and absent optional packages. */
 export function unmetEdges(context: SpecContext, draft: Draft): Edge[] {

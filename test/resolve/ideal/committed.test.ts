@@ -68,6 +68,16 @@ test("strict-peer-deps warns of a locked conflict, and refuses to mend it", asyn
   expect((await planIn(box, {}, { ...strict, "fix-lockfile": true })).error?.code).toBe("ERESOLVE")
 })
 
+test("strict-peer-deps promises no repair of an optional peer, whose own copy would be pruned", async ({ box }) => {
+  const chart = { peerDependencies: { axis: "2" }, peerDependenciesMeta: { axis: { optional: true } } }
+  listReleases(box.registry, { "page@1.0.0": needs({ chart: "1" }), "chart@1.0.0": chart, "axis@2.0.0": {} })
+  box.monorepo({ app: needs({ page: "1" }), axis: { version: "1.0.0" } })
+  const strict = { "strict-peer-deps": true }
+  await lockIn(box, {}, strict)
+  const { error, messages } = await planIn(box, {}, strict)
+  expect([error, messages]).toEqual([undefined, []])
+})
+
 test("beside a workspace's own unmet range, ci takes an override that was never applied, but not a new one", async ({
   box
 }) => {
