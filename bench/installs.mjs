@@ -1,6 +1,7 @@
 // Installs of a monorepo of real packages, beside other package managers.
 import { existsSync, rmSync } from "node:fs"
 import { join, resolve } from "node:path"
+import { fileURLToPath } from "node:url"
 import { median, peer, product, writeFiles } from "./support.mjs"
 import { measure, remove, withMirror } from "./timing.mjs"
 
@@ -60,6 +61,11 @@ const tools = {
     lock: "bun.lock",
     test: ["run", "--filter", "*", "test"],
     add: ["add", "--ignore-scripts", added]
+  }),
+  "bare Node": () => ({
+    command: [process.execPath, fileURLToPath(new URL("bare-install.mjs", import.meta.url))],
+    lockedBy: product,
+    only: ["ci", "warm"]
   })
 }
 
@@ -110,6 +116,14 @@ const cases = {
   memory: (tool) => install(tool, everything, true).megabytes
 }
 
+function warmUp(tool) {
+  if (!tool.lockedBy) return cases.cold(tool)
+  measure([...tool.lockedBy, "install", "--package-lock-only"], tool)
+  return cases.ci(tool)
+}
+
+const weighed = ["ws-effect", otherBuild, "npm"]
+
 /** One hiccup of the machine outlasts these, so they are run five times as often. */
 const briefCases = ["noop", "run", "add"]
 
@@ -121,9 +135,11 @@ export const benchmarkInstalls = (
   withMirror(delay, (registry) => {
     const names = beside ? [...toolNames, otherBuild] : toolNames
     const contenders = names.map((name) => setUp(base, name, registry, beside))
-    for (const tool of contenders) cases.cold(tool)
+    for (const tool of contenders) warmUp(tool)
     const medians = (name) => {
-      const takers = contenders.filter((tool) => name !== "memory" || ["ws-effect", "npm"].includes(tool.name))
+      const takers = contenders.filter((tool) =>
+        name === "memory" ? weighed.includes(tool.name) : (tool.only?.includes(name) ?? true)
+      )
       const length = briefCases.includes(name) ? 5 * runs : runs
       const rounds = Array.from({ length }, () => takers.map(cases[name]))
       return Object.fromEntries(takers.map((tool, at) => [tool.name, median(rounds.map((round) => round[at]))]))
