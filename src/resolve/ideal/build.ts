@@ -51,7 +51,7 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
     const chosenStrategy = context.project.config.settings["install-strategy"]
     const strategy = chosenStrategy === "linked" ? "hoisted" : chosenStrategy
     const queue = new DependencyQueue()
-    const isStale = (edge: Edge): boolean => requested.has(edge) || (isUpdated(edge) && queue.mayUpdate(edge.from))
+    const isStale = (edge: Edge): boolean => requested.has(edge) || (isUpdated(edge) && !queue.isRestless(edge.from))
     const linked = new Set<Node>()
     /** The specs that each edge has been repaired for. Its scope may change from one round to the next. */
     const repairing = new Map<Edge, string[]>()
@@ -75,11 +75,13 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
         acceptsOlder,
         isRequested,
         isRepair: repairing.has(edge),
+        staysDeep: queue.isRestless(edge.from),
         spreadsScopes: repairing.size === 0,
         entry: edge,
         warn: emit,
         placed: [],
-        disturbed: new Set()
+        disturbed: new Set(),
+        rescoped: []
       }
       place(placing, candidate, edge)
       for (const [node, cause] of placing.placed) {
@@ -93,7 +95,9 @@ export const buildTree = (building: Building): Effect.Effect<void, Failure> =>
           downloads.anticipate(sourceOf(node.content), node.content.manifest)
         }
       }
-      for (const node of placing.disturbed) queue.reopen(node)
+      // A folder that is still to have its turn must not get it early, or its dependencies would take the best places.
+      const rescoped = placing.rescoped.filter((node) => node.parent || queue.isDone(node))
+      for (const node of [...placing.disturbed, ...rescoped]) queue.reopen(node)
     }
 
     const visit = Effect.fnUntraced(function* (node: Node) {

@@ -5,8 +5,8 @@ import { isManaged } from "./problems.ts"
 
 /** Peer sets can evict each other in a ring. Past this many turns for one place, the ring is reported. */
 const maxTurns = 200
-/** Updates can undo each other too. Past this many turns, a place keeps whatever is valid. */
-const maxUpdateTurns = 20
+/** Updates can undo each other too. Past this many turns, a place keeps whatever is valid, and hoists nothing. */
+const usualTurns = 20
 
 type Waiting = readonly [depth: number, node: Node]
 
@@ -54,8 +54,8 @@ export class DependencyQueue {
     return this.#done.has(node)
   }
 
-  mayUpdate({ location }: Node): boolean {
-    return (this.#turns.get(location) ?? 0) <= maxUpdateTurns
+  isRestless({ location }: Node): boolean {
+    return (this.#turns.get(location) ?? 0) > usualTurns
   }
 
   isStuckOn({ location, edges }: Node): boolean {

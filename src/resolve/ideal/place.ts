@@ -39,8 +39,9 @@ function climb(placing: Placing, base: Omit<Proposal, "level">, start: Node): Cl
     found.best = found.last
     const isCeiling =
       strategy === "nested" || isNestedRoot(level) || (strategy === "shallow" && level.above?.location === "")
-    const isInTheWay = placing.isRepair && base.edge === placing.entry && level.children.has(base.edge.slot)
-    if (isCeiling || isInTheWay || base.candidate.content.failure) break
+    const isInTheWay = placing.isRepair && level.children.has(base.edge.slot)
+    const staysHere = base.edge === placing.entry && (isInTheWay || placing.staysDeep)
+    if (isCeiling || staysHere || base.candidate.content.failure) break
   }
   return found
 }
@@ -74,7 +75,7 @@ function settle(placing: Placing, { candidate, edge, level }: Proposal): Node {
   else attach(level, node)
   if (level.draft && node.content.target) attachFolder(level.draft, node.content.target)
   if (node.scope && placing.spreadsScopes) {
-    for (const changed of spreadScopes(context, node)) placing.disturbed.add(changed)
+    placing.rescoped.push(...spreadScopes(context, node))
   }
   placing.placed.push([node, edge])
   if (isPeerEdge(edge) && !node.content.failure && !fits(context, edge, node)) acceptPeerConflict(placing, edge)

@@ -11,6 +11,8 @@ export interface Placing {
   readonly isRequested: boolean
   /** The copy that is in the way must go, so the search ends where that is. */
   readonly isRepair: boolean
+  /** The package stays right beside its dependent, since hoisted it keeps being displaced. */
+  readonly staysDeep: boolean
   /** Once repairs have begun, scopes change only between rounds, or a repair could undo its own cause. */
   readonly spreadsScopes: boolean
   /** The edge that brings the whole set in. */
@@ -18,8 +20,10 @@ export interface Placing {
   readonly warn: (warning: Warning) => void
   /** Each node that was put into the tree, with the edge it is for. */
   readonly placed: (readonly [Node, Edge])[]
-  /** Nodes that lost a dependency, or whose overrides changed. */
+  /** Nodes that lost a dependency. */
   readonly disturbed: Set<Node>
+  /** Nodes whose overrides changed. */
+  readonly rescoped: Node[]
 }
 
 export function acceptPeerConflict({ context, warn }: Placing, edge: Edge): void {

@@ -30,6 +30,22 @@ test("without a lockfile, a workspace that clashes with the root's choice has an
   expect(await lockIn(box)).toEqual({ ...links("w"), b: "1.1.0", c: "2.0.0", "packages/w/c": "1.0.0" })
 })
 
+test("an override that is scoped to a workspace gives it no early turn", async ({ box }) => {
+  listReleases(box.registry, { "a@2.1.0": {}, "e@2.0.0": needs({ f: "*" }), "f@1.1.0": {}, "f@2.1.0": {} })
+  box.monorepo({ x: needs({ a: "1 || 2", f: "1" }) }, { ...needs({ e: "*" }), overrides: { x: { a: "2" } } })
+  expect(await lockIn(box)).toEqual({ ...links("x"), a: "2.1.0", e: "2.0.0", f: "2.1.0", "packages/x/f": "1.1.0" })
+})
+
+test.for(["dependencies", "optionalDependencies"])(
+  "one of the %s whose peer wants another version of it is nested",
+  async (field, { box }) => {
+    listReleases(box.registry, { "e@1.0.0": { [field]: { d: "2" } }, "d@2.0.0": peers({ a: "*" }) })
+    listReleases(box.registry, { "a@1.0.0": peers({ d: "1" }), "d@1.0.0": {} })
+    box.monorepo({}, needs({ e: "1" }))
+    expect(await lockIn(box)).toEqual({ a: "1.0.0", d: "1.0.0", e: "1.0.0", "e/d": "2.0.0" })
+  }
+)
+
 test("an update keeps the members of a nested root", async ({ box }) => {
   listReleases(box.registry, { "c@1.0.0": {} })
   box.monorepo({ w: { workspaces: ["inner/*"] } })
