@@ -170,6 +170,30 @@ export const whenNpmSucceeds = {
     const isDropped = !entriesIn(theirs)[posix.join(first.level, "node_modules", first.name)]
     return isDropped && isOnlyChange && movedPlaces(facts).length > 0
   },
+  "npm places the peers of a copy that it has just dropped, and nothing else differs": (facts) => {
+    const { placements, theirs, ofOurs } = facts
+    const placeOf = ({ level, name }) => posix.join(level, "node_modules", name)
+    const strays = []
+    for (const [at, placed] of placements.entries()) {
+      const holder = placements[at - 1]
+      const isForDropped =
+        holder?.verdict === "OK" && holder.id === placed.dependent && !entriesIn(theirs)[placeOf(holder)]
+      const isForStray = strays.some(({ id, level }) => id === placed.dependent && level === placed.level)
+      if (placed.verdict !== "KEEP" && (isForDropped || isForStray)) strays.push(placed)
+    }
+    const places = strays.map((one) => placeOf(one).replaceAll("node_modules/", ""))
+    const moved = movedPlaces(facts)
+    return isSound(ofOurs) && moved.length > 0 && moved.every((place) => places.includes(place))
+  },
+  "npm displaces an optional dependency that it has placed, and goes without it": (facts) =>
+    isSound(facts.ofOurs) &&
+    somePackage(
+      facts.ofOurs,
+      ({ name, version }, users) =>
+        users.some(({ type }) => type === "optional") &&
+        facts.placements.some(({ id }) => id === `${name}@${version}`) &&
+        !isLocked(facts.theirs, `${name}@${version}`)
+    ),
   "npm's dedupe adds a release, or leaves more packages than ours": ({ request, before, ours, theirs, ofOurs }) =>
     request.update === "duplicates" &&
     isSound(ofOurs) &&
