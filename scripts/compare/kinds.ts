@@ -179,7 +179,10 @@ export const whenNpmSucceeds = {
       const isForDropped =
         holder?.verdict === "OK" && holder.id === placed.dependent && !entriesIn(theirs)[placeOf(holder)]
       const isForStray = strays.some(({ id, level }) => id === placed.dependent && level === placed.level)
-      if (placed.verdict !== "KEEP" && (isForDropped || isForStray)) strays.push(placed)
+      const getsRoundStray = strays.some(
+        ({ name, level }) => name === placed.name && placed.level.startsWith(`${level}/`)
+      )
+      if (placed.verdict !== "KEEP" && (isForDropped || isForStray || getsRoundStray)) strays.push(placed)
     }
     const places = strays.map((one) => placeOf(one).replaceAll("node_modules/", ""))
     const moved = movedPlaces(facts)
@@ -194,6 +197,15 @@ export const whenNpmSucceeds = {
         facts.placements.some(({ id }) => id === `${name}@${version}`) &&
         !isLocked(facts.theirs, `${name}@${version}`)
     ),
+  "npm lists a package without a version in the old section of the lockfile, and nothing else differs": (facts) => {
+    const isNoPackage = (key, value) => key !== "dependencies" && value?.optional === true && !value.version
+    const withoutEmpties = (text) =>
+      withoutEmpty(JSON.stringify(JSON.parse(text), (key, value) => (isNoPackage(key, value) ? undefined : value)))
+    return differing(facts.ours, facts.theirs).every(
+      (path) =>
+        path === lockfile && isDeepStrictEqual(withoutEmpties(facts.ours[path]), withoutEmpties(facts.theirs[path]))
+    )
+  },
   "npm's dedupe adds a release, or leaves more packages than ours": ({ request, before, ours, theirs, ofOurs }) =>
     request.update === "duplicates" &&
     isSound(ofOurs) &&

@@ -27,25 +27,31 @@ function inScope(edge: Edge, scope: Rule): Edge {
   return copy
 }
 
-/** Whether some line of dependents that avoids `skipped` brings a scope to a node. */
-function arrives(context: SpecContext, scope: Rule, node: Node, skipped?: Edge): boolean {
+type Passage = (edge: Edge, to: Node) => boolean
+
+/** The scopes that come to each node by the lines of dependents that `isOpen` lets pass. */
+function scopesReached(context: SpecContext, isOpen: Passage): Map<Node, Set<Rule>> {
   const { overrides } = context
-  if (!overrides) return false
   const reached = new Map<Node, Set<Rule>>()
-  const pending = sourcesOf(context).map((source): [Node, Rule] => [source, overrides])
+  const pending = overrides ? sourcesOf(context).map((source): [Node, Rule] => [source, overrides]) : []
   for (const [at, rule] of pending) {
-    if (at === node && rule === scope) return true
     const earlier = remember(reached, at, () => new Set())
     if (earlier.has(rule)) continue
     earlier.add(rule)
     for (const edge of at.edges.values()) {
-      // An optional peer keeps no package in the tree, so it is no way in.
-      const to =
-        edge === skipped || (skipped && edge.type === "peerOptional") ? undefined : heirOf(context, inScope(edge, rule))
-      if (to) pending.push([to, ruleFor(rule, edge.name, edge.wanted)])
+      const to = heirOf(context, inScope(edge, rule))
+      if (to && isOpen(edge, to)) pending.push([to, ruleFor(rule, edge.name, edge.wanted)])
     }
   }
-  return false
+  return reached
+}
+
+/** Whether a scope comes to an edge's owner only as long as that edge stays. */
+function hangsOn(context: SpecContext, edge: Edge, scope: Rule): boolean {
+  const arrives = (isOpen: Passage): boolean => scopesReached(context, isOpen).get(edge.from)?.has(scope) ?? false
+  // An optional peer passes a scope on, but keeps no package in the tree.
+  const staying = scopesReached(context, (other) => other !== edge && other.type !== "peerOptional")
+  return !arrives((other, to) => other !== edge && staying.has(to)) && arrives(() => true)
 }
 
 /**
@@ -58,7 +64,7 @@ function upholds(context: SpecContext, edge: Edge, added: Rule, scope: Rule): bo
   const overridden = inScope(edge, scope)
   if (overridden.spec === edge.spec || !fits(context, edge, to)) return false
   if (fits(context, overridden, to) && !isFork(to)) return false
-  return !arrives(context, added, edge.from, edge) && arrives(context, added, edge.from)
+  return hangsOn(context, edge, added)
 }
 
 /** Gives a node a scope, and says whether that changed what it asks for. */

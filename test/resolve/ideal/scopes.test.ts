@@ -90,3 +90,12 @@ test("an optional peer is no second way into a scope that comes round a ring", a
   box.monorepo({ host: needs({ bridge: "1" }), site: optional }, { overrides })
   expect(await settle(box)).toMatchObject({ bridge: "1.0.0", plugin: "1.0.0" })
 })
+
+test("a scope passes through an optional peer that something else keeps in the tree", async ({ box }) => {
+  const addon = { ...peers({ core: "*" }), peerDependenciesMeta: { core: { optional: true } } }
+  listReleases(box.registry, { "core@1.0.0": needs({ a: "*", addon: "1" }), "addon@1.0.0": addon })
+  listReleases(box.registry, { "a@1.0.0": {}, "a@2.0.0": {} })
+  box.monorepo({}, { ...needs({ core: "1" }), overrides: { addon: { a: "1.0.0" } } })
+  const places = await settle(box)
+  expect(places["core/a"] ?? places.a).toBe("1.0.0")
+})
