@@ -77,15 +77,15 @@ function casesFor(base, size, remote) {
     removeOutputs(cwd)
     rmSync(join(cache, "_ws-effect/tasks-v1"), { recursive: true, force: true })
   }
-  const emptyMachine = (cwd) => {
-    emptyCache(cwd)
+  const emptyTurboCache = (cwd) => {
+    removeOutputs(cwd)
     for (const folder of [".turbo", "node_modules/.cache"]) rmSync(join(cwd, folder), { recursive: true, force: true })
   }
-  const fromRemote = { name: "remote", before: emptyMachine, env: remote }
+  const fromRemote = { name: "remote", env: remote }
   const [oursCached, turboCached] = [`${size} cached`, `${size} cached, ${size} total`]
   return [
-    { ...piped, ...fromRemote, says: `${size} remote` },
-    { ...withTurbo, ...fromRemote, says: turboCached },
+    { ...piped, ...fromRemote, before: emptyCache, says: `${size} remote` },
+    { ...withTurbo, ...fromRemote, before: emptyTurboCache, says: turboCached },
     { ...piped, name: "uncached", before: emptyCache, says: `${size} passed` },
     { ...ours, name: "uncached", tool: "ws-effect, no pipeline", cwd: project("plain"), before: removeOutputs },
     {

@@ -197,7 +197,20 @@ export const whenNpmSucceeds = {
         facts.placements.some(({ id }) => id === `${name}@${version}`) &&
         !isLocked(facts.theirs, `${name}@${version}`)
     ),
+  "npm nests a package to get round a fork that it then prunes, and nothing else differs": (facts) => {
+    const { before, theirs, ofOurs } = facts
+    const isPrunedFork = (name) =>
+      entriesIn(before)[`node_modules/${name}`]?.name && !entriesIn(theirs)[`node_modules/${name}`]
+    const names = facts.placements.map(({ name }) => name).filter(isPrunedFork)
+    const moved = movedPlaces(facts)
+    return (
+      isSound(ofOurs) &&
+      moved.length > 0 &&
+      moved.every((place) => names.some((name) => `/${place}`.endsWith(`/${name}`)))
+    )
+  },
   "npm lists a package without a version in the old section of the lockfile, and nothing else differs": (facts) => {
+    if (facts.ourError) return false
     const isNoPackage = (key, value) => key !== "dependencies" && value?.optional === true && !value.version
     const withoutEmpties = (text) =>
       withoutEmpty(JSON.stringify(JSON.parse(text), (key, value) => (isNoPackage(key, value) ? undefined : value)))

@@ -64,6 +64,20 @@ export const overrideKinds = {
     }),
   "npm applies a scoped override to a dependent that the scope's package does not lead to": ({ ofOurs, ofTheirs }) =>
     [ofOurs, ofTheirs].flatMap(overriddenEdges).some(isOutOfScope),
+  "npm applies a scoped override early, by way of a wrong version that it then gets round": (facts) => {
+    const { placements, packuments, before, ofOurs } = facts
+    const scoped = Object.values(JSON.parse(before["package.json"]).overrides ?? {}).filter(
+      (one) => typeof one === "object"
+    )
+    const isEarly = ({ name, wanted, dependent }, at) => {
+      const [, holder, version] = /^(.+)@(.+)$/.exec(dependent) ?? []
+      const { dependencies, optionalDependencies } = packuments.get(holder)?.versions[version] ?? {}
+      const declared = { ...dependencies, ...optionalDependencies }[name]
+      const isOverridden = declared && declared !== wanted && scoped.some((rules) => rules[name] === wanted)
+      return isOverridden && placements.slice(at).some((later) => later.name === holder && later.id !== dependent)
+    }
+    return isSound(ofOurs) && placements.some(isEarly)
+  },
   "npm does not apply an override to what the root bundles": ({ ofTheirs }) =>
     overriddenEdges(ofTheirs).some(({ to, spec }) => to?.inBundle && !satisfies(to.version, spec)),
   "npm saves a range from the override, not from what was typed; the trees are alike": (facts) =>
