@@ -65,7 +65,7 @@ export const overrideKinds = {
   "npm applies a scoped override to a dependent that the scope's package does not lead to": ({ ofOurs, ofTheirs }) =>
     [ofOurs, ofTheirs].flatMap(overriddenEdges).some(isOutOfScope),
   "npm applies a scoped override early, by way of a wrong version that it then gets round": (facts) => {
-    const { placements, packuments, before, ofOurs } = facts
+    const { placements, packuments, before, ofOurs, ofTheirs } = facts
     const scoped = Object.values(JSON.parse(before["package.json"]).overrides ?? {}).filter(
       (one) => typeof one === "object"
     )
@@ -76,7 +76,7 @@ export const overrideKinds = {
       const isOverridden = declared && declared !== wanted && scoped.some((rules) => rules[name] === wanted)
       return isOverridden && placements.slice(at).some((later) => later.name === holder && later.id !== dependent)
     }
-    return isSound(ofOurs) && placements.some(isEarly)
+    return ofOurs.unmet.every((edge) => ofTheirs.unmet.includes(edge)) && placements.some(isEarly)
   },
   "npm does not apply an override to what the root bundles": ({ ofTheirs }) =>
     overriddenEdges(ofTheirs).some(({ to, spec }) => to?.inBundle && !satisfies(to.version, spec)),
