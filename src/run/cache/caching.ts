@@ -17,6 +17,7 @@ import { extentOf } from "./claims.ts"
 import type { Verdict } from "./dry-run.ts"
 import { cachingOf, type Invocation, off, pipedInput } from "./eligibility.ts"
 import { watchIdleGlobs } from "./idle-globs.ts"
+import { makeLookAhead } from "./look-ahead.ts"
 import { examine, restore } from "./lookup.ts"
 import { makeOutputLock } from "./output-lock.ts"
 import type { RemoteStore, SharingSession } from "./remote-store.ts"
@@ -72,8 +73,11 @@ export const openCaching = (
       return definition !== undefined && (definition.cache || definition.outputs.searches.length > 0)
     }
     if (!plan.nodes.some(matters)) return undefined
-    const session = yield* orWarn("Running without the cache", openSharing(project, plan, invocation, openRemote))
-    if (!session) return undefined
+    const opened = yield* orWarn("Running without the cache", openSharing(project, plan, invocation, openRemote))
+    if (!opened) return undefined
+    const isCached = (task: Task): boolean => !("reasons" in cachingOf(plan, task, invocation))
+    const ahead = opened.remote && makeLookAhead(opened, opened.remote, plan, isCached)
+    const session = { ...opened, remote: ahead?.remote }
     const { remote } = session
     const storing = openStoring(session, {
       notKept,
@@ -163,7 +167,10 @@ export const openCaching = (
           runCached(task, definition, work)
         )
       })
-    return { perform, finish: Effect.zipRight(storing.flush, remote?.drain ?? Effect.void) }
+    return {
+      perform: ahead ? (task, work) => ahead.follow(task, perform(task, work)) : perform,
+      finish: Effect.zipRight(storing.flush, remote?.drain ?? Effect.void)
+    }
   })
 
 /** Each task's verdict for the files as they are now. */

@@ -35,10 +35,14 @@ export interface TaskKey {
 export interface Keys {
   /** To be asked when the task is about to start: what it depends on may have written its inputs. */
   readonly keyFor: (task: Task) => TaskKey
+  /** The key that a task would have if it started now. */
+  readonly guessFor: (task: Task) => string
   /** To be called right after `keyFor`. What it gives names a file of the key that has been written since. */
   readonly watch: (task: Task) => () => string | undefined
-  /** To be called whenever files may have been written: anywhere, or only among one task's outputs. */
-  readonly forgetFiles: (only?: OutputArea) => void
+  /** To be called whenever files may have been written anywhere. */
+  readonly forgetFiles: () => void
+  /** In its place, where only one task's outputs were. */
+  readonly noteRestored: (area: OutputArea) => void
   /** Spares a look at a task's outputs, or stands for a restore that a dry run does not make. */
   readonly assumeOutputs: (area: OutputArea, files: Files, trail: Trail) => void
 }
@@ -80,7 +84,6 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
   const rootVariables = implicitVariables({ ...project.root.manifest, scripts: {} })
   const variablesByPatterns = new Map<string, Part[]>()
   const definitionParts = new Map<string, Part[]>()
-  let isAnyDoubted = false
 
   const variablesFor = (workspace: Workspace, named: readonly string[]): Part[] => {
     const own = implicitVariables({ ...workspace.manifest, scripts: scriptsOf(workspace) })
@@ -178,33 +181,41 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
     ])
   }
 
-  const forgetFiles: Keys["forgetFiles"] = (only) => {
-    isAnyDoubted = true
-    if (!only || leavesFolder(only.globs) || only.workspace === project.root) return readings.doubt()
-    readings.doubt((reading) => reading.folder === only.workspace.path || sources.reachesOut(reading))
+  const currentKey = (task: Task): TaskKey => {
+    if (readings.isAnyDoubted()) for (const reading of readingsOf(task)) reading.files()
+    const parts = partsOfTask(task)
+    for (const prerequisite of plan.prerequisitesOf(task)) {
+      resultOf ??= resultDigests()
+      parts.set(`task ${prerequisite.id}`, resultOf(prerequisite))
+    }
+    return { key: keyOf(parts), parts }
   }
 
   return {
-    forgetFiles,
+    forgetFiles: () => void readings.doubt(),
+    noteRestored: ({ workspace, script, globs }) => {
+      if (leavesFolder(globs) || workspace === project.root) return void readings.doubt()
+      // A result is stored only if its script left the task's own inputs alone.
+      const untouched = sources.inputs(workspace, script)
+      const isBeside = ({ folder }: Reading): boolean => folder === workspace.path
+      const doubted = readings.doubt((one) => one !== untouched && (isBeside(one) || sources.reachesOut(one)))
+      // With none left in doubt, later keys need not go through all that they rest on.
+      for (const reading of doubted) if (isBeside(reading)) reading.files()
+    },
     assumeOutputs: (area, files, trail) => {
       for (const one of sources.outputs(area.workspace, area.script))
         one.assume(ownShare(disk.owners, area, files), trail)
     },
     keyFor: (task) => {
-      if (isAnyDoubted) for (const reading of readingsOf(task)) reading.files()
-      const parts = partsOfTask(task)
-      for (const prerequisite of plan.prerequisitesOf(task)) {
-        resultOf ??= resultDigests()
-        parts.set(`task ${prerequisite.id}`, resultOf(prerequisite))
-      }
-      const key = keyOf(parts)
-      keys.set(task, key)
-      return { key, parts }
+      const current = currentKey(task)
+      keys.set(task, current.key)
+      return current
     },
+    guessFor: (task) => currentKey(task).key,
     watch: (task) => {
       const before = [...readingsOf(task)].map((reading) => [reading, reading.files()] as const)
       return () => {
-        forgetFiles()
+        readings.doubt()
         for (const [reading, files] of before) {
           const path = firstChange(files, reading.files())
           if (path !== undefined) return joinLocation(locationOf(task.workspace.path, reading.folder), path)

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import { attempt, type SystemError } from "../../model/errors.ts"
 import type { CacheHit } from "../../model/task-events.ts"
 import { type KeyedTask, situationOf } from "./cache-session.ts"
@@ -84,10 +85,10 @@ const writeOutputs = (
         prefix: checkoutPath(session.project, "restoring"),
         isUndisturbed: () => firstChange(found, listOutputs(area).found) === undefined
       }),
-    (claim) =>
+    (claim, exit) =>
       Effect.sync(() => {
         claim.release()
-        session.keys.forgetFiles(area)
+        if (!Exit.isSuccess(exit) || !exit.value) session.keys.forgetFiles()
       })
   )
 }
@@ -104,6 +105,7 @@ export const restore = (
     if (!isInPlace && !(yield* writeOutputs(session, hit))) return "its outputs changed while they were being restored"
     yield* Effect.ignore(attempt(() => recordHit(session, hit)))
     if (isInPlace) session.keys.assumeOutputs(keyed.area, hit.situation.found, hit.situation.trail)
+    else yield* Effect.ignore(attempt(() => session.keys.noteRestored(keyed.area)))
     // Only now is it known to be sound. Without the local copy, the next run would just ask the server again.
     if (hit.source === "remote")
       yield* Effect.ignore(session.store.put(hit.entry, filesAmong(keyed.area, hit.entry.outputs)))

@@ -48,32 +48,34 @@ export class Reading {
   /** What its files' paths start from. */
   readonly folder: string
   readonly #read: (trail: Trail) => Files
+  readonly #doubted: Set<Reading>
   readonly #onChange: () => void
   #last: { readonly files: Files; readonly trail: Trail } | undefined
-  #isDoubted = false
 
-  constructor(folder: string, read: (trail: Trail) => Files, onChange: () => void) {
+  constructor(folder: string, read: (trail: Trail) => Files, doubted: Set<Reading>, onChange: () => void) {
     this.folder = folder
     this.#read = read
+    this.#doubted = doubted
     this.#onChange = onChange
   }
 
-  doubt(): void {
-    this.#isDoubted = true
+  /** Whether it has been made, and so can go out of date. */
+  get isMade(): boolean {
+    return this.#last !== undefined
   }
 
   /** Takes what the caller knows in place of a look of its own. */
   assume(files: Files, trail: Trail): Files {
     if (this.#last && firstChange(this.#last.files, files) !== undefined) this.#onChange()
     this.#last = { files, trail }
-    this.#isDoubted = false
+    this.#doubted.delete(this)
     return files
   }
 
   files(): Files {
     const last = this.#last
-    if (last && (!this.#isDoubted || (!last.trail.isRacy && areCurrent(last.trail.stamps)))) {
-      this.#isDoubted = false
+    if (last && (!this.#doubted.has(this) || (!last.trail.isRacy && areCurrent(last.trail.stamps)))) {
+      this.#doubted.delete(this)
       return last.files
     }
     const trail = new Trail()
@@ -83,16 +85,21 @@ export class Reading {
 
 export interface Readings {
   readonly of: (id: string, folder: string, read: (trail: Trail) => Files) => Reading
-  /** To be called when files may have been written. */
-  readonly doubt: (isAffected?: (reading: Reading) => boolean) => void
+  /** To be called when files may have been written. Gives the readings that it concerns. */
+  readonly doubt: (isAffected?: (reading: Reading) => boolean) => Reading[]
+  readonly isAnyDoubted: () => boolean
 }
 
 export function openReadings(onChange: () => void): Readings {
   const all = new Map<string, Reading>()
+  const doubted = new Set<Reading>()
   return {
-    of: (id, folder, read) => remember(all, id, () => new Reading(folder, read, onChange)),
+    of: (id, folder, read) => remember(all, id, () => new Reading(folder, read, doubted, onChange)),
     doubt: (isAffected = () => true) => {
-      for (const reading of all.values()) if (isAffected(reading)) reading.doubt()
-    }
+      const affected = [...all.values()].filter((reading) => reading.isMade && isAffected(reading))
+      for (const reading of affected) doubted.add(reading)
+      return affected
+    },
+    isAnyDoubted: () => doubted.size > 0
   }
 }

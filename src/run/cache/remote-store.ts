@@ -11,6 +11,9 @@ export interface Offer {
 /** Results that other machines share, asked for when the local store has none. It reports its own troubles. */
 export interface RemoteStore {
   readonly download: (key: string) => Effect.Effect<Offer | undefined>
+  /** Whether it would pay to name another key before its download. */
+  readonly wantsMore: () => boolean
+  readonly prefetch: (key: string) => Effect.Effect<void>
   /** Returns at once. `files` are the entry's outputs as they lie in the project. */
   readonly upload: (entry: CacheEntry, files: readonly Transfer[], origin: Origin) => Effect.Effect<void>
   /** Waits for the uploads. Those that are left when the run's scope ends are dropped. */

@@ -15,7 +15,7 @@ export interface Stored {
 }
 
 export interface Client {
-  readonly get: (id: string) => Effect.Effect<Stored | undefined, HttpError>
+  readonly get: (id: string, maxBytes?: number) => Effect.Effect<Stored | undefined, HttpError>
   readonly put: (id: string, stored: Stored, duration: number) => Effect.Effect<void, HttpError>
 }
 
@@ -51,8 +51,7 @@ export function openClient(http: Context.Tag.Service<Http>, { base, config }: Re
             : sending
       )
   return {
-    get: Effect.fnUntraced(function* (id) {
-      const maxBytes = limits.artifactBytes
+    get: Effect.fnUntraced(function* (id, maxBytes = limits.artifactBytes) {
       const response = yield* send(id, { maxBytes }, ({ status }) => status === 200 || status === 404)
       if (response.status === 404) return undefined
       const { body, headers } = yield* attempt(() => decoded(response, maxBytes), FetchError)

@@ -21,6 +21,7 @@ import { artifactIdOf, packArtifact, tooLarge, unpackArtifact } from "./artifact
 import { type Client, openClient } from "./client.ts"
 import { offerOf, readContents } from "./contents.ts"
 import { type RemoteOptions, remoteOptionsOf } from "./options.ts"
+import { makePrefetcher } from "./prefetch.ts"
 import { isSignedBy, tagOf } from "./signature.ts"
 
 const uploadsAtOnce = 4
@@ -51,9 +52,11 @@ const remoteStoreOf = Effect.fnUntraced(function* (
   const causeOf = ({ code, message }: Failure): string =>
     /^E40[013]$/.test(code) ? `${message}. ${refusalHint}` : message
 
+  const prefetcher = yield* makePrefetcher(client)
+  const takesLookups = (): boolean => reads && !troubles.has("unusable")
   const download = Effect.fnUntraced(function* (key: string) {
     const id = artifactIdOf(key)
-    const stored = yield* client.get(id)
+    const stored = yield* prefetcher.get(id)
     if (!stored) return undefined
     if (signer && !isSignedBy(signer, id, stored.body, stored.tag)) {
       return complain("badArtifact", stored.tag ? "its signature does not match" : "it is not signed")
@@ -85,11 +88,13 @@ const remoteStoreOf = Effect.fnUntraced(function* (
   return {
     download: (key) =>
       Effect.suspend((): Effect.Effect<Offer | undefined> => {
-        if (!reads || troubles.has("unusable")) return Effect.succeed(undefined)
+        if (!takesLookups()) return Effect.succeed(undefined)
         return Effect.catchAll(download(key), (error) =>
           Effect.sync(() => complain(concernsOne(error) ? "badArtifact" : "unusable", causeOf(error)))
         )
       }),
+    wantsMore: () => takesLookups() && prefetcher.wantsMore(),
+    prefetch: (key) => prefetcher.prefetch(artifactIdOf(key)),
     upload: (entry, files, origin) =>
       Effect.gen(function* () {
         if (!takesUploads()) return

@@ -7,7 +7,7 @@ import { packArtifact, unpackArtifact } from "../../../src/run/remote/artifact.t
 import { digestOf } from "../../../src/system/files/digest.ts"
 import { planAll, runAll } from "../../support/running.ts"
 import { test } from "../../support/test.ts"
-import { project, startFakeCache } from "./scene.ts"
+import { copying, project, startFakeCache } from "./scene.ts"
 
 const methodsOf = (cache) => cache.requests.splice(0).map(({ method }) => method)
 const sourcesOf = ({ value }) => value.tasks.map(({ cache }) => cache?.source)
@@ -98,6 +98,35 @@ test("lookups overlap, and no task waits for an upload", async ({ box }) => {
     (method === "PUT" || lookups() > 1) && vi.waitUntil(() => lookups() === 3, 100_000).then(() => false)
   expect((await build(cache.env, { "remote-cache-timeout": 0 })).warnings).toEqual([])
   expect(cache.artifacts.size).toBe(3)
+})
+
+test("with one slot, the tasks that wait for it are looked up too, each once", async ({ box }) => {
+  const names = ["a", "b", "c", "d"]
+  const [cache, { build }] = [await startFakeCache(), project(box, names)]
+  await build(cache.env)
+  methodsOf(cache)
+  cache.intercept = () => vi.waitUntil(() => cache.requests.length >= names.length, 100_000).then(() => false)
+  const run = await build(cache.env, { concurrency: 1, "remote-cache-timeout": 0 })
+  expect([sourcesOf(run), methodsOf(cache).length]).toEqual([names.map(() => "remote"), names.length])
+})
+
+test("an early answer is not used for a task whose inputs changed before it started", async ({ box }) => {
+  const [cache, { build }] = [
+    await startFakeCache(),
+    project(box, ["a", "b"], `${copying}; echo edited > ../b/src.txt`)
+  ]
+  box.write({ "packages/b/package.json": { name: "b", scripts: { build: copying } } })
+  await build(cache.env, { workspace: ["b"] })
+  expect(sourcesOf(await build(cache.env, { concurrency: 1 }))).toEqual([undefined, undefined])
+  expect(box.read("packages/b/dist/out.txt")).toBe("edited\n")
+})
+
+test("a result too large to wait in memory is fetched when its task starts", async ({ box }) => {
+  const script = "mkdir -p dist; head -c 5000000 /dev/urandom > dist/noise"
+  const [cache, { build }] = [await startFakeCache(), project(box, ["a", "b"], script)]
+  await build(cache.env)
+  const run = await build(cache.env, { concurrency: 1 })
+  expect([sourcesOf(run), run.warnings]).toEqual([["remote", "remote"], []])
 })
 
 test("an edit during a lookup does not put its result under the old key", async ({ box }) => {
