@@ -1,8 +1,8 @@
 import { existsSync, realpathSync, statSync } from "node:fs"
-import { isAbsolute, join, resolve } from "node:path"
+import { dirname, isAbsolute, join, resolve } from "node:path"
 import { parse } from "jsonc-parser"
 import { limits } from "../../model/limits.ts"
-import { isObject, type JsonObject } from "../../model/records.ts"
+import { isObject, type JsonObject, stringsIn } from "../../model/records.ts"
 import { foldersFrom } from "../../system/files/folders.ts"
 import { readText } from "../../system/files/text.ts"
 
@@ -27,4 +27,25 @@ export function locateBase(folder: string, base: string, siblings: ReadonlyMap<s
   const files = places.flatMap((place) => [place, `${place}.json`, join(place, "tsconfig.json")])
   const found = files.find((file) => existsSync(file) && statSync(file).isFile())
   return found && realpathSync(found)
+}
+
+/** One entry of an `extends`. `to` is undefined where it leads nowhere. */
+export interface Extension {
+  readonly from: string
+  readonly written: string
+  readonly to: string | undefined
+}
+
+/** Every `extends` of these files and of those that they lead to. Each comes after one that led to its `from`. */
+export function extensionsFrom(files: readonly string[], siblings: ReadonlyMap<string, string>): Extension[] {
+  const extensions: Extension[] = []
+  const reached = new Set(files)
+  for (const from of reached) {
+    for (const written of stringsIn([readTsconfig(from).extends].flat())) {
+      const to = locateBase(dirname(from), written, siblings)
+      extensions.push({ from, written, to })
+      if (to !== undefined) reached.add(to)
+    }
+  }
+  return extensions
 }

@@ -1,10 +1,10 @@
 // What common tools read without being told.
 
-import { dirname, join, posix, sep } from "node:path"
+import { join, posix, sep } from "node:path"
 import { locationOf } from "../../model/location.ts"
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
 import { denoJsonNames } from "../../project/manifest/deno-json.ts"
-import { isTsconfig, locateBase, readTsconfig } from "../../project/manifest/tsconfig.ts"
+import { extensionsFrom, isTsconfig } from "../../project/manifest/tsconfig.ts"
 import type { Trail } from "./readings.ts"
 
 const isEnvFile = (name: string): boolean => name.startsWith(".env")
@@ -23,26 +23,18 @@ function filesIn(
   { siblings }: Surroundings,
   trail: Trail
 ): Map<string, string> {
-  const found = new Map<string, string>()
-  const visited = new Set<string>()
-  const addBases = (name: string, file: string): void => {
-    if (visited.has(file)) return
-    visited.add(file)
-    for (const base of [readTsconfig(file).extends].flat()) {
-      const located = typeof base === "string" ? locateBase(dirname(file), base, siblings) : undefined
-      if (typeof base !== "string" || located === undefined) continue
-      // A package's real folder depends on the layout and on the machine.
-      const isInPackage = !base.startsWith(".") || name.startsWith("node_modules/")
-      const written = posix.join(base.startsWith(".") ? posix.dirname(name) : "node_modules", base)
-      const baseName = isInPackage ? written : locationOf(folder, located)
-      found.set(baseName, located)
-      addBases(baseName, located)
-    }
-  }
-  for (const entry of trail.list(folder)) {
-    if (entry.isDirectory() || !isWanted(entry.name)) continue
-    found.set(entry.name, folder + sep + entry.name)
-    if (isTsconfig(entry.name)) addBases(entry.name, join(folder, entry.name))
+  const own = trail.list(folder).flatMap((entry) => (!entry.isDirectory() && isWanted(entry.name) ? entry.name : []))
+  const found = new Map(own.map((name) => [name, folder + sep + name]))
+  const names = new Map(own.filter(isTsconfig).map((name) => [join(folder, name), name]))
+  for (const { from, written, to } of extensionsFrom([...names.keys()], siblings)) {
+    if (to === undefined) continue
+    const extender = names.get(from) ?? ""
+    // A package's real folder depends on the layout and on the machine.
+    const isInPackage = !written.startsWith(".") || extender.startsWith("node_modules/")
+    const start = written.startsWith(".") ? posix.dirname(extender) : "node_modules"
+    const name = isInPackage ? posix.join(start, written) : locationOf(folder, to)
+    found.set(name, to)
+    if (!names.has(to)) names.set(to, name)
   }
   return found
 }

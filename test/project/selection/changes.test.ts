@@ -20,6 +20,8 @@ const lock = {
 function project(box) {
   box.monorepo(members, root)
   box.write({ "fixes/util.patch": "one", "patches/server+1.0.0.patch": "one" })
+  box.write({ "packages/web/tsconfig.json": { extends: "../../configs/web" }, "tsconfig.base.json": {} })
+  box.write({ "configs/web.json": { extends: ["../tsconfig.base.json"] } })
   writeLock(box, lock)
 }
 
@@ -45,6 +47,9 @@ test.for([
   ["a declared patch", write("fixes/util.patch"), "docs"],
   ["a new patch of patch-package", write("patches/util+1.0.0.patch"), "api"],
   ["a deleted one", (box) => box.remove("patches"), "api"],
+  ["the base of a tsconfig's base", write("tsconfig.base.json"), "web"],
+  ["a base to nothing", (box) => box.remove("configs"), "web"],
+  ["a tsconfig that nobody extends", write("tsconfig.json"), ""],
   ["the lockfile to junk", write("package-lock.json"), "api docs web"]
 ])("changing %s", async ([, change, expected], { box }) => {
   project(box)
