@@ -1,5 +1,6 @@
-// The least that Node must do for `ci` and `warm`, to tell its share of an install's time from ours. Two threads each
-// request, hash, inflate, write and link by themselves. There is no resolving, no bins, no record and no rollback.
+// The least that Node must do for an install, to tell its share of the time from ours. Two threads each request, hash,
+// inflate, write and link by themselves. There is no resolving, no bins, no record and no rollback: a cold install
+// inflates each packument and then follows the lockfile, and an add takes the latest release of a leaf.
 import { createHash } from "node:crypto"
 import { existsSync, linkSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from "node:fs"
 import { Agent, get } from "node:http"
@@ -14,7 +15,7 @@ const agent = new Agent({ keepAlive: true })
 const download = (url) =>
   new Promise((resolve, reject) => {
     const chunks = []
-    get(url, { agent }, (answer) =>
+    get(url, { agent, headers: { "accept-encoding": "gzip" } }, (answer) =>
       answer.on("data", (chunk) => chunks.push(chunk)).on("end", () => resolve(Buffer.concat(chunks)))
     ).on("error", reject)
   })
@@ -52,14 +53,30 @@ async function store({ resolved, integrity }, entry) {
   return index
 }
 
-async function work({ packages, next }) {
+const packumentOf = async (name) =>
+  gunzipSync(await download(process.env.npm_config_registry + name.replace("/", "%2f")))
+
+async function install(location, locked) {
+  const entry = join(homedir(), "store", location.replaceAll("/", "+"))
+  const { folders, files } = await store(locked, entry)
+  for (const folder of folders) mkdirSync(`${location}/${folder}`, { recursive: true })
+  for (const file of files) linkSync(`${entry}/${file}`, `${location}/${file}`)
+}
+
+async function add(name, lock) {
+  const { versions, "dist-tags": tags } = JSON.parse(await packumentOf(name))
+  const { tarball: resolved, integrity } = versions[tags.latest].dist
+  lock.packages[`node_modules/${name}`] = { version: tags.latest, resolved, integrity }
+  await install(`node_modules/${name}`, { resolved, integrity })
+  writeFileSync("added-lock.json", JSON.stringify(lock, null, 2))
+  agent.destroy()
+}
+
+async function work({ packages, names, next }) {
   const serve = async () => {
     for (let at = Atomics.add(next, 0, 1); at < packages.length; at = Atomics.add(next, 0, 1)) {
-      const [location, locked] = packages[at]
-      const entry = join(homedir(), "store", String(at))
-      const { folders, files } = await store(locked, entry)
-      for (const folder of folders) mkdirSync(`${location}/${folder}`, { recursive: true })
-      for (const file of files) linkSync(`${entry}/${file}`, `${location}/${file}`)
+      if (at < names.length) await packumentOf(names[at])
+      await install(...packages[at])
     }
   }
   await Promise.all(Array.from({ length: requestsEach }, serve))
@@ -72,12 +89,18 @@ const isNeeded = ({ integrity, inBundle, os, cpu, libc }) =>
   !libc?.includes("musl") &&
   (!os || (os.includes(process.platform) && cpu?.includes(process.arch)))
 
-if (isMainThread) {
-  const locked = Object.entries(JSON.parse(readFileSync("package-lock.json", "utf8")).packages)
-  const shared = {
-    packages: locked.filter(([, entry]) => isNeeded(entry)),
-    next: new Int32Array(new SharedArrayBuffer(4))
-  }
+async function installAll(lock) {
+  const packages = Object.entries(lock.packages).filter(([, entry]) => isNeeded(entry))
+  const nameOf = ([location, { name }]) => name ?? location.split("node_modules/").at(-1)
+  const names = existsSync("resolved") ? [] : [...new Set(packages.map(nameOf))]
+  const shared = { packages, names, next: new Int32Array(new SharedArrayBuffer(4)) }
   new Worker(new URL(import.meta.url), { workerData: shared })
   await work(shared)
+  writeFileSync("resolved", "")
+}
+
+if (isMainThread) {
+  const lock = JSON.parse(readFileSync("package-lock.json", "utf8"))
+  const added = process.argv.slice(3).find((word) => !word.startsWith("-"))
+  await (added ? add(added, lock) : installAll(lock))
 } else await work(workerData)

@@ -65,7 +65,10 @@ const tools = {
   "bare Node": () => ({
     command: [process.execPath, fileURLToPath(new URL("bare-install.mjs", import.meta.url))],
     lockedBy: product,
-    only: ["ci", "warm"]
+    lock: "resolved",
+    add: [...scriptless, added],
+    undoAdd: ({ cwd }) => rmSync(join(cwd, "node_modules", added), { recursive: true }),
+    only: ["cold", "ci", "warm", "add"]
   })
 }
 
@@ -110,7 +113,8 @@ const cases = {
   add: (tool) => {
     const { seconds } = measure([...tool.command, ...tool.add], tool)
     tool.writeManifests()
-    measure([...tool.command, ...scriptless], tool)
+    if (tool.undoAdd) tool.undoAdd(tool)
+    else measure([...tool.command, ...scriptless], tool)
     return seconds
   },
   memory: (tool) => install(tool, everything, true).megabytes

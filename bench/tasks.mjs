@@ -3,6 +3,7 @@
 import { execFileSync, spawnSync } from "node:child_process"
 import { existsSync, readdirSync, rmSync } from "node:fs"
 import { join } from "node:path"
+import { fileURLToPath } from "node:url"
 import { startCacheServer } from "./cache-server.mjs"
 import { median, peer, plainEnvironment, product, writeFiles } from "./support.mjs"
 
@@ -72,20 +73,25 @@ function casesFor(base, size, remote) {
     command: [turbo, "run", "build", "--no-update-notifier"],
     cwd: project("turbo", { packageManager: `npm@${npmVersion}` }, { "turbo.json": { tasks: { build } } })
   }
+  const bare = {
+    tool: "bare Node",
+    command: [process.execPath, fileURLToPath(new URL("bare-run.mjs", import.meta.url))],
+    cwd: project("bare")
+  }
   const pnpmSettings = "packages: [packages/*]\nlinkWorkspacePackages: true\nverifyDepsBeforeRun: false\n"
   const emptyCache = (cwd) => {
     removeOutputs(cwd)
     rmSync(join(cache, "_ws-effect/tasks-v1"), { recursive: true, force: true })
   }
-  const emptyTurboCache = (cwd) => {
+  const emptyOwnCache = (cwd) => {
     removeOutputs(cwd)
     for (const folder of [".turbo", "node_modules/.cache"]) rmSync(join(cwd, folder), { recursive: true, force: true })
   }
   const fromRemote = { name: "remote", env: remote }
-  const [oursCached, turboCached] = [`${size} cached`, `${size} cached, ${size} total`]
+  const [oursCached, otherCached] = [`${size} cached`, `${size} cached, ${size} total`]
   return [
     { ...piped, ...fromRemote, before: emptyCache, says: `${size} remote` },
-    { ...withTurbo, ...fromRemote, before: emptyTurboCache, says: turboCached },
+    ...[withTurbo, bare].map((other) => ({ ...other, ...fromRemote, before: emptyOwnCache, says: otherCached })),
     { ...piped, name: "uncached", before: emptyCache, says: `${size} passed` },
     { ...ours, name: "uncached", tool: "ws-effect, no pipeline", cwd: project("plain"), before: removeOutputs },
     {
@@ -96,9 +102,9 @@ function casesFor(base, size, remote) {
       before: removeOutputs
     },
     { ...piped, name: "restored", before: removeOutputs, says: oursCached },
-    { ...withTurbo, name: "restored", before: removeOutputs, says: turboCached },
+    ...[withTurbo, bare].map((other) => ({ ...other, name: "restored", before: removeOutputs, says: otherCached })),
     { ...piped, name: "cached", says: oursCached },
-    { ...withTurbo, name: "cached", says: turboCached }
+    ...[withTurbo, bare].map((other) => ({ ...other, name: "cached", says: otherCached }))
   ]
 }
 
