@@ -1,5 +1,6 @@
 import type { Buffer } from "node:buffer"
 import { HTTPParser } from "http-parser-js"
+import { isRedirect } from "./redirect.ts"
 import type { HttpResponse } from "./response.ts"
 import type { AnswerListener } from "./transport.ts"
 
@@ -9,6 +10,9 @@ const skipBody = 1
 
 /** Of these the first counts, and others that come twice are joined, as in node:http. */
 const singleHeaders = /^(?:content-(?:length|type)|etag|last-modified|location|retry-after)$/
+
+/** A proxy may repeat the word of the server behind it, for a body that is chunked only once. */
+const plainCodings = /^(?:identity|(?:(?:chunked|identity)\s*,\s*)*chunked)$/i
 
 const malformed = (reason: string): Error => Object.assign(new Error(reason), { code: "HPE_INVALID" })
 
@@ -26,8 +30,14 @@ function headersIn(pairs: readonly string[]): HttpResponse["headers"] {
 function checkFraming({ "content-length": length, "transfer-encoding": coding }: HttpResponse["headers"]): void {
   if (length !== undefined && !/^\d{1,15}$/.test(length)) throw malformed("Invalid Content-Length")
   if (coding === undefined) return
-  if (length !== undefined || !/^(?:chunked|identity)$/i.test(coding)) throw malformed("Invalid Transfer-Encoding")
+  if (length !== undefined || !plainCodings.test(coding)) throw malformed("Invalid Transfer-Encoding")
 }
+
+/** A redirect that gives no length may leave its connection open, and we need none of its body. */
+const isBodiless = (status: number, headers: HttpResponse["headers"]): boolean =>
+  status === 204 ||
+  status === 304 ||
+  (isRedirect(status) && Boolean(headers.location) && !headers["content-length"] && !headers["transfer-encoding"])
 
 /** Reads the answer to one GET from the bytes of a connection. Its methods throw where that is not HTTP. */
 export class AnswerReader {
@@ -47,9 +57,11 @@ export class AnswerReader {
       if (statusCode < 200 || this.#hasHead) return skipBody
       const headers = headersIn(pairs)
       checkFraming(headers)
+      // The parser knows the word only where it stands alone.
+      if (/chunked$/i.test(headers["transfer-encoding"] ?? "")) Reflect.set(this.#parser, "isChunked", true)
       this.#hasHead = true
       onHead(statusCode, headers)
-      return statusCode === 204 || statusCode === 304 ? skipBody : undefined
+      return isBodiless(statusCode, headers) ? skipBody : undefined
     }
     this.#parser[HTTPParser.kOnBody] = (chunk, _start, length) => {
       if (length < 0) throw malformed("Invalid chunk size")

@@ -3,6 +3,7 @@
 import { Buffer } from "node:buffer"
 import { connect, isIP, type OnReadOpts, type Socket } from "node:net"
 import type { ConnectionOptions } from "node:tls"
+import { codeOf } from "../../system/files/absent.ts"
 import { AnswerReader } from "./answer-reader.ts"
 import { type AnswerListener, type Call, hostOf, type Outgoing, type Transport } from "./transport.ts"
 
@@ -101,6 +102,26 @@ async function secureDial(host: string, port: number, options: ConnectionOptions
       })
 }
 
+/**
+ * A server may close an idle connection just as we use it, and then most likely all the others too. That is no failed
+ * try: the request goes out again at once, on a new connection.
+ */
+function sendOnIdle(used: Connection, fresh: () => Connection, text: string, listener: AnswerListener): Call {
+  let isAnswered = false
+  let call = used.send(text, {
+    ...listener,
+    onHead: (status, headers) => {
+      isAnswered = true
+      listener.onHead(status, headers)
+    },
+    onError: (cause) => {
+      if (isAnswered || !/^E(?:CONNRESET|PIPE)$/.test(codeOf(cause) ?? "")) listener.onError(cause)
+      else call = fresh().send(text, listener)
+    }
+  })
+  return { pause: () => call.pause(), resume: () => call.resume(), close: (isWhole) => call.close(isWhole) }
+}
+
 export async function openSocketTransport(origin: URL, tls: ConnectionOptions): Promise<Transport> {
   const host = hostOf(origin)
   const dial: Dial =
@@ -110,10 +131,12 @@ export async function openSocketTransport(origin: URL, tls: ConnectionOptions): 
   // Each read is dealt with before the next is made, so one buffer serves all connections.
   const buffer = Buffer.allocUnsafeSlow(256 * 1024)
   const idle: Connection[] = []
+  const fresh = (): Connection => new Connection(dial, buffer, idle)
   return {
     send: (request, listener) => {
       const text = requestText(request)
-      return (idle.pop() ?? new Connection(dial, buffer, idle)).send(text, listener)
+      const used = idle.pop()
+      return used ? sendOnIdle(used, fresh, text, listener) : fresh().send(text, listener)
     },
     close: () => {
       for (const connection of [...idle]) connection.destroy()

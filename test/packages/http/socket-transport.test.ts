@@ -30,6 +30,8 @@ function read(text, cuts = []) {
 test.for([
   ["a length", sized("hello"), { status: 200, body: "hello", keepsAlive: true }],
   ["chunks", chunked("2;x=y\r\nhe\r\n3\r\nllo\r\n0\r\nTrailer: 1\r\n\r\n"), { body: "hello", keepsAlive: true }],
+  ["chunks, said twice", ok(Array(2).fill("Transfer-Encoding: chunked"), "2\r\nhi\r\n0\r\n\r\n"), { body: "hi" }],
+  ["a list of codings", ok(["Transfer-Encoding: identity, chunked"], "2\r\nhi\r\n0\r\n\r\n"), { body: "hi" }],
   ["no length", ok([], "hello"), { body: "hello", keepsAlive: false }],
   ["a wish to close", sized("hi", "Connection: close"), { body: "hi", keepsAlive: false }],
   ["early hints", `HTTP/1.1 103 Early\r\nLink: a\r\n\r\n${sized("hi")}`, { status: 200, body: "hi", keepsAlive: true }],
@@ -100,6 +102,20 @@ test.for([
   disturb(sockets[0])
   await once(sockets[0], "close")
   expect([await get("/second"), sockets.length]).toEqual(["/second", 2])
+})
+
+test("a request that meets the closing of a used connection goes out on a new one, once", async () => {
+  const { get, sockets } = await connected((socket, request) =>
+    socket.bytesWritten > 0 || request.includes("/never") ? socket.destroy() : echoPath(socket, request)
+  )
+  expect([await get("/first"), await get("/second"), sockets.length]).toEqual(["/first", "/second", 2])
+  await expect(get("/never")).rejects.toMatchObject({ code: "ECONNRESET" })
+  expect(sockets).toHaveLength(3)
+})
+
+test("a redirect with no length does not wait for its connection to end", async () => {
+  const { get } = await connected((socket) => socket.write("HTTP/1.1 302 Found\r\nLocation: /there\r\n\r\n"))
+  expect(await get("/here")).toBe("")
 })
 
 test("a header cannot begin another, and its value is not shown", async () => {
