@@ -20,6 +20,7 @@ import { parseAddition } from "../../resolve/edit/additions.ts"
 import { type Declared, declareChanges } from "../../resolve/edit/edits.ts"
 import { type RangeMove, withMovedRanges } from "../../resolve/edit/moved-ranges.ts"
 import { saveRanges, withSavedSpecs } from "../../resolve/edit/saved-ranges.ts"
+import { withCommittedAddresses } from "../../resolve/ideal/git-paths.ts"
 import { mendContested } from "../../resolve/ideal/mend.ts"
 import { Resolver } from "../../resolve/ideal/resolver.ts"
 import { type JsonStyle, styleOf } from "../../system/files/json.ts"
@@ -186,7 +187,10 @@ export const resolveProject = (
       project,
       tree,
       manifests: manifestFiles(project).filter(({ path, text }) => texts.get(path) !== text),
-      lockfile: () => ({ text: serializeLockfile(tree, format), encoding: lock?.file.encoding ?? plainUtf8 })
+      lockfile: () => ({
+        text: serializeLockfile(withCommittedAddresses(tree), format),
+        encoding: lock?.file.encoding ?? plainUtf8
+      })
     }
   })
 

@@ -6,6 +6,7 @@ import { appendTo, own } from "../../model/records.ts"
 import type { SpecContext } from "./context.ts"
 import { attach, attachFolder, type Content, type Draft, type Node, newDraft } from "./draft.ts"
 import { folderNode, packageNode } from "./edges.ts"
+import { resolvedWithPath } from "./git-paths.ts"
 import { assignScopes } from "./scopes.ts"
 
 export const linkTargetOf = (entry: LockEntry): Location => joinLocation("", entry.resolved ?? "")
@@ -23,14 +24,13 @@ export const linkedFolders = (entries: LockEntries): Location[] => [
 const isInTarball = (node: Node | undefined): boolean =>
   node?.parent !== undefined && (Boolean(node.content.manifest.bundleDependencies?.length) || isInTarball(node.parent))
 
-function contentOf(entry: LockEntry, name: string, parent: Node): Content {
-  const { resolved, integrity } = entry
+function contentOf(entry: LockEntry, name: string, parent: Node, resolved: string | undefined): Content {
   // Version 1 does not say who bundles a package, so there the mark alone decides.
   const bundled =
     entry.inBundle === true &&
     (isInTarball(parent) || parent.content.bundled || (parent.parent !== undefined && !parent.content.locked?.inBundle))
   const manifest = normalizeManifest({ ...entry, name: entry.name || name })
-  return { name, manifest, resolved: resolved || undefined, integrity: integrity || undefined, bundled, locked: entry }
+  return { name, manifest, resolved, integrity: entry.integrity || undefined, bundled, locked: entry }
 }
 
 function checkRootOverrides({ project }: SpecContext, root: Node): void {
@@ -81,7 +81,10 @@ export function loadDraft(
     if (sources.has(location)) attachFolder(draft, folder(location))
     else if (!place || !entry || !parent) continue
     else if (entry.link) links.push([parent, place.name, entry])
-    else attach(parent, packageNode(context, contentOf(entry, place.name, parent), undefined))
+    else {
+      const content = contentOf(entry, place.name, parent, resolvedWithPath(entries, location))
+      attach(parent, packageNode(context, content, undefined))
+    }
   }
   for (const [parent, name, entry] of links) {
     const target = draft.nodes.get(linkTargetOf(entry))

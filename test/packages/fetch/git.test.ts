@@ -61,6 +61,26 @@ describe("::path:", () => {
     expect(box.versionOf(".", "lib")).toBe("3.0.0")
   })
 
+  test("a lockfile without the path, as npm writes it, gives that folder and stays as it is", async ({ box }) => {
+    const { url, sha } = await commit(box, { "package.json": lib, "a/package.json": at("2.0.0") })
+    box.write({
+      "package.json": { workspaces: ["apps/*"] },
+      "apps/web/package.json": { dependencies: { lib: `${url}#main::path:a` } }
+    })
+    await installIn(box)
+    const committed = box.read("package-lock.json").replace(`${sha}::path:a`, sha)
+    box.write({ "package-lock.json": committed })
+    for (const frozen of [true, false]) {
+      forget(box)
+      await installIn(box, { frozen })
+      expect(box.versionOf(".", "lib")).toBe("2.0.0")
+      expect(box.read("package-lock.json")).toBe(committed)
+    }
+    box.write({ "apps/web/package.json": { dependencies: { lib: `${url}#main` } } })
+    await installIn(box)
+    expect(box.versionOf("apps/web", "lib")).toBe("1.0.0")
+  })
+
   test.for(["missing", "out"])("refuses %s, which is no folder of the repository", async (path, { box }) => {
     box.write({ "../outside/package.json": lib, "../repo/file": "" })
     symlinkSync(box.path("../outside"), box.path("../repo/out"))
