@@ -1,9 +1,11 @@
 import * as Effect from "effect/Effect"
 import { attempt, UsageError } from "../../src/model/errors.ts"
 import { type ConfigChanges, changeConfig } from "../../src/project/config/edit-file.ts"
+import { npmDefaults } from "../../src/project/config/npm-defaults.ts"
 import { globalFolders } from "../../src/project/config/npm-folders.ts"
 import { definitionOf } from "../../src/project/config/settings/index.ts"
 import { withSettings } from "../../src/project/workspaces/project.ts"
+import { scriptUserAgent } from "../../src/run/scripts/user-agent.ts"
 import { Host, type HostFacts } from "../../src/system/host/host.ts"
 import { referToNpm } from "../arguments/npm-commands.ts"
 import { arityOf, nearMissOf } from "../arguments/parse.ts"
@@ -44,11 +46,13 @@ function assignments(args: readonly string[]): ConfigChanges {
 
 function show({ site, settings, terminal }: Invocation, host: HostFacts, keys: readonly string[]): number {
   const { config } = withSettings(site, { prefix: globalFolders(host, settings).prefix })
+  const defaults = { ...npmDefaults(host), "user-agent": scriptUserAgent(host, { config }) }
   if (keys.length === 0) {
-    if (settings.json) terminal.printJson(configJson(config))
-    else terminal.print(sanitize(configListing(config)))
+    if (settings.json) terminal.printJson(configJson(config, defaults))
+    else terminal.print(sanitize(configListing(config, defaults)))
   }
-  for (const key of keys) terminal.print(sanitize(`${keys.length > 1 ? `${key}=` : ""}${shownValue(config, key)}`))
+  for (const key of keys)
+    terminal.print(sanitize(`${keys.length > 1 ? `${key}=` : ""}${shownValue(config, key, defaults)}`))
   return 0
 }
 

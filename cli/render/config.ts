@@ -1,5 +1,6 @@
 import { dirname } from "node:path"
 import { compareText } from "../../src/model/order.ts"
+import { own } from "../../src/model/records.ts"
 import { redact } from "../../src/model/redact.ts"
 import { type Config, sourceOf } from "../../src/project/config/config.ts"
 import { isSecretKey, maskedValue } from "../../src/project/config/secrets.ts"
@@ -11,32 +12,39 @@ function masked(key: string, value: unknown): unknown {
   return typeof value === "string" ? maskedValue(key, value) : value
 }
 
+/** For the keys that neither a source nor our table gives a value. */
+type Defaults = Readonly<Record<string, unknown>>
+
 /** What a key comes to, with secrets masked: null for a setting without a value, undefined for an unknown key. */
-export function shownValue(config: Config, key: string): unknown {
+export function shownValue(config: Config, key: string, defaults: Defaults = {}): unknown {
   const { settings, sources, cacheFolder } = config
   if (key === "cache") return dirname(cacheFolder)
   const file = sources.find(({ level }) => key === `${level}config`)?.file
   if (file !== undefined) return file
-  if (definitionOf(key)) return masked(key, settings[key as SettingName] ?? null)
+  if (definitionOf(key)) return masked(key, settings[key as SettingName] ?? own(defaults, key) ?? null)
   const texts = sourceOf(sources, key)?.values.get(key)
-  const [only] = texts ?? []
-  if (texts?.length !== 1) return masked(key, texts)
+  if (!texts) return own(defaults, key)
+  const [only] = texts
+  if (texts.length !== 1) return masked(key, texts)
   return (only === "true" || only === "false") && !isSecretKey(key) ? only === "true" : masked(key, only)
 }
 
-export function configJson(config: Config): Record<string, unknown> {
-  const keys = [...Object.keys(definitions), ...config.sources.flatMap(({ values }) => [...values.keys()])]
-  return Object.fromEntries(keys.sort(compareText).map((key) => [redact(key), shownValue(config, key)]))
+export function configJson(config: Config, defaults: Defaults): Record<string, unknown> {
+  const keys = [
+    ...Object.keys({ ...definitions, ...defaults }),
+    ...config.sources.flatMap(({ values }) => [...values.keys()])
+  ]
+  return Object.fromEntries(keys.sort(compareText).map((key) => [redact(key), shownValue(config, key, defaults)]))
 }
 
 const line = (key: string, value: unknown): string =>
   `${key} = ${isSecretKey(key) && value ? value : JSON.stringify(value)}`
 
 /** Every source with what it sets, weakest first, in the syntax of an .npmrc. */
-export function configListing(config: Config): string {
+export function configListing(config: Config, defaults: Defaults): string {
   const { sources, settings } = config
-  const unset = Object.keys(definitions).filter((key) => !sourceOf(sources, key))
-  const defaults = ['; "default" config', ...unset.sort(compareText).map((key) => line(key, shownValue(config, key)))]
+  const unset = Object.keys({ ...definitions, ...defaults }).filter((key) => !sourceOf(sources, key))
+  const unsetLines = unset.sort(compareText).map((key) => line(key, shownValue(config, key, defaults)))
   const blocks = sources.toReversed().map((source) => {
     const lines = [...source.values.keys()].sort(compareText).map((key) => {
       const winner = sourceOf(sources, key)
@@ -46,6 +54,9 @@ export function configListing(config: Config): string {
     })
     return [`; "${source.level}" config${source.file ? ` from ${source.file}` : ""}`, ...lines]
   })
-  const shown = [...(settings.long ? [defaults] : []), ...blocks.filter((block) => block.length > 1)]
+  const shown = [
+    ...(settings.long ? [['; "default" config', ...unsetLines]] : []),
+    ...blocks.filter((block) => block.length > 1)
+  ]
   return shown.map((block) => block.join("\n")).join("\n\n") || "; Nothing is set. --long shows the defaults."
 }

@@ -22,6 +22,12 @@ testOnNode("config mends the value that stops every other command", async ({ box
   expect(box.read(".npmrc")).toBe("tag=next\n")
 })
 
+testOnNode("config get gives npm's default where we have none", async ({ box }) => {
+  box.write({ "package.json": {}, ".npmrc": "logs-max=3\n" })
+  const { stdout } = await box.run("config get install-links save scope logs-dir logs-max unheard-of")
+  expect(stdout).toBe("install-links=false\nsave=true\nscope=\nlogs-dir=null\nlogs-max=3\nunheard-of=undefined\n")
+})
+
 testOnNode("config shows no secret in any form", async ({ box }) => {
   box.write({ "package.json": {}, ".npmrc": "@s:registry=http://me:hidden@localhost/\notp=hidden\nkey=hidden\n" })
   await box.run("set //localhost/:_authToken=hidden otp=hidden --userconfig=new/npmrc")

@@ -10,7 +10,7 @@ import type { HostFacts } from "../../system/host/host.ts"
 /** The npm that we stand in for, as guards that ask for a least version see it. */
 export const npmVersion = "11.19.1"
 
-type Named = Pick<Project, "root" | "config"> & Partial<Pick<Project, "workspaces">>
+type Named = Pick<Project, "config"> & Partial<Pick<Project, "root" | "workspaces">>
 
 function namesUs({ file: { json } }: Workspace): boolean {
   const engines = [isObject(json.devEngines) ? json.devEngines.packageManager : undefined].flat()
@@ -50,7 +50,7 @@ export function scriptUserAgent(host: HostFacts, { root, workspaces = [], config
     ?.at(-1)
   const [us, npm] = [`ws-effect/${productVersion}`, "npm/{npm-version}"]
   const machine = "node/{node-version} {platform} {arch} workspaces/{workspaces}"
-  const leads = namesUs(root) || [root, ...workspaces].some(isBeyondNpm)
+  const leads = root !== undefined && (namesUs(root) || [root, ...workspaces].some(isBeyondNpm))
   const template = chosen || (leads ? `${us} ${npm} ${machine}` : `${npm} ${machine} ${us}`)
   return template.replace(/\{([\w-]+)\}/g, (whole, name: string) => facts.get(name) ?? whole).trim()
 }
