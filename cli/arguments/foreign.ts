@@ -30,6 +30,7 @@ const counterparts: Readonly<Record<string, string>> = {
   immutable: useCi,
   "no-scripts": "--ignore-scripts runs no scripts",
   "skip-builds": "--ignore-scripts runs no scripts",
+  "no-cache": "--force reruns cached tasks, and --cache names another folder",
   "no-lockfile": "--no-package-lock leaves the lockfile out",
   "lockfile-only": "--package-lock-only works on the lockfile alone",
   "ignore-optional": "--omit=optional leaves optional packages out",

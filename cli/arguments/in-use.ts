@@ -7,8 +7,8 @@ import type { CommandInfo } from "../command.ts"
 export const installingCommands = ["install", "ci", "uninstall", "update", "dedupe", "prune", "deploy", "link"]
 export const fetchingCommands = [...installingCommands, "fetch", "publish", "view", "outdated", "audit", "exec", "npx"]
 
-/** These change only how things are shown. */
-const cosmetic = ["loglevel", "color", "progress", "unicode"]
+/** Their defaults can do no harm. The last three are also usual names for a script's own flags. */
+const harmless = ["loglevel", "color", "progress", "unicode", "output", "parallel", "watch"]
 
 /** Limits on what may be installed, which must not lapse by a slip. */
 const guards = ["before", "min-release-age", "allow-git", "allow-remote", "engine-strict", "strict-peer-deps"]
@@ -24,5 +24,5 @@ export function settingsUsedBy({ name, settings }: CommandInfo, args: readonly s
       : [])
   ])
   const asked = name === "config" || name === "get" ? args : []
-  return (setting) => asked.includes(setting) || (used.has(setting) && !cosmetic.includes(setting))
+  return (setting) => asked.includes(setting) || (used.has(setting) && !harmless.includes(setting))
 }

@@ -69,6 +69,8 @@ function meaningsOf(flag: string): Meaning[] {
   const name = flag.replace(/^-+/, "")
   const plain = known(name)
   if (plain) return [plain]
+  // Negated, it would name a cache folder "false".
+  if (name === "no-cache") return [[name]]
   const stem = name.replace(/^no-/, "")
   const signed = (meaning: Meaning): Meaning[] => [stem === name ? meaning : negationOf(meaning)]
   const negated = known(stem)
@@ -108,7 +110,8 @@ export function parseArguments(argv: readonly string[]): ParsedArguments {
         const given =
           implied !== undefined && spelled === "false" ? negationOf([name, implied])[1] : (implied ?? spelled)
         const value = given ?? takeValue(flag, name, pending, words)
-        checkValue(flag, name, value)
+        // An unset variable in `publish -w "$NAME"` would select the root.
+        if (value === "" && selectors.has(name)) throw usageError(`The flag ${flag} needs a value`)
         settings.set(name, arityOf(name) === "list" ? [settings.get(name) ?? [], value].flat() : value)
       }
     }
@@ -118,16 +121,6 @@ export function parseArguments(argv: readonly string[]): ParsedArguments {
 
 const selectors: ReadonlySet<string> = new Set(["workspace", "filter", "group"])
 
-/** Refuses two things that npm lets pass, and that would then act on the wrong place. */
-function checkValue(flag: string, name: string, value: string): void {
-  // An unset variable in `publish -w "$NAME"` would select the root.
-  if (value === "" && selectors.has(name)) throw usageError(`The flag ${flag} needs a value`)
-  // The cache would go to a folder named "false".
-  if (name === "cache" && flag.endsWith("no-cache")) {
-    throw usageError("The cache cannot be turned off", "--force reruns cached tasks, and --cache names another folder.")
-  }
-}
-
 function takeValue(flag: string, name: string, pending: string[], words: readonly string[]): string {
   const [next] = pending
   const hasForeignValue = takesForeignValue(name) && takesForeignValues(words) && next?.startsWith("-") === false
@@ -135,6 +128,8 @@ function takeValue(flag: string, name: string, pending: string[], words: readonl
     const isValue = next === "true" || next === "false" || (name === "color" && next === "always")
     return isValue ? (pending.shift() ?? "") : "true"
   }
+  // To npm this is a script's switch, and the next word the script's argument.
+  if (name === "output" && definitions.output.parse([next ?? ""]) === undefined) return "true"
   if (next === undefined || next.startsWith("--")) {
     // We do nothing with it, so it can only be meant for a script.
     if (!definitionOf(name) && idleOptions.has(name)) return "true"

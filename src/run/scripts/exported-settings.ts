@@ -23,9 +23,14 @@ const sharedSettings: ReadonlySet<string> = new Set(
   init-version init-license init-type init-private init-author-name init-author-email init-author-url`.split(/\s+/)
 )
 
-function isPassedOn(key: string): boolean {
+/** Everyday words that are settings only of our other commands. Given to `run`, they are meant for the script. */
+const otherCommands: ReadonlySet<string> = new Set(["to", "format", "latest", "interactive", "changed"])
+
+function isPassedOn(key: string, texts: readonly string[], isFlagOfRun: boolean): boolean {
+  const definition = definitionOf(key)
   // A nested npm would warn again of an old spelling, and gets what it stands for.
-  return definitionOf(key) ? sharedSettings.has(key) : !oldSpellings.some(([old]) => old === key)
+  if (!definition) return !oldSpellings.some(([old]) => old === key)
+  return sharedSettings.has(key) || (isFlagOfRun && (otherCommands.has(key) || definition.parse(texts) === undefined))
 }
 
 /** A registry's credentials never reach a script, and other secrets only if typed for this very command. */
@@ -37,12 +42,13 @@ function isWithheld(key: string, value: string, level: ConfigSource["level"]): b
 }
 
 /** By key, in the spelling of .npmrc. */
-export function exportedSettings({ sources, settings }: Config): Map<string, string> {
+export function exportedSettings({ sources, settings }: Config, command: string | undefined): Map<string, string> {
+  const isRun = /^(?:run|test|start|stop|restart)$/.test(command ?? "")
   const exported = new Map<string, string>()
   for (const { level, values } of sources.toReversed()) {
     for (const [written, texts] of values) {
       const key = written.replaceAll("_", "-").toLowerCase()
-      if (!isPassedOn(key)) continue
+      if (!isPassedOn(key, texts, isRun && level === "cli")) continue
       const isPath = definitionOf(key)?.expects === "path"
       const text = isPath ? String(settings[key as SettingName] ?? "") : texts.join("\n\n")
       // What came from the environment is in it already.

@@ -45,7 +45,7 @@ function npmVariables(host: HostFacts, { settings, sources }: Config): Record<st
 }
 
 export function settingVariables(host: HostFacts, config: Config): SettingVariables {
-  const exported = exportedSettings(config)
+  const exported = exportedSettings(config, host.env.npm_command)
   const added = {
     ...npmVariables(host, config),
     ...Object.fromEntries([...exported].map(([key, value]) => [variableOf(key), value])),

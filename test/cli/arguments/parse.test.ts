@@ -86,6 +86,7 @@ test("a setting that we would get wrong is named, with where it came from", () =
 test.for([
   ["install --frozen-lockfile", [/^--frozen-lockfile only sets .* ci /]],
   ["install --no-frozen-lockfile", [/^--no-frozen-lockfile only sets npm_config_frozen_lockfile for scripts$/]],
+  ["run build --no-cache", [/^--no-cache only sets .* --force reruns/]],
   ["install --api-host=s3cret", [/^--api-host only sets npm_config_api_host .* after --$/]],
   ["install --build-from-source --arch=arm64 --app:port=80 --no-fund", []]
 ])("%s warns of what does nothing", ([line, expected]) => {
@@ -106,8 +107,7 @@ test.each([
 
 test.for([
   [["publish", "-w", ""], "needs a value"],
-  [["run", "build", "--filter="], "needs a value"],
-  [["run", "build", "--no-cache"], "cannot be turned off"]
+  [["run", "build", "--filter="], "needs a value"]
 ])("%j is refused, since it would act on the wrong place", ([argv, message]) => {
   expect(() => parseArguments(argv)).toThrow(message)
 })
