@@ -1,17 +1,22 @@
 // What common tools read without being told.
 
 import { join, posix, sep } from "node:path"
+import { bestEffort } from "../../model/best-effort.ts"
+import { limits } from "../../model/limits.ts"
 import { locationOf } from "../../model/location.ts"
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
+import { isObject } from "../../model/records.ts"
 import { denoJsonNames } from "../../project/manifest/deno-json.ts"
 import { extensionsFrom, isTsconfig } from "../../project/manifest/tsconfig.ts"
-import type { Trail } from "./readings.ts"
+import { readText } from "../../system/files/text.ts"
+import { digestOfJson } from "./digests.ts"
+import type { Files, Trail } from "./readings.ts"
 
 const isEnvFile = (name: string): boolean => name.startsWith(".env")
 
 /** The files that tools look for in the folders above the one where they start. */
 const inheritedFile =
-  /^(?:\.(?:browserslist|babel|swc|postcss|eslint|prettier|stylelint)rc\b|(?:babel|postcss|eslint|prettier|stylelint)\.config\.|(?:biome|deno)\.jsonc?$|\.editorconfig$|\.(?:eslint|prettier)ignore$)/
+  /^(?:\.(?:browserslist|babel|swc|postcss|eslint|prettier|stylelint)rc\b|(?:babel|postcss|eslint|prettier|stylelint)\.config\.|(?:biome|deno)\.jsonc?$|\.editorconfig$|browserslist$|\.(?:eslint|prettier)ignore$)/
 
 interface Surroundings {
   readonly siblings: ReadonlyMap<string, string>
@@ -56,6 +61,19 @@ export const inheritedInputs = (
     around,
     trail
   )
+
+const inheritedFields = ["babel", "browserslist", "eslintConfig", "eslintIgnore", "postcss", "prettier", "stylelint"]
+
+/** What the same tools find in the package.json of such a folder. The rest of it changes often, and counts elsewhere. */
+export function inheritedSettings(folder: string, trail: Trail): Files {
+  const file = join(folder, "package.json")
+  const manifest: unknown =
+    trail.note(file) && bestEffort(() => JSON.parse(readText(file, limits.manifestBytes)?.text ?? ""))
+  const settings = isObject(manifest)
+    ? Object.entries(manifest).filter(([field]) => inheritedFields.includes(field))
+    : []
+  return new Map(settings.length > 0 ? [["package.json", { content: digestOfJson(settings), stamp: "" }]] : [])
+}
 
 /** The packages or commands of a framework, and the variables that it builds into its output. */
 const frameworks: readonly (readonly [RegExp, ...string[]])[] = [

@@ -11,11 +11,12 @@ import { foldersFrom } from "../../system/files/folders.ts"
 import { compileGlobs, type GlobSet } from "../tasks/globs.ts"
 import type { Pipeline, TaskDefinition } from "../tasks/pipeline.ts"
 import { undeclaredBuild } from "./built.ts"
-import { inheritedInputs } from "./implicit-inputs.ts"
+import { inheritedInputs, inheritedSettings } from "./implicit-inputs.ts"
 import { type InputRules, readFiles, readInputs, type Sources } from "./inputs.ts"
+import { filesNamedBy } from "./named-files.ts"
 import { type OutputOwners, ownerOf } from "./output-owners.ts"
 import { listOutputs, type OutputArea } from "./outputs.ts"
-import type { Files, Reading, Readings } from "./readings.ts"
+import type { Files, Reading, Readings, Trail } from "./readings.ts"
 
 export interface Disk extends Sources {
   readonly owners: OutputOwners
@@ -29,6 +30,8 @@ export interface KeySources {
   readonly linkedFolder: (path: string) => Reading
   /** What tools find in the folders from a workspace up to the root. */
   readonly inherited: (workspace: Workspace, needsTsconfig: boolean) => Reading[]
+  /** The files outside a workspace that one of its scripts names. */
+  readonly named: (workspace: Workspace, script: string) => Reading[]
   readonly patches: readonly Reading[]
   readonly outputs: (workspace: Workspace, script: string) => Reading[]
   /** The outputs of these scripts, and what a build outside the pipeline left. */
@@ -76,6 +79,7 @@ export function keySources(project: Project, pipeline: Pipeline, disk: Disk, rea
   const outputs: KeySources["outputs"] = (workspace, script) =>
     listing(workspace, script, definitionOf(workspace, script)?.outputs)
   const undeclared = new Map<Workspace, GlobSet>()
+  const named = new Map<string, Reading[]>()
   const top = join(project.root.path, sep)
   return {
     definitionOf,
@@ -93,10 +97,25 @@ export function keySources(project: Project, pipeline: Pipeline, disk: Disk, rea
         .slice(1)
         .filter((folder) => (folder + sep).startsWith(top))
         .map((folder) =>
-          readings.of(`inherited ${needsTsconfig} ${folder}`, folder, (trail) =>
-            readFiles(inheritedInputs(folder, needsTsconfig, disk, trail), () => false, disk, trail)
+          readings.of(
+            `inherited ${needsTsconfig} ${folder}`,
+            folder,
+            (trail) =>
+              new Map([
+                ...readFiles(inheritedInputs(folder, needsTsconfig, disk, trail), () => false, disk, trail),
+                ...inheritedSettings(folder, trail)
+              ])
           )
         ),
+    named: (workspace, script) =>
+      remember(named, `${workspace.location}#${script}`, () => {
+        const written = definitionOf(workspace, script)?.outputs
+        const names = filesNamedBy(scriptsOf(workspace), script).filter((name) => !written?.verdict(name))
+        if (names.length === 0) return []
+        const paths = new Map(names.map((name) => [name, join(workspace.path, name)]))
+        const read = (trail: Trail): Files => readFiles(paths, () => false, disk, trail)
+        return [marked(readings.of(`named ${workspace.location}#${script}`, workspace.path, read), true)]
+      }),
     patches: [
       ...patchFolders(project).map((folder) =>
         readings.of(`patches ${folder}`, folder, (trail) => readInputs(folder, patchRules, disk, trail))

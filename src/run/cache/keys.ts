@@ -104,10 +104,12 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
       .forEach(({ content }, path) => void parts.push([`file ${path}`, content]))
     return parts
   }
-  const inheritedBy = ({ workspace, script }: Task): Reading[] =>
-    sources.inherited(workspace, !sources.inputs(workspace, script).files().has("tsconfig.json"))
+  const sharedBy = ({ workspace, script }: Task): Reading[] => [
+    ...sources.inherited(workspace, !sources.inputs(workspace, script).files().has("tsconfig.json")),
+    ...sources.named(workspace, script)
+  ]
   const sharedParts = (task: Task): Part[] =>
-    inheritedBy(task).flatMap((reading) =>
+    sharedBy(task).flatMap((reading) =>
       contentsOf(reading.files()).flatMap(([name, digest]): Part[] => {
         const path = joinLocation(locationOf(task.workspace.path, reading.folder), name)
         const isExcluded = sources.definitionOf(task.workspace, task.script)?.inputs.verdict(path) === false
@@ -170,7 +172,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
     const nodes = allBelow(targetsOf(edgesOf(workspace)), (node) => targetsOf(node.edges()))
     return new Set([
       sources.inputs(workspace, script),
-      ...inheritedBy(task),
+      ...sharedBy(task),
       ...sources.patches,
       ...nodes.flatMap((node) => (node.kind === "folder" ? sources.linkedFolder(node.path) : [])),
       ...nodes.flatMap((node) => (node.kind === "workspace" ? sources.inputs(node.workspace, script) : [])),

@@ -240,3 +240,33 @@ test("a node's digest covers all that it reaches, whichever node is asked first"
   const affected = (changed) => [..."abcde"].filter((node) => digests("edcba", changed)[node] !== before[node]).join("")
   expect([undefined, "a", "b", "c", "d"].map(affected)).toEqual(["", "a", "abc", "abc", "abcde"])
 })
+
+test.for([
+  ["a program", { build: "sh ../../tools/make.sh" }, "tools/make.sh", "passed"],
+  ["settings after a flag", { build: "true --config=../../app.config.json" }, "app.config.json", "passed"],
+  ["one in a pre script", { prebuild: "true '../../tools/make.sh'", build: "true" }, "tools/make.sh", "passed"],
+  ["one in a script that it runs", { build: "true run inner", inner: "true ../../a.mjs" }, "a.mjs", "passed"],
+  ["one in a script that it does not run", { build: "true", other: "true ../../a.mjs" }, "a.mjs", "cached"],
+  ["a file that it writes to", { build: "echo 1 >> ../../a.mjs" }, "a.mjs", "cached"],
+  ["a log", { build: "true ../../build.log" }, "build.log", "cached"]
+])("a change outside the workspace to %s", async ([, own, file, status], { box }) => {
+  box.monorepo({ app: { scripts: own } }, { pipeline: { build: {} } })
+  const statusWith = async (text) => {
+    box.write({ [file]: text })
+    return (await runAll(box, "build")).value.tasks[0].status
+  }
+  expect([await statusWith("# 1"), await statusWith("# 1"), await statusWith("# 2")]).toEqual([
+    "passed",
+    "cached",
+    status
+  ])
+})
+
+test("the tools' fields of the root's package.json count, and its other fields do not", async ({ box }) => {
+  project(box)
+  await build(box)
+  edit("package.json", { description: "new" })(box)
+  expect(await build(box)).toBe("")
+  edit("package.json", { browserslist: ["last 1 version"] })(box)
+  expect(await build(box)).toBe("lib app")
+})
