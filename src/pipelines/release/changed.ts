@@ -1,10 +1,11 @@
+import { readFileSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import { attempt, ConfigError, type Failure, ManifestError, UsageError, WorkspaceError } from "../../model/errors.ts"
 import { notice } from "../../model/events.ts"
 import { dependencyFields } from "../../model/manifest.ts"
 import { objectAt } from "../../model/records.ts"
 import type { Http } from "../../packages/http/http.ts"
-import type { Manifests } from "../../project/manifest/manifests.ts"
+import { bytesOf, type Manifests } from "../../project/manifest/manifests.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
 import { isPrivate } from "../../project/workspaces/privacy.ts"
 import { everyPackage, type Project, withManifests } from "../../project/workspaces/project.ts"
@@ -12,12 +13,14 @@ import { directoryOf } from "../../project/workspaces/protocols.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { serialOrder } from "../../run/schedule/ready-queue.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
+import { unlessAbsent } from "../../system/files/absent.ts"
+import { writeAtomically } from "../../system/files/write.ts"
 import type { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import { type Bump, bumpedManifests, bumpOf } from "./bump.ts"
 import { destinationFor } from "./destination.ts"
 import { releaseOrder, type ScriptOptions } from "./packages.ts"
-import { packerFor } from "./packer.ts"
+import { releasePackerFor } from "./packer.ts"
 import { publishedManifest } from "./published-manifest.ts"
 import { compareWithRelease, releasesOf } from "./released.ts"
 import { idOf, type Tarball } from "./tarball.ts"
@@ -76,6 +79,15 @@ function spread(project: Project, released: readonly Compared[], wanted: string)
   return released.flatMap((compared) => bumps.get(compared) ?? [])
 }
 
+/** A script may strip its manifest and count on `postpublish` to put it back, which does not run here. */
+const restoreManifests = (packages: readonly Workspace[]): Effect.Effect<void> =>
+  Effect.sync(() => {
+    for (const { file } of packages.filter((one) => one.manifest.scripts?.prepublishOnly)) {
+      const [before, now] = [bytesOf(file), unlessAbsent(() => readFileSync(file.path))]
+      if (!now?.equals(before)) writeAtomically(file.path, before)
+    }
+  })
+
 /** Packs the selection, or with none every workspace, and plans a bump of each public one that differs from its release. */
 export const changedBumps = (
   project: Project,
@@ -87,10 +99,10 @@ export const changedBumps = (
     const { explicit, packages } = yield* selectionOf(project)
     const isWhole = !explicit && config.settings.workspaces !== false
     const candidates = (isWhole ? everyPackage(project) : packages).filter((workspace) => !isPrivate(workspace))
-    const packOne = packerFor(project, options)
+    const packOne = releasePackerFor(project, options)
     const packed = yield* Effect.forEach(serialOrder(yield* releaseOrder(project, candidates)), (workspace) =>
       Effect.map(packOne(workspace), (tarball) => ({ workspace, tarball }))
-    )
+    ).pipe(Effect.onExit(() => restoreManifests(candidates)))
     const compare = Effect.fnUntraced(function* ({ workspace, tarball }: Pick<Compared, "workspace" | "tarball">) {
       const { registry } = yield* attempt(
         () => destinationFor(config, tarball.json, tarball, workspace.file.path),
@@ -103,9 +115,6 @@ export const changedBumps = (
         return []
       }
       const files = yield* compareWithRelease(config, registry, tarball, release)
-      if (files.length > 0 && workspace.manifest.scripts?.prepublishOnly) {
-        yield* report(notice(`${tarball.name} was compared without running its prepublishOnly script`))
-      }
       return [{ workspace, tarball, versions: known.versions, files }]
     })
     const released = (yield* Effect.forEach(packed, compare, { concurrency: 8 })).flat()

@@ -57,3 +57,12 @@ export function packerFor(project: Project, options: ScriptOptions): Packer {
     return { ...identity, json: file.json, bytes, files, source: workspace }
   })
 }
+
+/** The same as a release does it, with `prepublishOnly` first. */
+export function releasePackerFor(project: Project, options: ScriptOptions): Packer {
+  const packOne = packerFor(project, options)
+  return Effect.fnUntraced(function* (workspace: Workspace) {
+    yield* runEvents(project, workspace, ["prepublishOnly"], options)
+    return yield* packOne(yield* rereadPackage(workspace))
+  })
+}

@@ -14,8 +14,8 @@ import { type Reporter, report } from "../../system/host/reporter.ts"
 import { destinationFor } from "./destination.ts"
 import { checkForgottenBumps, uncompared } from "./forgotten-bumps.ts"
 import { checkSiblings, privateError } from "./installable.ts"
-import { releaseOrder, rereadPackage, runEvents, type ScriptOptions } from "./packages.ts"
-import { type Built, packerFor } from "./packer.ts"
+import { releaseOrder, type ScriptOptions } from "./packages.ts"
+import { type Built, releasePackerFor } from "./packer.ts"
 import { type Cleared, isReleased, preflight, type Released, screen } from "./preflight.ts"
 import { about, type Publication, type PublishError, unfinished } from "./publication.ts"
 import { publishedManifest } from "./published-manifest.ts"
@@ -50,11 +50,7 @@ const buildAll = Effect.fnUntraced(function* (
   options: ScriptOptions
 ) {
   const { config } = project
-  const packOne = packerFor(project, options)
-  const build = Effect.fnUntraced(function* (workspace: Workspace) {
-    yield* runEvents(project, workspace, ["prepublishOnly"], options)
-    return yield* packOne(yield* rereadPackage(workspace))
-  })
+  const build = releasePackerFor(project, options)
   // A package that is out already, and no longer builds, need not stop the release of others.
   const isLenient = candidates.length > 1 && !config.settings["require-bump"]
   const buildOrSkip = (workspace: Workspace) =>

@@ -106,6 +106,25 @@ test("version --changed follows a change through the packed manifests, once", as
   expect((await publishAll(box, { "require-bump": true })).error).toBeUndefined()
 })
 
+test("version --changed compares what prepublishOnly builds, and keeps the manifest that it strips", async ({
+  box
+}) => {
+  acceptUploads(box)
+  const fields = { files: ["out.js"], scripts: { prepublishOnly: "cp source.js out.js && cp next.json package.json" } }
+  box.monorepo({ lib: fields })
+  box.write({
+    "packages/lib/source.js": "first",
+    "packages/lib/next.json": { name: "lib", version: "1.0.0", files: ["out.js"] }
+  })
+  await publishAll(box)
+  box.monorepo({ lib: fields })
+  box.remove("packages/lib/out.js")
+  expect((await succeed(box, "version patch --changed")).stdout).toBe("")
+  box.write({ "packages/lib/source.js": "second" })
+  await succeed(box, "version patch --changed")
+  expect(box.json("packages/lib/package.json")).toMatchObject({ version: "1.0.1", ...fields })
+})
+
 test("version --changed bumps who bundles a changed sibling, and who bundles one whose pin moves", async ({ box }) => {
   acceptUploads(box)
   box.monorepo({
