@@ -8,7 +8,8 @@ import { globalFolders } from "../../project/config/npm-folders.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { dryRunOf, notInPipeline } from "../../run/cache/dry-run.ts"
-import { type FoundBin, findBin, findPackage } from "../../run/scripts/find-bin.ts"
+import { binFolders } from "../../run/scripts/environment.ts"
+import { binOf, type FoundBin, findBin, findPackage } from "../../run/scripts/find-bin.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
 import { executeTasks, type OutputOptions, type RunReport } from "../../run/tasks/execute.ts"
 import { failingMissing, workspaceNames } from "../../run/tasks/missing.ts"
@@ -66,14 +67,29 @@ function lookUp<R>(
   { workspace, cwd = workspace.path }: Task,
   { command, shell, packages = [] }: ExecRequest<R>
 ): FoundBin | ToolsRequest | undefined {
-  const missing = packages.filter((spec) => !findPackage(workspace.path, spec))
+  const present = packages.map((spec) => findPackage(workspace.path, spec))
+  const missing = packages.filter((_, at) => !present[at])
   if (missing.length > 0) return { specs: missing, needsCommand: false }
-  if (shell || packages.length > 0) return { words: [command] }
+  if (shell) return { words: [command] }
+  if (packages.length > 0) {
+    return present.map((one) => one && binOf(one, command, workspace.path)).find(Boolean) ?? { words: [command] }
+  }
   const found = findBin(workspace, cwd, command, host, globalFolders(host, config.settings))
   if (found || config.settings["if-present"] || !mayBeSpec(command, cwd)) return found
   const installed = findPackage(workspace.path, command)
-  if (installed) throw unclearCommand(installed)
+  if (installed) throw unclearCommand(installed.manifest)
   return { specs: [command], needsCommand: true }
+}
+
+/** The words that sh, bash or zsh would keep for themselves. */
+const builtins =
+  /^(?:alias|bg|bind|break|builtin|caller|case|cd|command|continue|declare|dirs|do|done|echo|enable|eval|exec|exit|export|false|fc|fg|for|function|getopts|hash|help|history|if|in|jobs|kill|let|local|logout|popd|print|printf|pushd|pwd|read|readonly|repeat|return|select|set|shift|source|suspend|test|time|times|trap|true|type|ulimit|umask|unalias|unset|until|wait|where|which|while)$/
+
+/** A bin that is named like a builtin is only reached by its path. */
+function pastBuiltins(program: string, { path }: Workspace, first: string | undefined): string {
+  if (!builtins.test(program)) return program
+  const folders = [...(first ? [first] : []), ...binFolders(path)]
+  return folders.map((folder) => join(folder, program)).find(existsSync) ?? program
 }
 
 type Prepared = SelectedTasks & { readonly plan: TaskPlan }
@@ -108,7 +124,10 @@ const prepare = <R>(project: Project, request: ExecRequest<R>): Effect.Effect<Pr
       const bin: FoundBin | undefined = found && "specs" in found ? yield* supply(found) : found
       const [program, ...leading] = bin?.words ?? []
       if (program === undefined) return task
-      const line = { command: shell ? program : quote(program), args: [...leading, ...args] }
+      const line = {
+        command: shell ? program : quote(pastBuiltins(program, task.workspace, bin?.folder)),
+        args: [...leading, ...args]
+      }
       return { ...task, steps: [{ event: "npx", ...line, binFolder: bin?.folder }] }
     })
 

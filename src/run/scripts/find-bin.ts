@@ -1,4 +1,4 @@
-import { statSync } from "node:fs"
+import { lstatSync, readFileSync, statSync } from "node:fs"
 import { dirname, join, resolve } from "node:path"
 import { bestEffort } from "../../model/best-effort.ts"
 import { ManifestError } from "../../model/errors.ts"
@@ -9,6 +9,7 @@ import { own } from "../../model/records.ts"
 import { accepts } from "../../model/versions.ts"
 import type { GlobalFolders } from "../../project/config/npm-folders.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
+import { realPathOf } from "../../system/files/folders.ts"
 import { parseJsonObject } from "../../system/files/json.ts"
 import { readText } from "../../system/files/text.ts"
 import type { HostFacts } from "../../system/host/host.ts"
@@ -20,6 +21,8 @@ export interface FoundBin {
   /** Where it is, if a script's PATH would not lead there first. */
   readonly folder?: string | undefined
 }
+
+type PackageFolder = Pick<Workspace, "path" | "manifest">
 
 const shimmed = ["ws-effect", "node-gyp"]
 
@@ -33,18 +36,37 @@ export function defaultCommandOf({ name = "", bin = {} }: Manifest): string | un
 }
 
 /** The first package in some node_modules folders with the name in `name` or `name@range`, if it fits. */
-function packageIn(folders: readonly string[], spec: string): Manifest | undefined {
+function packageIn(folders: readonly string[], spec: string): PackageFolder | undefined {
   const [, name = spec, range = ""] = /^(.[^@]*)@(.+)$/.exec(spec) ?? []
   if (!isSafeName(name)) return undefined
   const file = folders.map((folder) => join(folder, name, "package.json")).find(isFile)
   const text = file && readText(file, limits.manifestBytes)?.text
   const manifest = text ? normalizeManifest(parseJsonObject(text, file, ManifestError)) : undefined
-  return manifest && accepts(range, manifest.version) ? manifest : undefined
+  return file && manifest && accepts(range, manifest.version) ? { path: dirname(file), manifest } : undefined
 }
 
 /** The installed package that a folder would load for `name` or `name@range`. */
-export const findPackage = (path: string, spec: string): Manifest | undefined =>
+export const findPackage = (path: string, spec: string): PackageFolder | undefined =>
   packageIn(binFolders(path).map(dirname), spec)
+
+/** Nothing makes a bin executable until it is linked, so its interpreter may have to be named. */
+function byFile(file: string): FoundBin {
+  if (/\.[cm]?js$/.test(file)) return { words: ["node", file] }
+  const start = bestEffort(() => (statSync(file).mode & 0o100 ? "" : readFileSync(file, "latin1"))) ?? ""
+  return { words: [...(/^#!\s*(\S.*)/.exec(start)?.[1]?.trim().split(/\s+/) ?? []), file] }
+}
+
+/** Starts an installed package's command from the folder `from`, where its name may lead to another package's. */
+export function binOf({ path, manifest }: PackageFolder, command: string, from: string): FoundBin | undefined {
+  const declared = own(manifest.bin, command)
+  if (declared === undefined) return undefined
+  const file = join(path, declared)
+  const link = binFolders(from)
+    .map((folder) => join(folder, command))
+    .find(isFile)
+  const isOwn = link !== undefined && (!lstatSync(link).isSymbolicLink() || realPathOf(link) === realPathOf(file))
+  return isOwn ? { words: [command] } : byFile(file)
+}
 
 /**
  * What starts `name` for a workspace: its own bin, an installed one, an installed package's, a program on the PATH,
@@ -61,17 +83,16 @@ export function findBin(
   const has = (command: string) => (folder: string) =>
     extensions.some((extension) => isFile(resolve(folder, command + extension)))
   const declared = own(manifest.bin, name)
-  if (declared !== undefined && isFile(join(path, declared))) {
-    // Nothing makes a package's own bin executable until something depends on it.
-    return { words: /\.[cm]?js$/.test(declared) ? ["node", join(path, declared)] : [join(path, declared)] }
-  }
+  if (declared !== undefined && isFile(join(path, declared))) return byFile(join(path, declared))
   const isPath = /[\\/]/.test(name)
   if (isPath ? has(name)(cwd) && !/\.(?:tgz|tar|tar\.gz)$/.test(name) : binFolders(path).some(has(name))) {
     return { words: [name] }
   }
-  const installed = defaultCommandOf(findPackage(path, name) ?? {})
-  if (installed !== undefined) return { words: [installed] }
+  const installed = findPackage(path, name)
+  const usual = installed && defaultCommandOf(installed.manifest)
+  if (installed && usual !== undefined) return binOf(installed, usual, path)
   if (!isPath && (shimmed.includes(name) || inheritedPath(host).some(has(name)))) return { words: [name] }
-  const command = !isPath && has(name)(global.bin) ? name : defaultCommandOf(packageIn([global.modules], name) ?? {})
+  const command =
+    !isPath && has(name)(global.bin) ? name : defaultCommandOf(packageIn([global.modules], name)?.manifest ?? {})
   return command !== undefined && has(command)(global.bin) ? { words: [command], folder: global.bin } : undefined
 }

@@ -36,6 +36,20 @@ test("the version that is asked for beats the project's, whatever the project's 
   expect(box.marks()).toEqual(["one in project", "one in project", "two in project", "two in project"])
 })
 
+test("a tool that is named like a shell's builtin runs, fetched or installed", async ({ box }) => {
+  await box.registry.publish({ "hash@1.0.0": toolPackage("hash", ["hash"]), "kit@1.0.0": toolPackage("kit", ["test"]) })
+  await succeed(box, "install kit")
+  for (const line of ["hash x", "-p hash hash", "test x", "kit"]) await succeed(box, `npx ${line}`)
+  expect(box.marks()).toEqual(["hash x in project", "hash in project", "kit x in project", "kit in project"])
+})
+
+test("an installed package runs its own command where another has taken the name", async ({ box }) => {
+  await box.registry.publish({ "drill@2.0.0": toolPackage("two", ["bore"]) })
+  await succeed(box, "install --ignore-scripts drill@1 next@npm:drill@2")
+  for (const line of ["drill", "next", "-p drill bore", "-p next bore"]) await succeed(box, `npx ${line}`)
+  expect(box.marks()).toEqual(["one in project", "two in project", "one in project", "two in project"])
+})
+
 test("two runs that fetch at once both get the tool", async ({ box }) => {
   await Promise.all([succeed(box, "npx drill"), succeed(box, "npx drill")])
   expect(box.marks()).toHaveLength(2)
