@@ -30,6 +30,20 @@ const developmentFields = ["devDependencies", "devEngines", "bundleDependencies"
 /** An install runs these in source folders, where they would miss the dev dependencies that they build with. */
 const buildEvents = ["prepublish", "preprepare", "prepare", "postprepare"]
 
+const installEvents = ["preinstall", "install", "postinstall"]
+
+const callsPatchPackage = /^\s*(?:(?:npx|npm exec|yarn|pnpm exec)\s+(?:-\S+\s+)*)?patch-package(?:[\s@][^;|&()`]*)?$/
+
+/** Its patches are deployed as `patchedDependencies`, and the tool, a dev dependency as a rule, is not there to call. */
+function withoutPatchPackage(scripts: JsonObject): JsonObject {
+  const entries = Object.entries(scripts).flatMap(([event, line]) => {
+    if (!installEvents.includes(event) || typeof line !== "string") return [[event, line]]
+    const rest = line.split("&&").filter((command) => !callsPatchPackage.test(command))
+    return rest.length > 0 ? [[event, rest.join("&&").trim()]] : []
+  })
+  return Object.fromEntries(entries)
+}
+
 export interface Move {
   readonly tree: Tree
   readonly directory: Directory
@@ -54,7 +68,7 @@ export function deployedManifest({ tree, directory, plan }: Move, node: TreeNode
     // The edge's spec is the one that the locked version answers to, after overrides and catalogs.
     return edge && !isWorkspaceSpec(edge.spec) ? edge.spec : portable(name, spec, field)
   })
-  return isObject(scripts) ? { ...json, scripts: without(scripts, buildEvents) } : json
+  return isObject(scripts) ? { ...json, scripts: withoutPatchPackage(without(scripts, buildEvents)) } : json
 }
 
 /** Once the workspace is the root, nothing depends on it, so the rules in its scope move to the top, ahead of the rest. */

@@ -1,6 +1,7 @@
 import { readlinkSync, renameSync, symlinkSync } from "node:fs"
 import { expect } from "vitest"
 import { deploy } from "../../../src/pipelines/deploy/deploy.ts"
+import { succeed } from "../../support/commands.ts"
 import { lineIn, rewording, withPoem } from "../../support/patching.ts"
 import { installIn } from "../../support/planning.ts"
 import { inProject } from "../../support/running.ts"
@@ -42,6 +43,19 @@ test("patches of both kinds and extensions come along, and survive a clean insta
   expect([box.read("fix/v.patch"), box.exists("fix/t.patch")]).toEqual(["the workspace's own", false])
   await installIn(box, { frozen: true })
   expect(lines()).toEqual(["declared", "twice", "third"])
+})
+
+test.for([
+  ["patch-package", undefined],
+  ["npx --no patch-package --error-on-fail && echo done", "echo done"]
+])("a workspace's own %s is not called where it is not installed", async ([postinstall, left], { box }) => {
+  await box.registry.publish({ "verse@1.0.0": withPoem() })
+  box.monorepo({ api: { dependencies: { verse: "^1" }, scripts: { postinstall } } })
+  box.write({ "packages/api/patches/verse+1.0.0.patch": rewording("mended", "third", "node_modules/verse/") })
+  await succeed(box, "install --ignore-scripts")
+  await succeed(box, "deploy out -w api")
+  expect(box.json("out/package.json").scripts.postinstall).toBe(left)
+  expect(lineIn(box, "../out/node_modules/verse")).toBe("mended")
 })
 
 test("a link stays where its target is deployed, and is else copied or named", async ({ box }) => {
