@@ -4,9 +4,11 @@ import * as Effect from "effect/Effect"
 import type { LockEntries } from "../../lockfile/lockfile.ts"
 import { Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { serializeLockfile } from "../../lockfile/serialize.ts"
-import { attempt, type Failure, LockfileError, ResolveError, UsageError } from "../../model/errors.ts"
+import { attempt, type Failure, LockfileError, ManifestError, ResolveError, UsageError } from "../../model/errors.ts"
 import { locationOf } from "../../model/location.ts"
+import { objectAt } from "../../model/records.ts"
 import { isSource } from "../../model/tree.ts"
+import { bytesOf, withContent } from "../../project/manifest/manifests.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
 import { listingOf, lists } from "../../project/workspaces/patterns.ts"
 import {
@@ -26,7 +28,8 @@ import { type InstallServices, install } from "../install/install.ts"
 import { plan } from "../install/plan.ts"
 import { deployedAmendments } from "./amendments.ts"
 import { checkVacant, occupy } from "./files.ts"
-import { planDeployment } from "./plan.ts"
+import { type DeployPlan, planDeployment } from "./plan.ts"
+import { overridesThatAdmit } from "./shared-copies.ts"
 import { localModulesFolderFor, writeSources } from "./write.ts"
 
 interface DeployResult {
@@ -68,6 +71,16 @@ function standaloneSite({ site }: Project, root: string): ProjectSite {
     }
   )
 }
+
+/** The new folder, with overrides under which its locked packages are valid. */
+const openDeployment = Effect.fnUntraced(function* (site: ProjectSite, planned: DeployPlan, entries: LockEntries) {
+  const copied = yield* readProject(site)
+  const { file } = copied.root
+  const overrides = overridesThatAdmit(objectAt(file.json, "overrides"), yield* treeOfEntries(copied, entries), planned)
+  if (!overrides) return copied
+  yield* attempt(() => writeFileSync(file.path, bytesOf(withContent(file, { ...file.json, overrides }))), ManifestError)
+  return yield* readProject(site)
+})
 
 const writeLockfile = Effect.fnUntraced(function* (deployed: Project, entries: LockEntries) {
   const { settings } = deployed.config
@@ -112,7 +125,7 @@ export const deploy = (project: Project, folder: string): Effect.Effect<DeployRe
       yield* occupy(path)
       const target = yield* attempt(() => realpathSync.native(path))
       yield* writeSources(project, { tree, directory: directoryOf(whole), plan: deployment, amendments }, target)
-      const deployed = yield* readProject(standaloneSite(project, target))
+      const deployed = yield* openDeployment(standaloneSite(project, target), deployment, amendments.entries)
       yield* writeLockfile(deployed, amendments.entries)
       yield* install(deployed, { frozen: true })
     }

@@ -90,3 +90,16 @@ test.for([
   await box.npm("ci")
   expect(box.versionOf(box.locate(user === "api" ? "." : "local_modules/lib", "mid"), "leaf")).toBe("2.0.0")
 })
+
+test.for([{}, { leaf: "1.0.0" }])(
+  "a copy that another workspace's override decided is deployed as it is locked, beside %j",
+  async (others, { box }) => {
+    await box.registry.publish({ "leaf@1.0.0": {}, "leaf@2.0.0": {}, "mid@1.0.0": { dependencies: { leaf: "^1" } } })
+    const needs = { dependencies: { mid: "^1" } }
+    box.monorepo({ admin: needs, api: needs }, { overrides: { ...others, admin: { leaf: "^2" } } })
+    await deployed(box)
+    await box.npm("ci")
+    await box.npm("ls --all")
+    expect(box.versionOf(box.locate(".", "mid"), "leaf")).toBe("2.0.0")
+  }
+)
