@@ -35,13 +35,30 @@ const walk = (tree: PackTree, around?: Surroundings, withLinks = false): Effect.
     return files.map((file) => posix.normalize(file))
   }).pipe(Effect.catchAll(({ cause }) => asSystemError(cause) ?? Effect.die(cause)))
 
+/**
+ * A plain `main` lets in all of an ignored folder that it lies in. To npm `./src/index.js` lets in nothing, so of that
+ * folder only the entry point itself may leave.
+ */
+const publishable = Effect.fnUntraced(function* ({ path, manifest }: PackageFolder, around: Surroundings | undefined) {
+  const rules = rulesOf(manifest)
+  const files = yield* walk({ path, package: rules, isProjectRoot: true }, around)
+  const respelled = (["main", "browser"] as const).filter((field) => rules[field] && rules[field] !== manifest[field])
+  if (respelled.length === 0) return files
+  const literal = { ...rules, ...Object.fromEntries(respelled.map((field) => [field, manifest[field]])) }
+  const npms = new Set(yield* walk({ path, package: literal, isProjectRoot: true }, around))
+  return files.filter((file) => npms.has(file) || respelled.some((field) => rules[field] === file))
+})
+
 /** The files that npm would pack from a folder of sources, without bundled dependencies. Paths use `/`. */
 export const packageFiles = (
   { path, manifest }: PackageFolder,
   around?: Surroundings,
   { withLinks = false } = {}
-): Effect.Effect<string[], SystemError> =>
-  Effect.map(walk({ path, package: rulesOf(manifest), isProjectRoot: true }, around, withLinks), (files) => {
+): Effect.Effect<string[], SystemError> => {
+  const listing = withLinks
+    ? walk({ path, package: rulesOf(manifest), isProjectRoot: true }, around, true)
+    : publishable({ path, manifest }, around)
+  return Effect.map(listing, (files) => {
     // These change what this folder installs, and mean nothing to those who install it.
     const local = [
       ...extensionFileNames,
@@ -49,6 +66,7 @@ export const packageFiles = (
     ]
     return files.filter((file) => !local.includes(file))
   })
+}
 
 /** Likewise for a package that was installed, whose ignore files have done their work already. */
 export function installedFiles({ path, manifest }: PackageFolder): Effect.Effect<string[], SystemError> {

@@ -33,6 +33,13 @@ test("files picks the content, and entry points come along however they are spel
   expect(packed.files.filter(({ mode }) => mode === 0o755).map(({ path }) => path)).toEqual(["cli.js"])
 })
 
+test("an entry point in an ignored folder does not take the rest of it along", async ({ box }) => {
+  box.monorepo({ a: { main: "./src/index.js" } })
+  box.write({ "packages/a/.npmignore": "src\n" })
+  touch(box, "src/index.js", "src/internal.js", "dist/index.js")
+  expect(pathsOf(await pack(box))).toEqual(["dist/index.js", "package.json", "src/index.js"])
+})
+
 test("a workspace inherits ignore files, and a root leaves out its workspaces", async ({ box }) => {
   box.monorepo({ a: {} })
   box.write({ ".gitignore": "*.log\n" })
