@@ -5,14 +5,11 @@ import type { LockEntries } from "../../lockfile/lockfile.ts"
 import { Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { serializeLockfile } from "../../lockfile/serialize.ts"
 import { attempt, type Failure, LockfileError, ManifestError, ResolveError, UsageError } from "../../model/errors.ts"
-import { locationOf } from "../../model/location.ts"
 import { objectAt } from "../../model/records.ts"
 import { isSource } from "../../model/tree.ts"
 import { bytesOf, withContent } from "../../project/manifest/manifests.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
-import { listingOf, lists } from "../../project/workspaces/patterns.ts"
 import {
-  everyPackage,
   type Project,
   type ProjectSite,
   readProject,
@@ -27,7 +24,7 @@ import { plainUtf8 } from "../../system/files/text.ts"
 import { type InstallServices, install } from "../install/install.ts"
 import { plan } from "../install/plan.ts"
 import { deployedAmendments } from "./amendments.ts"
-import { checkVacant, occupy } from "./files.ts"
+import { checkVacant, occupy, wouldBeListed } from "./files.ts"
 import { type DeployPlan, planDeployment } from "./plan.ts"
 import { overridesThatAdmit } from "./shared-copies.ts"
 import { localModulesFolderFor, writeSources } from "./write.ts"
@@ -48,9 +45,6 @@ const theOneSelected = Effect.fnUntraced(function* (project: Project) {
   const message = `deploy needs exactly one workspace, and ${explicit ? packages.length : 0} are selected`
   return yield* new UsageError({ code: "EUSAGE", message, hint: "Select it with -w <name>." })
 })
-
-const wouldBeListed = (project: Project, folder: string): boolean =>
-  everyPackage(project).some(({ path, manifest }) => lists(listingOf(manifest), locationOf(path, folder)))
 
 /** The new folder as a project: with our registries and credentials, but tied to nothing outside itself. */
 function standaloneSite({ site }: Project, root: string): ProjectSite {

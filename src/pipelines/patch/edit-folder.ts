@@ -12,6 +12,7 @@ import { entriesOf } from "../../system/files/absent.ts"
 import { realPathOf } from "../../system/files/folders.ts"
 import { parseJsonObject } from "../../system/files/json.ts"
 import { readText } from "../../system/files/text.ts"
+import { wouldBeListed } from "../deploy/files.ts"
 import { keyOf, type PackageId } from "./originals.ts"
 
 /** npm's note in a folder with conflicts, by which `commit` finishes an update. */
@@ -41,6 +42,11 @@ export function belongsToProject(project: Project, folder: string): boolean {
 export function makeEditFolder(project: Project, id: PackageId, packageName: string | undefined): string {
   const { "edit-dir": folder, "ignore-existing": discards } = project.config.settings
   if (folder === undefined) return mkdtempSync(join(tmpdir(), `ws-effect-patch-${keyOf(id).replace("/", "+")}-`))
+  if (wouldBeListed(project, folder)) {
+    const message = "The folder to edit in would be a workspace, and take the place of the package"
+    const hint = "Name a folder that the workspaces field does not match."
+    throw new UsageError({ code: "EPATCHUNSAFE", message, file: folder, hint })
+  }
   if (entriesOf(folder).length > 0) {
     if (belongsToProject(project, folder)) {
       const message = "The folder to edit in is one of the project's own"

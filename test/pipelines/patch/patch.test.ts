@@ -38,6 +38,7 @@ test("no work is lost: not what a patch cannot hold, nor a folder that is in the
   expect((await use(box, addPatch, "verse", { "edit-dir": "../edit" })).error.code).toBe("ENOTEMPTY")
   const discarding = (folder) => use(box, addPatch, "verse", { "edit-dir": folder, "ignore-existing": true })
   expect((await discarding("packages")).error.code).toBe("EPATCHUNSAFE")
+  expect([(await discarding("packages/edit")).error.code, box.exists("packages/edit")]).toEqual(["EPATCHUNSAFE", false])
   expect((await discarding("../home")).error.code).toBe("ENOTEMPTY")
 
   box.write({ "../edit/logo.png": Uint8Array.of(0x89, 0xff) })
