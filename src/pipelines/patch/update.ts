@@ -112,6 +112,10 @@ export const updatePatch = (project: Project, argument: string): Patching<PatchU
       () => isExact(from) || !present.some((one) => patchFor([...patches, to], name, one)?.key === from.key),
       ManifestError
     )
+    // Where the new version is not installed yet, it is about to take the old one's place.
+    if (present.includes(old) && present.includes(version) && isExact(from)) {
+      yield* report(warning("WPATCH", `The project still has ${name}@${old}, which loses ${from.path}`))
+    }
     if (merged.conflicts.length > 0) {
       const folder = yield* attempt(() => makeEditFolder(project, { name, version }, next.name), UsageError)
       yield* attempt(() => fill(folder))

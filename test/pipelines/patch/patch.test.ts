@@ -79,6 +79,15 @@ test("update merges a patch into a new version, or hands over the conflict", asy
   expect((await use(box, updatePatch, "verse", { to: "1.3.0" })).error.code).toBe("EPATCHEMPTY")
 })
 
+test("update says so where a copy of the old version stays and loses its patch", async ({ box }) => {
+  await editing(box)
+  await use(box, commitPatch, "../edit")
+  await box.registry.publish({ "verse@2.0.0": withPoem() })
+  box.monorepo({ b: { dependencies: { verse: "^2" } } }, box.json("package.json"))
+  await installIn(box)
+  expect((await use(box, updatePatch, "verse")).warnings.join()).toContain("still has verse@1.0.0")
+})
+
 test("the patch of any edit turns the original into the edited files", ({ box }) => {
   const piece = fc.constantFrom("a", "b", "é", "à", "\n", "\n", "\r\n", "-- a/x", "++ b/x", "@@", "\\", "\ufeff", " ")
   const text = fc.array(piece, { maxLength: 12 }).map((pieces) => pieces.join(""))
