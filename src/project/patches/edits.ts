@@ -25,6 +25,15 @@ const textOf = (bytes: Uint8Array): string => asBuffer(bytes).toString("latin1")
 const failed = (file: string, message: string, hint?: string): ManifestError =>
   new ManifestError({ code: "EPATCHFAILED", message, file, hint })
 
+const bareHeader =
+  /^diff --git "?a\/(.+?)"? "?b\/\1"?\r?\n(new|deleted) file mode \d+(?:\r?\nindex .*)?(?=\s*^diff --git |\s*(?![\s\S]))/gm
+
+/** Git has only a header for a new empty file, and may for a deleted one. The library would pass over both. */
+const withFileNames = (text: string): string =>
+  text.replace(bareHeader, (header, path: string, kind: string) =>
+    kind === "new" ? `${header}\n--- ${noFile}\n+++ b/${path}` : `${header}\n--- a/${path}\n+++ ${noFile}`
+  )
+
 /** One part for each file that it changes. Throws a ManifestError. */
 function partsOf({ file, bytes }: PatchFile): StructuredPatch[] {
   const text = textOf(bytes)
@@ -35,7 +44,9 @@ function partsOf({ file, bytes }: PatchFile): StructuredPatch[] {
   }
   let parts: StructuredPatch[]
   try {
-    parts = parsePatch(text).filter(({ oldFileName, newFileName, hunks }) => oldFileName || newFileName || hunks[0])
+    parts = parsePatch(withFileNames(text)).filter(
+      ({ oldFileName, newFileName, hunks }) => oldFileName || newFileName || hunks[0]
+    )
   } catch (cause) {
     throw failed(file, `The patch is damaged: ${messageOf(cause)}`)
   }
@@ -47,7 +58,9 @@ function partsOf({ file, bytes }: PatchFile): StructuredPatch[] {
 
 function pathIn(name: string | undefined, file: string): string | undefined {
   if (!name || name === noFile) return undefined
-  const written = Buffer.from(name.replace(/^[ab]\//, ""), "latin1").toString()
+  // Git writes the bytes beyond ASCII in octal.
+  const bytes = name.replace(/\\([23][0-7]{2})/g, (_, octal: string) => String.fromCharCode(Number.parseInt(octal, 8)))
+  const written = Buffer.from(bytes.replace(/^[ab]\//, ""), "latin1").toString()
   const path = joinLocation("", written)
   if (path !== "" && !isOutside(path) && !path.includes("\0")) return path
   const message = `The patch names ${written}, which is outside its package`

@@ -88,6 +88,24 @@ test("update says so where a copy of the old version stays and loses its patch",
   expect((await use(box, updatePatch, "verse")).warnings.join()).toContain("still has verse@1.0.0")
 })
 
+test("what git says in a header alone is done, and its octal names are read", ({ box }) => {
+  box.write({ "old/gone.js": "x\n", "old/also gone.js": "x\n" })
+  const lines = [
+    ...["diff --git a/empty.js b/empty.js", "new file mode 100644", "index 0000000..e69de29"],
+    ...["diff --git a/gone.js b/gone.js", "deleted file mode 100644", "index 587be6b..0000000"],
+    ...['diff --git "a/\\303\\251.js" "b/\\303\\251.js"', "new file mode 100644", "index 0000000..587be6b"],
+    ...["--- /dev/null", '+++ "b/\\303\\251.js"', "@@ -0,0 +1 @@", "+x"],
+    ...["diff --git a/also gone.js b/also gone.js", "deleted file mode 100644", ""]
+  ]
+  const edits = editsOf({ file: "p.patch", bytes: Buffer.from(lines.join("\n")) }, box.path("old"), "p")
+  expect([...edits].map(([path, bytes]) => [path, bytes?.toString()])).toEqual([
+    ["empty.js", ""],
+    ["gone.js", undefined],
+    ["é.js", "x\n"],
+    ["also gone.js", undefined]
+  ])
+})
+
 test("the patch of any edit turns the original into the edited files", ({ box }) => {
   const piece = fc.constantFrom("a", "b", "é", "à", "\n", "\n", "\r\n", "-- a/x", "++ b/x", "@@", "\\", "\ufeff", " ")
   const text = fc.array(piece, { maxLength: 12 }).map((pieces) => pieces.join(""))
