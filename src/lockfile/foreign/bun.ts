@@ -20,7 +20,7 @@ const placeAbove = (place: string): string => place.replace(/(?:^|\/)(?:@[^/]*\/
 
 /** Throws a LockfileError. */
 export function readBun(document: JsonObject, file: string): ForeignLockfile {
-  checkVersion(file, "bun.lock", document.lockfileVersion, ["0", "1", "2"])
+  checkVersion(file, "bun.lock", document.lockfileVersion, ["0", "1", "2", "3"])
   const workspaces = objectAt(document, "workspaces")
   const pins = new Map<string, Pin | undefined>()
   const folders = new Map<Location, () => PinsByName>()

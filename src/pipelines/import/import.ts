@@ -98,7 +98,7 @@ export const importLockfile = (given: Project, name?: string): Effect.Effect<Imp
       yield* report(warning("WCONFLICT", `${source.name} has merge conflicts; where the sides differ, the newer wins`))
     }
     const settings = foreignSettings(source, root.file.json)
-    const migration = yield* migrate(given, source.tool, settings)
+    const migration = yield* migrate(given, settings)
     const { before, after, rewritten, left } = migration
     const pins = yield* attempt(() => pinsOf(source, settings, migration), LockfileError)
     const downloads = yield* makeDownloads({ root: root.path, config, preparationOf: () => undefined }, () => false)

@@ -11,7 +11,6 @@ import type { WorkspaceMapper } from "../../project/workspaces/workspace-mapper.
 import { ProjectFiles } from "../../system/files/project-files.ts"
 import { asOverrides, overriddenSpec } from "./overrides.ts"
 import type { ForeignSettings } from "./settings.ts"
-import type { Tool } from "./source.ts"
 import { makeTranslator, withSpecs } from "./specs.ts"
 
 export interface RewrittenSpec {
@@ -49,14 +48,17 @@ const withMaps = (json: JsonObject, maps: ForeignSettings["fields"]): JsonObject
   )
 })
 
-function translated(before: Project, listing: JsonObject, tool: Tool, settings: ForeignSettings): Migration {
+function translated(before: Project, listing: JsonObject, settings: ForeignSettings): Migration {
   const left = new Set(settings.left)
   const leave = (what: string): void => void left.add(what)
   const { translate, patches } = makeTranslator(leave)
   const rewritten: RewrittenSpec[] = []
   const rules = settings.overrides.map(([key, spec]) => [key, translate(spec, "")] as const)
-  const overrides = asOverrides(tool, listing, rules, leave)
-  const root = withMaps(listing, { ...settings.fields, overrides })
+  const overrides = asOverrides(listing, rules, leave)
+  const root = {
+    ...withMaps(listing, settings.fields),
+    ...((listing.overrides !== undefined || !isEmpty(overrides)) && { overrides })
+  }
   const inCatalog = (name: string, spec: string): string =>
     spec === "catalog:" ? String(own(objectAt(root, "catalog"), name) ?? spec) : spec
 
@@ -79,7 +81,6 @@ function translated(before: Project, listing: JsonObject, tool: Tool, settings: 
 
 export const migrate = (
   given: Project,
-  tool: Tool,
   settings: ForeignSettings
 ): Effect.Effect<Migration, Failure, WorkspaceMapper> =>
   Effect.gen(function* () {
@@ -87,5 +88,5 @@ export const migrate = (
     const listing = settings.workspaces ? { ...file.json, workspaces: settings.workspaces } : file.json
     const listed = yield* attempt(() => withContent(file, listing), ManifestError)
     const before = settings.workspaces ? withManifests(yield* readWithRoot(given, listed), [file]) : given
-    return yield* attempt(() => translated(before, listing, tool, settings), ManifestError)
+    return yield* attempt(() => translated(before, listing, settings), ManifestError)
   })

@@ -7,11 +7,17 @@ import { dependencyFields } from "../../model/manifest.ts"
 import { isObject, type JsonObject, objectAt, own } from "../../model/records.ts"
 import { isRange } from "../../model/versions.ts"
 import type { Overreach } from "./compare.ts"
-import type { Tool } from "./source.ts"
 
-/** A `>` after a space, `|` or `@` belongs to a range. */
-const stepsIn = (tool: Tool, key: string): string[] =>
-  tool === "pnpm" && !key.includes("**") ? key.split(/(?<=[^ |@])>/) : stepsOf(key).filter((step) => step !== "**")
+/** pnpm writes `a>b`, Yarn `a/b`, and Bun either. A `>` after a space, `|`, `@` or `:` belongs to a range. */
+const stepsIn = (key: string): string[] =>
+  key
+    .split(/(?<=[^ |@:])>/)
+    .flatMap(stepsOf)
+    .filter((step) => step !== "**")
+
+/** Bun reads such keys in `overrides` too, where npm cannot. */
+const isPathRule = (entry: readonly [string, unknown]): entry is [key: string, spec: string] =>
+  typeof entry[1] === "string" && stepsIn(entry[0]).join() !== entry[0]
 
 function withRule(rules: JsonObject, [step = "", ...rest]: readonly string[], spec: string): JsonObject {
   const present = own(rules, step)
@@ -22,15 +28,15 @@ function withRule(rules: JsonObject, [step = "", ...rest]: readonly string[], sp
 
 /** `leave` hears of each rule that npm has no way to say. */
 export function asOverrides(
-  tool: Tool,
   root: JsonObject,
   rules: readonly (readonly [key: string, spec: string])[],
   leave: (what: string) => void
 ): JsonObject {
   const direct = new Set(textsIn(root, ...dependencyFields).map(([name]) => name))
-  let overrides = objectAt(root, "overrides")
-  for (const [key, spec] of rules) {
-    const steps = stepsIn(tool, key).map((step) => splitId(step.trim()))
+  const present = Object.entries(objectAt(root, "overrides"))
+  let overrides: JsonObject = Object.fromEntries(present.filter((entry) => !isPathRule(entry)))
+  for (const [key, spec] of [...present.filter(isPathRule), ...rules]) {
+    const steps = stepsIn(key).map((step) => splitId(step.trim()))
     const selectors = steps.map(([name, range], index) =>
       // To npm a parent's range overrides the parent too, which it forbids for the root's own dependencies.
       range === "" || (index < steps.length - 1 && direct.has(name)) ? name : `${name}@${withoutProtocol(range)}`

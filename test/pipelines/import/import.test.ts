@@ -242,6 +242,24 @@ test("a tag that has moved keeps the version that Berry locked", async ({ box })
   expect(box.versionOf(".", "leaf")).toBe("1.0.0")
 })
 
+test.for([
+  { overrides: { top: { leaf: "2.0.0" } } },
+  { overrides: { "top>leaf": "2.0.0" } },
+  { resolutions: { "top>leaf": "2.0.0" } },
+  { resolutions: { "**/top/leaf": "2.0.0" } }
+])("Bun's nested override %j, which raises its lockfile to version 3, is kept", async (fields, { box }) => {
+  const facts = { dependencies: { leaf: "1" } }
+  await publish(box, "leaf@1.0.0 leaf@2.0.0", { "top@1.0.0": facts })
+  const dependencies = { top: "1" }
+  const packages = { top: ["top@1.0.0", "", facts], leaf: ["leaf@2.0.0", "", {}] }
+  box.write({
+    "package.json": { dependencies, ...fields },
+    "bun.lock": { lockfileVersion: 3, workspaces: { "": { dependencies } }, packages }
+  })
+  expect(await imported(box)).toMatchObject({ changed: [], left: [] })
+  expect(box.json("package.json").overrides).toEqual({ top: { leaf: "2.0.0" } })
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
