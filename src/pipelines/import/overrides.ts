@@ -19,6 +19,9 @@ const stepsIn = (key: string): string[] =>
 const isPathRule = (entry: readonly [string, unknown]): entry is [key: string, spec: string] =>
   typeof entry[1] === "string" && stepsIn(entry[0]).join() !== entry[0]
 
+const mayOverlap = (spec: string, range: string): boolean =>
+  range === "" || !isRange(spec) || !isRange(range) || intersects(spec, range)
+
 function withRule(rules: JsonObject, [step = "", ...rest]: readonly string[], spec: string): JsonObject {
   const present = own(rules, step)
   if (rest.length === 0) return { ...rules, [step]: isObject(present) ? { ...present, ".": spec } : spec }
@@ -32,14 +35,17 @@ export function asOverrides(
   rules: readonly (readonly [key: string, spec: string])[],
   leave: (what: string) => void
 ): JsonObject {
-  const direct = new Set(textsIn(root, ...dependencyFields).map(([name]) => name))
+  const isDirect = (name: string, range: string): boolean =>
+    textsIn(root, ...dependencyFields).some(
+      ([asked, spec]) => asked === name && mayOverlap(spec, withoutProtocol(range))
+    )
   const present = Object.entries(objectAt(root, "overrides"))
   let overrides: JsonObject = Object.fromEntries(present.filter((entry) => !isPathRule(entry)))
   for (const [key, spec] of [...present.filter(isPathRule), ...rules]) {
     const steps = stepsIn(key).map((step) => splitId(step.trim()))
     const selectors = steps.map(([name, range], index) =>
       // To npm a parent's range overrides the parent too, which it forbids for the root's own dependencies.
-      range === "" || (index < steps.length - 1 && direct.has(name)) ? name : `${name}@${withoutProtocol(range)}`
+      range === "" || (index < steps.length - 1 && isDirect(name, range)) ? name : `${name}@${withoutProtocol(range)}`
     )
     const isSayable = ([name, range]: readonly [string, string]): boolean =>
       isSafeName(name) && !/[*\s]/.test(name) && isRange(withoutProtocol(range) || "*")
@@ -71,7 +77,7 @@ export function overriddenSpec(overrides: JsonObject, name: string, spec: string
   const [, rule] =
     Object.entries(overrides).find(([key]) => {
       const [named, range] = splitId(key)
-      return named === name && (range === "" || !isRange(spec) || !isRange(range) || intersects(spec, range))
+      return named === name && mayOverlap(spec, range)
     }) ?? []
   const value = isObject(rule) ? rule["."] : rule
   return typeof value === "string" && !value.startsWith("$") && value !== "*" ? value : undefined

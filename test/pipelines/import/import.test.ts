@@ -260,6 +260,22 @@ test.for([
   expect(box.json("package.json").overrides).toEqual({ top: { leaf: "2.0.0" } })
 })
 
+test("an override below one version of a parent leaves the root's other version alone", async ({ box }) => {
+  const facts = { dependencies: { leaf: "1" } }
+  await publish(box, "leaf@1.0.0 leaf@2.0.0", { "top@1.0.0": facts, "top@2.0.0": facts })
+  box.monorepo({ app: { dependencies: { top: "1" } } }, { dependencies: { top: "2" } })
+  box.write({
+    "pnpm-workspace.yaml": "overrides: {top@1>leaf: 2.0.0}",
+    "pnpm-lock.yaml": pnpmLock(
+      box,
+      { ".": { top: "2.0.0" }, "packages/app": { top: "1.0.0" } },
+      { "top@1.0.0": { leaf: "2.0.0" }, "top@2.0.0": { leaf: "1.0.0" }, "leaf@1.0.0": {}, "leaf@2.0.0": {} }
+    )
+  })
+  expect((await imported(box)).changed).toEqual([])
+  expect([".", "packages/app"].map((from) => versionAlong(box, from, "top", "leaf"))).toEqual(["1.0.0", "2.0.0"])
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
