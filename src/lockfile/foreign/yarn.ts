@@ -17,7 +17,7 @@ import {
   textOf,
   textsIn
 } from "./foreign-lockfile.ts"
-import { plainSpec, stepsOf } from "./yarn-syntax.ts"
+import { parsePatchSpec, plainSpec, stepsOf } from "./yarn-syntax.ts"
 
 export interface YarnProject {
   readonly resolutions: readonly (readonly [key: string, spec: string])[]
@@ -48,6 +48,19 @@ function classicSource(key: string, { resolved, integrity }: JsonObject): Pick<P
 function berrySource(resolution: string): Pick<Pin, "name" | "commit"> {
   const [name, source] = splitId(resolution)
   return { name, commit: /[#&]commit=([\da-f]+)/.exec(source)?.[1] }
+}
+
+/** By the `name@spec` inside each `patch:` spec, which may be a range or an alias, the version that it patched. */
+export function patchedVersionsIn(document: JsonObject): ReadonlyMap<string, string> {
+  const versions = new Map<string, string>()
+  for (const keys of Object.keys(document)) {
+    const version = textOf(objectAt(document, keys).version)
+    for (const key of keys.split(/, +/)) {
+      const patch = parsePatchSpec(splitId(key)[1])
+      if (patch && version) versions.set(`${patch.name}@${patch.spec}`, version)
+    }
+  }
+  return versions
 }
 
 /** Throws a LockfileError. */

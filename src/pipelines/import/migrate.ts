@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util"
 import * as Effect from "effect/Effect"
 import { attempt, type Failure, ManifestError } from "../../model/errors.ts"
+import type { Location } from "../../model/location.ts"
 import { isEmpty, type JsonObject, objectAt, own } from "../../model/records.ts"
 import { redact } from "../../model/redact.ts"
 import { type ManifestFile, withContent } from "../../project/manifest/manifests.ts"
@@ -11,7 +12,7 @@ import type { WorkspaceMapper } from "../../project/workspaces/workspace-mapper.
 import { ProjectFiles } from "../../system/files/project-files.ts"
 import { asOverrides, overriddenSpec } from "./overrides.ts"
 import type { ForeignSettings } from "./settings.ts"
-import { makeTranslator, withSpecs } from "./specs.ts"
+import { makeTranslator, withCatalogSpecs, withSpecs } from "./specs.ts"
 
 export interface RewrittenSpec {
   /** The package.json, from the root. */
@@ -51,12 +52,20 @@ const withMaps = (json: JsonObject, maps: ForeignSettings["fields"]): JsonObject
 function translated(before: Project, listing: JsonObject, settings: ForeignSettings): Migration {
   const left = new Set(settings.left)
   const leave = (what: string): void => void left.add(what)
-  const { translate, patches } = makeTranslator(leave)
+  const { translate, patches } = makeTranslator(leave, settings.patchedVersions)
   const rewritten: RewrittenSpec[] = []
+  const noted = (location: Location, name: string, from: string, to: string): string => {
+    const file = location === "" ? "package.json" : `${location}/package.json`
+    if (to !== from) rewritten.push({ file, name, from: redact(from), to: redact(to) })
+    return to
+  }
+  const moved = withCatalogSpecs(withMaps(listing, settings.fields), (name, spec) =>
+    noted("", name, spec, translate(spec, ""))
+  )
   const rules = settings.overrides.map(([key, spec]) => [key, translate(spec, "")] as const)
   const overrides = asOverrides(listing, rules, leave)
   const root = {
-    ...withMaps(listing, settings.fields),
+    ...moved,
     ...((listing.overrides !== undefined || !isEmpty(overrides)) && { overrides })
   }
   const inCatalog = (name: string, spec: string): string =>
@@ -67,9 +76,7 @@ function translated(before: Project, listing: JsonObject, settings: ForeignSetti
       const plain = translate(from, location)
       const forced = location === "" ? overriddenSpec(overrides, name, inCatalog(name, plain)) : undefined
       const to = forced === undefined || inCatalog(name, forced) === inCatalog(name, plain) ? plain : forced
-      const path = location === "" ? "package.json" : `${location}/package.json`
-      if (to !== from) rewritten.push({ file: path, name, from: redact(from), to: redact(to) })
-      return to
+      return noted(location, name, from, to)
     })
   const contents = everyPackage(before).map((workspace) => [workspace, rewrite(workspace)] as const)
   const files = contents.flatMap(([{ location, file }, json]) => {

@@ -1,5 +1,6 @@
 // Where each tool keeps what we keep in the root's package.json.
 import { textsIn } from "../../lockfile/foreign/foreign-lockfile.ts"
+import { patchedVersionsIn } from "../../lockfile/foreign/yarn.ts"
 import { isEmpty, isObject, type JsonObject, objectAt } from "../../model/records.ts"
 import type { Source } from "./source.ts"
 
@@ -9,6 +10,8 @@ export interface ForeignSettings {
   readonly fields: Readonly<Record<string, JsonObject>>
   /** In the tool's own syntax. */
   readonly overrides: readonly (readonly [key: string, spec: string])[]
+  /** The version that each of Yarn's `patch:` specs was applied to. */
+  readonly patchedVersions?: ReadonlyMap<string, string>
   /** Lines for .npmrc. */
   readonly npmrc: readonly (readonly [key: string, values: readonly string[]])[]
   /** Whether a package could load only what it declares. */
@@ -83,7 +86,7 @@ function ofPnpm({ config }: Source, root: JsonObject): ForeignSettings {
   }
 }
 
-function ofYarn({ tool, config: { name, values } }: Source, root: JsonObject): ForeignSettings {
+function ofYarn({ tool, document, config: { name, values } }: Source, root: JsonObject): ForeignSettings {
   const built = Object.entries(objectAt(root, "dependenciesMeta")).map(
     ([key, meta]) => [key, isObject(meta) ? meta.built : undefined] as const
   )
@@ -91,6 +94,7 @@ function ofYarn({ tool, config: { name, values } }: Source, root: JsonObject): F
     workspaces: undefined,
     fields: { ...catalogsIn(values), packageExtensions: extensionsIn(values), allowScripts: booleansIn(built) },
     overrides: textsIn(root, "resolutions"),
+    patchedVersions: patchedVersionsIn(document),
     npmrc: [],
     wasIsolated: tool === "Yarn" && values.nodeLinker !== "node-modules",
     left: [

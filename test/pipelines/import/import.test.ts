@@ -276,6 +276,44 @@ test("an override below one version of a parent leaves the root's other version 
   expect([".", "packages/app"].map((from) => versionAlong(box, from, "top", "leaf"))).toEqual(["1.0.0", "2.0.0"])
 })
 
+test.for([
+  ["a range", "pad", "patch:pad@^1.0.0#~/pad.patch", false],
+  ["an alias", "other", "patch:other@npm%3Apad@1.1.0#~/pad.patch", false],
+  ["a catalog's entry", "pad", "patch:pad@npm%3A1.1.0#~/pad.patch", true]
+])("Berry's patch of %s goes to the version that it patched", async ([, name, spec, isInCatalog], { box }) => {
+  await publish(box, "pad@1.0.0 pad@1.1.0 pad@1.2.0")
+  box.monorepo({
+    app: { dependencies: { [name]: isInCatalog ? "catalog:" : spec } },
+    old: { dependencies: { pad: "catalog:old" } }
+  })
+  const resolution = "pad@patch:pad@npm%3A1.1.0#~/pad.patch::version=1.1.0&hash=abc123"
+  box.write({
+    ".yarnrc.yml": { catalog: isInCatalog ? { pad: spec } : {}, catalogs: { old: { pad: "npm:1.0.0" } } },
+    "pad.patch": "--- /dev/null\n+++ b/note\n@@ -0,0 +1 @@\n+patched\n",
+    "yarn.lock": `${berryHeading + berryBlock("pad@npm:1.0.0", "pad@1.0.0")}"${name}@${spec}":
+  version: 1.1.0
+  resolution: "${resolution}"\n`
+  })
+  expect((await imported(box)).changed).toEqual([])
+  expect(box.json("package.json").patchedDependencies).toEqual({ [`${name}@1.1.0`]: "pad.patch" })
+  expect(box.exists(`${box.locate("packages/app", name)}/note`)).toBe(true)
+})
+
+test("pnpm's folder of a repository's branch is kept", async ({ box }) => {
+  const git = async (line) => (await box.git(line, { cwd: "../repo" })).stdout.trim()
+  box.write({ "../repo/sub/package.json": { name: "tool", version: "1.0.0" } })
+  for (const line of ["init --quiet --initial-branch=main", "add .", "commit --quiet -m first"]) await git(line)
+  const [address, commit] = [`git+file://${box.path("../repo")}`, await git("rev-parse HEAD")]
+  const version = `${address}#${commit}&path:/sub`
+  const facts = { [`tool@${version}`]: { resolution: { commit }, version: "1.0.0" } }
+  box.write({
+    "package.json": { dependencies: { tool: `${address}#main&path:/sub` } },
+    "pnpm-lock.yaml": pnpmLock(box, { ".": { tool: version } }, { [`tool@${version}`]: {} }, facts)
+  })
+  expect((await imported(box)).changed).toEqual([])
+  expect(box.versionOf(".", "tool")).toBe("1.0.0")
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
