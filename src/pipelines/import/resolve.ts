@@ -10,22 +10,13 @@ import { everyPackage, type Project, withManifests, withSettings } from "../../p
 import { Resolver } from "../../resolve/ideal/resolver.ts"
 import { type PlanServices, type Resolution, resolveProject } from "../install/plan.ts"
 import { type Comparison, compare } from "./compare.ts"
+import { withExtensionMended } from "./extensions.ts"
 import { withExceptions } from "./overrides.ts"
 
 export interface PinnedResolution extends Resolution {
   readonly comparison: Comparison
-  /** The package extensions that had to go. */
+  /** What the package extensions had to lose. */
   readonly left: readonly string[]
-}
-
-/** The project without the package extension that an error names, if it names one. */
-function withoutExtension(project: Project, { code, message }: Failure): Project | undefined {
-  const { file } = project.root
-  const entries = Object.entries(objectAt(file.json, "packageExtensions"))
-  const others = entries.filter(([key]) => !message.startsWith(`The key "${key}"`))
-  if (!code.startsWith("EEXTENSION") || others.length === entries.length) return undefined
-  const packageExtensions = others.length > 0 ? Object.fromEntries(others) : undefined
-  return withManifests(project, [withContent(file, { ...file.json, packageExtensions })])
 }
 
 function withOverreachesUndone(project: Project, { overreaches }: Comparison): Project | undefined {
@@ -60,8 +51,8 @@ export const resolvePinned = (
     if (outcome.code === "ERESOLVE" && !force && !isStrict) {
       return yield* resolvePinned(withSettings(project, { force: true }), pins, downloads, mends)
     }
-    const reduced = withoutExtension(project, outcome)
-    if (!reduced) return yield* outcome
-    const resolution = yield* resolvePinned(reduced, pins, downloads, mends)
-    return { ...resolution, left: [outcome.message.replace(/^The/, "the"), ...resolution.left] }
+    const amended = withExtensionMended(project, outcome)
+    if (!amended) return yield* outcome
+    const resolution = yield* resolvePinned(amended.project, pins, downloads, mends)
+    return { ...resolution, left: [...amended.left, ...resolution.left] }
   })

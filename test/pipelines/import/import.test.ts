@@ -314,6 +314,26 @@ test("pnpm's folder of a repository's branch is kept", async ({ box }) => {
   expect(box.versionOf(".", "tool")).toBe("1.0.0")
 })
 
+test("a package extension loses only the entry that npm refuses", async ({ box }) => {
+  await publish(box, "leaf@1.0.0 pad@1.0.0", { "top@1.0.0": { dependencies: { leaf: "1" } } })
+  const peerDependenciesMeta = { view: { optional: true } }
+  box.write({
+    "package.json": { dependencies: { top: "1" } },
+    "pnpm-workspace.yaml": {
+      packageExtensions: { top: { dependencies: { leaf: "*", pad: "1" }, peerDependenciesMeta } }
+    },
+    "pnpm-lock.yaml": pnpmLock(
+      box,
+      { ".": { top: "1.0.0" } },
+      { "top@1.0.0": { leaf: "1.0.0", pad: "1.0.0" }, "leaf@1.0.0": {}, "pad@1.0.0": {} }
+    )
+  })
+  expect(await imported(box)).toMatchObject({ dropped: [], left: [expect.stringContaining("adds leaf")] })
+  expect(box.json("package.json").packageExtensions).toEqual({
+    top: { dependencies: { pad: "1" }, peerDependencies: { view: "*" }, peerDependenciesMeta }
+  })
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
