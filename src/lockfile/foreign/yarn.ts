@@ -5,6 +5,7 @@ import { filePathOf, joinLocation, type Location } from "../../model/location.ts
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
 import type { Pin, PinsByName } from "../../model/pins.ts"
 import { isObject, type JsonObject, objectAt, remember } from "../../model/records.ts"
+import { accepts, isRange } from "../../model/versions.ts"
 import {
   checkVersion,
   commitIn,
@@ -26,6 +27,11 @@ export interface YarnProject {
 
 interface Block extends Omit<Pin, "dependencies"> {
   readonly ranges: readonly (readonly [name: string, range: string])[]
+}
+
+interface Dependent {
+  readonly name: string | undefined
+  readonly version: string | undefined
 }
 
 /** Berry puts `npm:` before a tag too, and ties a relative path to its dependent with `::locator=`. */
@@ -87,22 +93,29 @@ export function readYarn(document: JsonObject, file: string, project: YarnProjec
   }
 
   const rules = project.resolutions.map(([key, spec]) => {
-    const [target = "", parent] = stepsOf(key).reverse()
+    const [target = "", ...above] = stepsOf(key).reverse()
     const [name, range] = splitId(target)
-    return { name, range, spec, parent: parent === undefined || parent === "**" ? undefined : splitId(parent)[0] }
+    const parents = above.slice(0, above.includes("**") ? above.indexOf("**") : undefined).map(splitId)
+    return { name, range, spec, parents }
   })
-  function blockFor(
-    dependent: string | undefined,
-    name: string,
-    written: string,
-    isDirect: boolean
-  ): Block | undefined {
+  /** Whether a package is the first of a rule's parents, and some package that asks for it is the next. */
+  function endsPath(dependent: Dependent, [parent, ...above]: readonly (readonly [string, string])[]): boolean {
+    if (!parent) return true
+    const [name, range] = [parent[0], plainSpec(parent[1])]
+    if (dependent.name !== name || (range !== "" && isRange(range) && !accepts(range, dependent.version))) return false
+    const asksForIt = ({ ranges }: Block): boolean =>
+      ranges.some(
+        ([asked, spec]) => asked === name && blocks.get(descriptorOf(name, spec))?.version === dependent.version
+      )
+    return above.length === 0 || [...blocks.values()].some((block) => asksForIt(block) && endsPath(block, above))
+  }
+  function blockFor(dependent: Dependent, name: string, written: string, isDirect: boolean): Block | undefined {
     const find = (spec: string): Block | undefined => blocks.get(descriptorOf(name, project.expandCatalog(name, spec)))
     const fitting = rules.filter(
       (rule) => rule.name === name && (rule.range === "" || plainSpec(rule.range) === plainSpec(written))
     )
-    const scoped = fitting.find(({ parent }) => parent !== undefined && parent === dependent)
-    const general = fitting.find(({ parent }) => parent === undefined)
+    const scoped = fitting.find(({ parents }) => parents.length > 0 && endsPath(dependent, parents))
+    const general = fitting.find(({ parents }) => parents.length === 0)
     // Yarn 1 lists an overridden range among the winner's keys, and leaves a project's own dependencies alone.
     const specs = isBerry ? [(scoped ?? general)?.spec, written] : [isDirect ? undefined : scoped?.spec, written]
     return [...specs, general?.spec].map((spec) => (spec === undefined ? undefined : find(spec))).find(Boolean)
@@ -118,11 +131,13 @@ export function readYarn(document: JsonObject, file: string, project: YarnProjec
     return provide && block.peers.length > 0 ? make() : remember(shared, block, make)
   }
   function edgesOf(
-    { name: dependent, ranges, peers }: Pick<Block, "ranges" | "peers"> & { readonly name: string | undefined },
+    dependent: Dependent & Pick<Block, "ranges" | "peers">,
     self?: Pin,
     provide?: (name: string) => Pin | undefined
   ): PinsByName {
-    const provideOwn = (name: string): Pin | undefined => edges.get(name) ?? (name === dependent ? self : undefined)
+    const { ranges, peers } = dependent
+    const provideOwn = (name: string): Pin | undefined =>
+      edges.get(name) ?? (name === dependent.name ? self : undefined)
     const edges: PinsByName = pinsByName([
       ...peers.map((name) => [name, provide?.(name)] as const),
       ...ranges.map(([name, range]) => {
@@ -146,7 +161,7 @@ export function readYarn(document: JsonObject, file: string, project: YarnProjec
     folders,
     ofFolder: (location, manifest) =>
       remember(ofFolders, location, () =>
-        edgesOf({ name: manifest.name, ranges: rangesOf(location, manifest), peers: [] })
+        edgesOf({ name: manifest.name, version: manifest.version, ranges: rangesOf(location, manifest), peers: [] })
       ),
     byName: groupedByName([...new Set(blocks.values())].map((block) => pinOf(block)))
   }

@@ -334,6 +334,43 @@ test("a package extension loses only the entry that npm refuses", async ({ box }
   })
 })
 
+test.for([
+  ["Berry", "mid@npm:1.0.0/leaf", berryHeading, berryBlock],
+  [
+    "Yarn 1",
+    "top/mid/leaf",
+    "",
+    (keys, id, rest = "") => `"${keys}":\n  version "${id.split("@").pop()}"\n${rest.replace(/: /g, " ")}\n`
+  ]
+])("%s's resolution %s says nothing of another version of the parent", async ([tool, key, heading, block], { box }) => {
+  const facts = { dependencies: { leaf: "1" } }
+  await publish(box, "leaf@1.0.0 leaf@1.1.0 leaf@1.2.0", {
+    "top@1.0.0": { dependencies: { mid: "1" } },
+    "mid@1.0.0": facts,
+    "mid@2.0.0": facts
+  })
+  const entry = (name, range, version, needs) =>
+    block(
+      `${name}@${tool === "Berry" ? "npm:" : ""}${range}`,
+      `${name}@${version}`,
+      needs && `  dependencies:\n    ${needs}: "1"\n`
+    )
+  box.monorepo({ app: { dependencies: { mid: "2" } } }, { dependencies: { top: "1" }, resolutions: { [key]: "1.0.0" } })
+  box.write({
+    "yarn.lock": [
+      heading,
+      entry("top", "1", "1.0.0", "mid"),
+      entry("mid", "1", "1.0.0", "leaf"),
+      entry("mid", "2", "2.0.0", "leaf"),
+      entry("leaf", "1", "1.1.0"),
+      entry("leaf", "1.0.0", "1.0.0")
+    ].join("")
+  })
+  expect((await imported(box)).changed).toEqual([])
+  expect(versionAlong(box, ".", "top", "mid", "leaf")).toBe("1.0.0")
+  expect(versionAlong(box, "packages/app", "mid", "leaf")).toBe("1.1.0")
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
