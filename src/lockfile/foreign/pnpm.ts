@@ -12,10 +12,17 @@ import {
   once,
   pinsByName,
   splitId,
-  textOf
+  textOf,
+  textsIn
 } from "./foreign-lockfile.ts"
 
 const fields = ["devDependencies", "dependencies", "optionalDependencies"]
+
+/** pnpm makes an optional peer of any version out of a name in `peerDependenciesMeta`, where npm sees no edge. */
+const surePeersOf = (facts: JsonObject): string[] =>
+  textsIn(facts, "peerDependencies")
+    .filter(([name, range]) => range !== "*" || !objectAt(objectAt(facts, "peerDependenciesMeta"), name).optional)
+    .map(([name]) => name)
 
 /** Throws a LockfileError. */
 export function readPnpm(document: JsonObject, file: string): ForeignLockfile {
@@ -43,6 +50,7 @@ export function readPnpm(document: JsonObject, file: string): ForeignLockfile {
       )
     )
 
+  const surePeers = new Set(Object.keys(packages).flatMap((id) => surePeersOf(objectAt(packages, id))))
   const edges = Object.keys(snapshots).map((key) => {
     const id = key.replace(/\(.*$/, "")
     const facts = objectAt(packages, isSplit ? id : key)
@@ -50,12 +58,15 @@ export function readPnpm(document: JsonObject, file: string): ForeignLockfile {
     const { integrity, commit, tarball, directory } = facts.resolution
     const [name, version] = splitId(id.replace(/^\//, ""))
     const dependencies = edgesOf(objectAt(snapshots, key))
+    const { transitivePeerDependencies: passed } = objectAt(snapshots, key)
     const pin: Pin = {
       name: textOf(facts.name) ?? name,
       version: textOf(facts.version) ?? version,
       integrity: textOf(integrity),
       commit: textOf(commit) ?? (/^\d/.test(version) ? undefined : commitIn(textOf(tarball) ?? "")),
       peers: Object.keys(objectAt(facts, "peerDependencies")),
+      transitivePeers: Array.isArray(passed) ? passed.filter((peer) => surePeers.has(peer)) : [],
+      variant: key,
       dependencies
     }
     if (typeof directory === "string") folders.set(joinLocation("", directory), dependencies)

@@ -55,7 +55,8 @@ function isPinned(node: TreeNode, { name, version, commit }: Pin): boolean {
 }
 
 /** Copies of one version that have the same peers need only one visit. */
-const variantOf = (pin: Pin): string => pin.peers.map((name) => pin.dependencies().get(name)?.version).join()
+const variantOf = (pin: Pin): string =>
+  pin.variant ?? pin.peers.map((name) => pin.dependencies().get(name)?.version).join()
 
 export function compare(tree: Tree, pins: Pins): Comparison {
   const kept = new Map<TreeNode, Pin>()

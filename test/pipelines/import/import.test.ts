@@ -371,6 +371,32 @@ test.for([
   expect(versionAlong(box, "packages/app", "mid", "leaf")).toBe("1.1.0")
 })
 
+test("pnpm's package has a copy for each peer that it passed to a package below it", async ({ box }) => {
+  await twoViews(box)
+  await publish(box, "kit@1.0.0", { "kit@1.0.0": { dependencies: { hook: "1" } } })
+  box.monorepo({ old: { dependencies: { view: "1", kit: "1" } }, new: { dependencies: { view: "2", kit: "1" } } })
+  const edges = (view) => ({ view, kit: `1.0.0(view@${view})` })
+  const snapshots = (view) => ({
+    [`view@${view}`]: {},
+    [`kit@1.0.0(view@${view})`]: { hook: `1.0.0(view@${view})` },
+    [`hook@1.0.0(view@${view})`]: { view }
+  })
+  const lockfile = JSON.parse(
+    pnpmLock(
+      box,
+      { "packages/old": edges("1.0.0"), "packages/new": edges("2.0.0") },
+      { ...snapshots("1.0.0"), ...snapshots("2.0.0") },
+      { "hook@1.0.0": { peerDependencies: { view: "*" } } }
+    )
+  )
+  for (const view of ["1.0.0", "2.0.0"])
+    lockfile.snapshots[`kit@1.0.0(view@${view})`].transitivePeerDependencies = ["view"]
+  box.write({ "pnpm-lock.yaml": lockfile })
+  expect((await imported(box)).changed).toEqual([])
+  const views = ["old", "new"].map((app) => versionAlong(box, `packages/${app}`, "kit", "hook", "view"))
+  expect(views).toEqual(["1.0.0", "2.0.0"])
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
