@@ -397,6 +397,28 @@ test("pnpm's package has a copy for each peer that it passed to a package below 
   expect(views).toEqual(["1.0.0", "2.0.0"])
 })
 
+test("a workspace's peer does not take another workspace's version away from the packages that share it", async ({
+  box
+}) => {
+  await publish(box, "view@1.0.0 view@2.0.0", { "hook@1.0.0": { peerDependencies: { view: "2" } } })
+  box.monorepo({ app: { dependencies: { view: "2", hook: "1" } }, lib: { peerDependencies: { view: "1" } } })
+  const root = box.read("package.json")
+  box.write({
+    "pnpm-lock.yaml": pnpmLock(
+      box,
+      { "packages/app": { view: "2.0.0", hook: "1.0.0(view@2.0.0)" }, "packages/lib": { view: "1.0.0" } },
+      { "view@1.0.0": {}, "view@2.0.0": {}, "hook@1.0.0(view@2.0.0)": { view: "2.0.0" } },
+      { "hook@1.0.0": { peerDependencies: { view: "2" } } }
+    )
+  })
+  expect(await imported(box)).toMatchObject({ changed: [], unmetPeers: [] })
+  expect([versionAlong(box, "packages/app", "hook", "view"), box.versionOf("packages/lib", "view")]).toEqual([
+    "2.0.0",
+    "1.0.0"
+  ])
+  expect(box.read("package.json")).toBe(root)
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
