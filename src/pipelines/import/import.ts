@@ -5,7 +5,7 @@ import type { ForeignLockfile } from "../../lockfile/foreign/foreign-lockfile.ts
 import { Lockfiles, lockfilePath } from "../../lockfile/lockfiles.ts"
 import { parseLockfile } from "../../lockfile/parse.ts"
 import { bestEffort } from "../../model/best-effort.ts"
-import { attempt, type Failure, LockfileError, UsageError } from "../../model/errors.ts"
+import { attempt, type Failure, LockfileError, ManifestError, UsageError } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
 import { limits } from "../../model/limits.ts"
 import { labelOf } from "../../model/manifest.ts"
@@ -26,6 +26,7 @@ import { editedPackages } from "../install/saved.ts"
 import type { Comparison } from "./compare.ts"
 import { checkHashes } from "./hashes.ts"
 import { type Migration, migrate, type RewrittenSpec } from "./migrate.ts"
+import { withAliasesPatched } from "./patches.ts"
 import { resolvePinned } from "./resolve.ts"
 import { type ForeignSettings, foreignSettings } from "./settings.ts"
 import { readSource, type Source, type Tool } from "./source.ts"
@@ -101,9 +102,11 @@ export const importLockfile = (given: Project, name?: string): Effect.Effect<Imp
     const migration = yield* migrate(given, settings)
     const { before, after, rewritten, left } = migration
     const pins = yield* attempt(() => pinsOf(source, settings, migration), LockfileError)
+    const patched =
+      source.name === "yarn.lock" ? after : yield* attempt(() => withAliasesPatched(after, pins), ManifestError)
     const downloads = yield* makeDownloads({ root: root.path, config, preparationOf: () => undefined }, () => false)
     // Here --force only allows the old package-lock.json to go.
-    const resolution = yield* resolvePinned(withSettings(after, { force: false }), pins, downloads)
+    const resolution = yield* resolvePinned(withSettings(patched, { force: false }), pins, downloads)
     const { project } = resolution
     const { kept, changed, added, dropped } = resolution.comparison
     const lockfile = resolution.lockfile()

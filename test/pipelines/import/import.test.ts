@@ -419,6 +419,22 @@ test("a workspace's peer does not take another workspace's version away from the
   expect(box.read("package.json")).toBe(root)
 })
 
+test.for([[["other"]], [["other", "pad"]]])(
+  "pnpm's patch reaches a package that is installed as %j",
+  async ([names], { box }) => {
+    await publish(box, "pad@1.0.0")
+    const each = (value) => Object.fromEntries(names.map((name) => [name, value]))
+    box.write({
+      "package.json": { dependencies: each("npm:pad@1") },
+      "pad.patch": "--- /dev/null\n+++ b/note\n@@ -0,0 +1 @@\n+patched\n",
+      "pnpm-workspace.yaml": "patchedDependencies: {pad@1.0.0: pad.patch}",
+      "pnpm-lock.yaml": pnpmLock(box, { ".": each("pad@1.0.0") }, { "pad@1.0.0": {} })
+    })
+    await imported(box)
+    for (const name of names) expect(box.read(`node_modules/${name}/note`)).toBe("patched\n")
+  }
+)
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
