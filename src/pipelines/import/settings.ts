@@ -1,5 +1,5 @@
 // Where each tool keeps what we keep in the root's package.json.
-import { textsIn } from "../../lockfile/foreign/foreign-lockfile.ts"
+import { splitId, textsIn } from "../../lockfile/foreign/foreign-lockfile.ts"
 import { patchedVersionsIn } from "../../lockfile/foreign/yarn.ts"
 import { isEmpty, isObject, type JsonObject, objectAt } from "../../model/records.ts"
 import type { Source } from "./source.ts"
@@ -48,10 +48,10 @@ function othersIn(values: JsonObject, where: string, moved: string): string[] {
 const minutesInDay = 24 * 60
 
 /** Rounded up to whole days, which errs on the safe side. */
-function releaseAge(minutes: unknown, exempt: unknown): ForeignSettings["npmrc"] {
+function releaseAge(minutes: unknown, exempt: readonly string[]): ForeignSettings["npmrc"] {
   if (!(Number(minutes) > 0)) return []
   const age = ["min-release-age", [String(Math.ceil(Number(minutes) / minutesInDay))]] as const
-  return listOf(exempt).length === 0 ? [age] : [age, ["min-release-age-exclude", listOf(exempt)]]
+  return exempt.length === 0 ? [age] : [age, ["min-release-age-exclude", exempt]]
 }
 
 const movedFromPnpm =
@@ -64,6 +64,9 @@ function ofPnpm({ config }: Source, root: JsonObject): ForeignSettings {
   const values = { ...field, ...config.values }
   // pnpm counts the root as a member whether or not it is listed.
   const members = listOf(values.packages).filter((pattern) => !/^\.\/?$/.test(pattern))
+  // pnpm can exempt single versions, and we only a whole package.
+  const exempt = listOf(values.minimumReleaseAgeExclude)
+  const versioned = exempt.filter((entry) => splitId(entry)[1] !== "")
   return {
     workspaces: members.length > 0 ? members : undefined,
     fields: {
@@ -77,11 +80,15 @@ function ofPnpm({ config }: Source, root: JsonObject): ForeignSettings {
       }
     },
     overrides: [...textsIn(root, "resolutions"), ...textsIn(values, "overrides")],
-    npmrc: releaseAge(values.minimumReleaseAge, values.minimumReleaseAgeExclude),
+    npmrc: releaseAge(
+      values.minimumReleaseAge,
+      exempt.filter((entry) => !versioned.includes(entry))
+    ),
     wasIsolated: values.nodeLinker !== "hoisted",
     left: [
       ...othersIn(config.values, config.name, movedFromPnpm),
-      ...othersIn(field, 'the "pnpm" field', movedFromPnpm)
+      ...othersIn(field, 'the "pnpm" field', movedFromPnpm),
+      ...versioned.map((entry) => `${entry} in minimumReleaseAgeExclude, since only whole packages can be exempt`)
     ]
   }
 }

@@ -107,6 +107,7 @@ overrides: {top>leaf: 2.0.0, gone: "-"}
 packageExtensions: {deep: {dependencies: {leaf: "*"}}}
 onlyBuiltDependencies: [top]
 minimumReleaseAge: 1500
+minimumReleaseAgeExclude: ["@own/*", top@1.0.0]
 shamefullyHoist: true`,
     "pnpm-lock.yaml": pnpmLock(
       box,
@@ -125,14 +126,16 @@ shamefullyHoist: true`,
 
   const { changed, left } = await imported(box)
   expect(changed).toEqual([])
-  expect(left).toEqual([/shamefullyHoist/, /"gone"/, /"deep"/].map((words) => expect.stringMatching(words)))
+  expect(left).toEqual(
+    [/shamefullyHoist/, /top@1.0.0/, /"gone"/, /"deep"/].map((words) => expect.stringMatching(words))
+  )
   expect(box.json("package.json")).toMatchObject({
     workspaces: ["packages/*"],
     catalog: { top: "1.0" },
     overrides: { top: { leaf: "2.0.0", deep: { leaf: "^1.0.0" } } },
     allowScripts: { top: true }
   })
-  expect(box.read(".npmrc")).toBe("min-release-age=2\n")
+  expect(box.read(".npmrc")).toBe("min-release-age=2\nmin-release-age-exclude=@own/*\n")
   expect(box.locate("packages/app", "near")).toBe("near")
   expect(versionAlong(box, "packages/app", "top", "deep", "leaf")).toBe("1.0.0")
 })
