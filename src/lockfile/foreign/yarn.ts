@@ -1,6 +1,7 @@
 // yarn.lock of Yarn 1 and of Berry. A block's key lists the `name@range` pairs that lead to it, so an edge is found by
 // its range, once `resolutions` have had their say.
 import { Buffer } from "node:buffer"
+import { isJsrSpec, npmNameOfJsr } from "../../model/jsr.ts"
 import { filePathOf, joinLocation, type Location } from "../../model/location.ts"
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
 import type { Pin, PinsByName } from "../../model/pins.ts"
@@ -22,6 +23,7 @@ import { parsePatchSpec, plainSpec, stepsOf } from "./yarn-syntax.ts"
 
 export interface YarnProject {
   readonly resolutions: readonly (readonly [key: string, spec: string])[]
+  readonly packageExtensions: JsonObject
   readonly expandCatalog: (name: string, spec: string) => string
 }
 
@@ -53,8 +55,17 @@ function classicSource(key: string, { resolved, integrity }: JsonObject): Pick<P
 /** Berry's checksum is that of its own zip file, and says nothing of the tarball. */
 function berrySource(resolution: string): Pick<Pin, "name" | "commit"> {
   const [name, source] = splitId(resolution)
+  if (isJsrSpec(source)) return { name: npmNameOfJsr(name) ?? name }
   return { name, commit: /[#&]commit=([\da-f]+)/.exec(source)?.[1] }
 }
+
+/** Berry locks what a package extension adds, but leaves it out of the package's block. */
+const rangesAddedTo = (name: string, version: string, extensions: JsonObject): Block["ranges"] =>
+  Object.keys(extensions).flatMap((key) => {
+    const [extended, range] = splitId(key)
+    const applies = extended === name && (range === "" || accepts(range, version))
+    return applies ? textsIn(objectAt(extensions, key), "dependencies") : []
+  })
 
 /** By the `name@spec` inside each `patch:` spec, which may be a range or an alias, the version that it patched. */
 export function patchedVersionsIn(document: JsonObject): ReadonlyMap<string, string> {
@@ -83,11 +94,13 @@ export function readYarn(document: JsonObject, file: string, project: YarnProjec
       /^(workspace|link|portal|file):([^#]*?)(?:#|::|$)/.exec(splitId(resolution)[1]) ?? []
     if (protocol === "workspace") folders.push(path === "." ? "" : path)
     if (protocol && !/\.(?:tgz|tar\.gz)$/.test(path)) continue
+    const source = isBerry ? berrySource(resolution) : classicSource(keys, entry)
+    const added = rangesAddedTo(source.name, entry.version, project.packageExtensions)
     const block: Block = {
-      ...(isBerry ? berrySource(resolution) : classicSource(keys, entry)),
+      ...source,
       version: entry.version,
       peers: Object.keys(objectAt(entry, "peerDependencies")),
-      ranges: textsIn(entry, "dependencies", "optionalDependencies")
+      ranges: [...added, ...textsIn(entry, "dependencies", "optionalDependencies")]
     }
     for (const key of keys.split(/, +/)) remember(blocks, descriptorOf(...splitId(key)), () => block)
   }

@@ -54,10 +54,11 @@ const refuseToOverwrite = Effect.fnUntraced(function* ({ root, config }: Project
   return yield* new UsageError({ code: "EEXIST", message: "There is a package-lock.json already", file, hint })
 })
 
-function pinsOf(source: Source, { overrides }: ForeignSettings, { before, after }: Migration): ForeignLockfile {
+function pinsOf(source: Source, { overrides, fields }: ForeignSettings, { before, after }: Migration): ForeignLockfile {
   const [written, directory] = [directoryOf(before).byLocation, directoryOf(after)]
   const lockfile = source.read({
     resolutions: overrides,
+    packageExtensions: fields.packageExtensions ?? {},
     expandCatalog: (name, spec) => bestEffort(() => expandCatalog(directory, after.root, name, spec)) ?? spec
   })
   // Yarn locked the specs as they were written, not as they have been rewritten.

@@ -438,6 +438,24 @@ test.for([[["other"]], [["other", "pad"]]])(
   }
 )
 
+test("Berry's versions are kept for a jsr: spec, and for what an extension adds", async ({ box }) => {
+  await publish(box, "@jsr/s__path@1.0.0 @jsr/s__path@1.1.0 top@1.0.0 leaf@1.0.0 leaf@2.0.0")
+  box.write({
+    "package.json": { dependencies: { "@s/path": "jsr:1", newer: "jsr:@s/path@^1.1.0", top: "1", leaf: "2" } },
+    ".yarnrc.yml": { packageExtensions: { "top@*": { dependencies: { leaf: "*" } } } },
+    "yarn.lock": [
+      berryHeading,
+      berryBlock("@s/path@jsr:1", "@s/path@1.0.0").replace("npm:", "jsr:"),
+      berryBlock("newer@jsr:@s/path@^1.1.0", "@s/path@1.1.0").replace("npm:", "jsr:"),
+      berryBlock("top@npm:1", "top@1.0.0"),
+      berryBlock("leaf@npm:*", "leaf@1.0.0"),
+      berryBlock("leaf@npm:2", "leaf@2.0.0")
+    ].join("")
+  })
+  expect(await imported(box)).toMatchObject({ changed: [], dropped: [] })
+  expect([box.versionOf(".", "@s/path"), versionAlong(box, ".", "top", "leaf")]).toEqual(["1.0.0", "1.0.0"])
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
