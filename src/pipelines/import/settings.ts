@@ -121,5 +121,15 @@ const ofBun = ({ document }: Source, root: JsonObject): ForeignSettings => ({
   left: []
 })
 
-export const foreignSettings = (source: Source, root: JsonObject): ForeignSettings =>
-  ({ pnpm: ofPnpm, "Yarn 1": ofYarn, Yarn: ofYarn, Bun: ofBun })[source.tool](source, root)
+/** Whether `devEngines` would stop the install that follows. */
+function demandsAnotherTool(root: JsonObject): boolean {
+  const tools = [objectAt(root, "devEngines").packageManager].flat().filter(isObject)
+  const isStrict = tools.length > 0 && !["ignore", "warn"].includes(String(tools.at(-1)?.onFail))
+  return isStrict && !tools.some(({ name }) => name === "npm" || name === "ws-effect")
+}
+
+export function foreignSettings(source: Source, root: JsonObject): ForeignSettings {
+  const settings = { pnpm: ofPnpm, "Yarn 1": ofYarn, Yarn: ofYarn, Bun: ofBun }[source.tool](source, root)
+  const demand = "devEngines.packageManager, which stops an install until it names ws-effect or npm"
+  return demandsAnotherTool(root) ? { ...settings, left: [...settings.left, demand] } : settings
+}

@@ -456,6 +456,14 @@ test("Berry's versions are kept for a jsr: spec, and for what an extension adds"
   expect([box.versionOf(".", "@s/path"), versionAlong(box, ".", "top", "leaf")]).toEqual(["1.0.0", "1.0.0"])
 })
 
+test("devEngines that would stop the next install is named", async ({ box }) => {
+  box.write({
+    "package.json": { devEngines: { packageManager: { name: "pnpm" } } },
+    "pnpm-lock.yaml": pnpmLock(box, {}, {})
+  })
+  expect((await tryImport(box)).value.left).toEqual([expect.stringContaining("devEngines.packageManager")])
+})
+
 const aliasBomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}, *k${n}]\n`).join("")
 
 test.for([
