@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs"
-import { join } from "node:path"
+import { join, resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { takeLease } from "../../install/actual/leases.ts"
@@ -24,6 +24,7 @@ import type { FetchContext } from "../../packages/fetch/fetcher.ts"
 import { lockedSources } from "../../packages/fetch/locked-sources.ts"
 import { omittedKinds } from "../../project/config/omitted.ts"
 import { saveManifest } from "../../project/manifest/save.ts"
+import type { Selection } from "../../project/selection/select.ts"
 import { type Project, type ProjectServices, readProject } from "../../project/workspaces/project.ts"
 import { areCurrent } from "../../system/files/stamp.ts"
 import { Host } from "../../system/host/host.ts"
@@ -94,10 +95,17 @@ const startsEmpty = ({ root, config }: Project, { frozen }: InstallRequest): boo
   !config.settings["shared-virtual-store"] &&
   (frozen === true || ![stateFile, hiddenLockfile].some((record) => existsSync(join(root.path, record))))
 
+/** As in npm, `install .` and `install "$UNSET"` are plain installs: the root is not added to itself. */
+function withoutSelf({ root, cwd }: Project, { packages }: Selection, request: InstallRequest): InstallRequest {
+  const isSelf = (typed: string): boolean =>
+    typed === "" || (packages.includes(root) && resolve(cwd, typed) === root.path)
+  return { ...request, add: request.add?.filter((typed) => !isSelf(typed)) }
+}
+
 const installUnder = (
   claim: string | undefined,
   given: Project,
-  request: InstallRequest
+  asked: InstallRequest
 ): Effect.Effect<InstallOutcome, Failure, InstallServices> =>
   Effect.gen(function* () {
     const host = yield* Host
@@ -116,7 +124,8 @@ const installUnder = (
       yield* takeLease(given.config, "install")
     }
 
-    let inputs = yield* readPlanInputs(yield* current(given), request)
+    let inputs = yield* readPlanInputs(yield* current(given), asked)
+    const request = withoutSelf(inputs.project, inputs.selection, asked)
     const isBare = !request.add?.length && !request.remove?.length && !request.update
     const runsOwnScripts = runsScripts && !request.skipsOwnScripts
     const { root } = inputs.project
