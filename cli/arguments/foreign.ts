@@ -20,6 +20,9 @@ const otherOptions = words(`
   network-timeout network-concurrency child-concurrency workspace-concurrency mutex cache-folder modules-folder
   store-dir reporter mode cwd dir user`)
 
+/** Words in their own right that look like a slip for a setting, or like its start. After `run` they are the script's. */
+export const everydayWords = words("fix out lang locale dest browsers lint line keys names top safe proj game cached")
+
 const useCi = "ws-effect ci installs without changing the lockfile"
 const usePrefix = "--prefix names another folder"
 

@@ -3,8 +3,9 @@ import { own } from "../../src/model/records.ts"
 import { distance } from "../../src/model/suggest.ts"
 import type { Definition } from "../../src/project/config/definition.ts"
 import { definitionOf, definitions } from "../../src/project/config/settings/index.ts"
+import { runsByName } from "../../src/run/scripts/exported-settings.ts"
 import { usageError } from "../usage-error.ts"
-import { isKnownForeign, takesForeignValue } from "./foreign.ts"
+import { everydayWords, isKnownForeign, takesForeignValue } from "./foreign.ts"
 import { npmAliases } from "./npm-commands.ts"
 import { idleOptions, idleSwitches, npxFlags, shorthands } from "./spellings.ts"
 
@@ -65,7 +66,7 @@ function negationOf([name, implied]: Meaning): Meaning {
 }
 
 /** The settings that one flag stands for, with the value that its spelling implies. */
-function meaningsOf(flag: string): Meaning[] {
+function meaningsOf(flag: string, command: string): Meaning[] {
   const name = flag.replace(/^-+/, "")
   const plain = known(name)
   if (plain) return [plain]
@@ -75,7 +76,7 @@ function meaningsOf(flag: string): Meaning[] {
   const signed = (meaning: Meaning): Meaning[] => [stem === name ? meaning : negationOf(meaning)]
   const negated = known(stem)
   if (negated) return signed(negated)
-  if (isKnownForeign(stem)) return signed([stem])
+  if (isKnownForeign(stem) || (everydayWords.has(stem) && runsByName(command))) return signed([stem])
   const letters = flag.startsWith("--") ? [] : [...name].map((letter) => own(shorthands, letter))
   if (letters.length > 0 && letters.every((meaning) => meaning !== undefined)) return letters
   const longer = abbreviated(stem)
@@ -87,9 +88,11 @@ function meaningsOf(flag: string): Meaning[] {
   return signed([stem])
 }
 
+const commandIn = ([typed = ""]: readonly string[]): string => own(npmAliases, typed) ?? ""
+
 /** Here the word after a foreign flag is its value. Elsewhere it stays an operand, as in npm: it may be a script's. */
-const takesForeignValues = ([command = ""]: readonly string[]): boolean =>
-  ["install", "ci", "update", "rebuild"].includes(own(npmAliases, command) ?? "")
+const takesForeignValues = (words: readonly string[]): boolean =>
+  ["install", "ci", "update", "rebuild"].includes(commandIn(words))
 
 /** Reads a command line as npm does: flags may stand anywhere before `--`, in any of npm's spellings. */
 export function parseArguments(argv: readonly string[]): ParsedArguments {
@@ -104,7 +107,7 @@ export function parseArguments(argv: readonly string[]): ParsedArguments {
     else {
       const [, written = word, attached] = /^([^=]+)=(.*)$/s.exec(word) ?? []
       const flag = (isNpx && own(npxFlags, written)) || written
-      const meanings = meaningsOf(flag)
+      const meanings = meaningsOf(flag, commandIn(words))
       for (const [index, [name, implied]] of meanings.entries()) {
         const spelled = index === meanings.length - 1 ? attached : undefined
         const given =

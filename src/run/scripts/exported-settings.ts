@@ -23,6 +23,8 @@ const sharedSettings: ReadonlySet<string> = new Set(
   init-version init-license init-type init-private init-author-name init-author-email init-author-url`.split(/\s+/)
 )
 
+export const runsByName = (command: string): boolean => /^(?:run|test|start|stop|restart)$/.test(command)
+
 /** Everyday words that are settings only of our other commands. Given to `run`, they are meant for the script. */
 const otherCommands: ReadonlySet<string> = new Set(["to", "format", "latest", "interactive", "changed"])
 
@@ -43,12 +45,11 @@ function isWithheld(key: string, value: string, level: ConfigSource["level"]): b
 
 /** By key, in the spelling of .npmrc. */
 export function exportedSettings({ sources, settings }: Config, command: string | undefined): Map<string, string> {
-  const isRun = /^(?:run|test|start|stop|restart)$/.test(command ?? "")
   const exported = new Map<string, string>()
   for (const { level, values } of sources.toReversed()) {
     for (const [written, texts] of values) {
       const key = written.replaceAll("_", "-").toLowerCase()
-      if (!isPassedOn(key, texts, isRun && level === "cli")) continue
+      if (!isPassedOn(key, texts, level === "cli" && runsByName(command ?? ""))) continue
       const isPath = definitionOf(key)?.expects === "path"
       const text = isPath ? String(settings[key as SettingName] ?? "") : texts.join("\n\n")
       // What came from the environment is in it already.

@@ -42,6 +42,9 @@ test.each([
   ["run --app:port=80 serve", ["run", "serve"], { "app:port": "80" }],
   ["-r test --ci", ["test"], { r: "true", ci: "true" }],
   ["run check --diff --json", ["run", "check"], { diff: "true", json: "true" }],
+  ["run lint --fix --out=lib --lang=en", ["run", "lint"], { fix: "true", out: "lib", lang: "en" }],
+  ["t --locale=fr", ["t"], { locale: "fr" }],
+  ["i --fix", ["i"], { "fix-lockfile": "true" }],
   ["publish --dr", ["publish"], { "dry-run": "true" }],
   ["i --constructor", ["i"], { constructor: "true" }],
   ["i --save-prefix= - x", ["i", "-", "x"], { "save-prefix": "" }]
