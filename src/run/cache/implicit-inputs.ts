@@ -100,5 +100,6 @@ export function implicitVariables(manifest: Manifest): string[] {
     anyFramework.test(one)
   )
   const builtIn = frameworks.flatMap(([names, ...variables]) => (used.some((one) => names.test(one)) ? variables : []))
-  return ["NODE_ENV", "BABEL_ENV", "BROWSERSLIST", "BROWSERSLIST_ENV", ...builtIn]
+  const settings = words.flatMap((word) => word.match(/\bnpm_config_\w+/g) ?? [])
+  return ["NODE_ENV", "BABEL_ENV", "BROWSERSLIST", "BROWSERSLIST_ENV", ...builtIn, ...settings]
 }

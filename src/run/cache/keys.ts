@@ -14,7 +14,8 @@ import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { closureDigests } from "../../system/files/closure-digest.ts"
 import type { Environment, HostFacts } from "../../system/host/host.ts"
 import { configuredEnvironment } from "../scripts/environment.ts"
-import { settingVariables } from "../scripts/setup.ts"
+import { flagsForScripts } from "../scripts/exported-settings.ts"
+import { settingVariables, variableOf } from "../scripts/setup.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { isIdle, type Task } from "../tasks/task.ts"
 import { buildScriptsFor } from "./built.ts"
@@ -81,7 +82,10 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
     resultOf = undefined
   })
   const sources = keySources(project, plan.pipeline, disk, readings)
-  const rootVariables = implicitVariables({ ...project.root.manifest, scripts: {} })
+  const rootVariables = [
+    ...implicitVariables({ ...project.root.manifest, scripts: {} }),
+    ...flagsForScripts(project.config, host.env.npm_command).map(variableOf)
+  ]
   const variablesByPatterns = new Map<string, Part[]>()
   const definitionParts = new Map<string, Part[]>()
 

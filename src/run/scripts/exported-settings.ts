@@ -28,11 +28,34 @@ export const runsByName = (command: string): boolean => /^(?:run|test|start|stop
 /** Everyday words that are settings only of our other commands. Given to `run`, they are meant for the script. */
 const otherCommands: ReadonlySet<string> = new Set(["to", "format", "latest", "interactive", "changed"])
 
+const keyOf = (written: string): string => written.replaceAll("_", "-").toLowerCase()
+
 function isPassedOn(key: string, texts: readonly string[], isFlagOfRun: boolean): boolean {
   const definition = definitionOf(key)
   // A nested npm would warn again of an old spelling, and gets what it stands for.
   if (!definition) return !oldSpellings.some(([old]) => old === key)
   return sharedSettings.has(key) || (isFlagOfRun && (otherCommands.has(key) || definition.parse(texts) === undefined))
+}
+
+/** What npm tells every script, or a machine's image does, of that machine. */
+const ofTheMachine: ReadonlySet<string> = new Set(
+  "global-prefix local-prefix npm-version init-module nodedir devdir python update-notifier".split(" ")
+)
+
+/** The keys of the flags that can only be meant for scripts, given to this command or to the one that started it. */
+export function flagsForScripts({ sources }: Config, command: string | undefined): string[] {
+  const files = sources.filter(({ file }) => file !== undefined)
+  const inFiles = new Set(files.flatMap(({ values }) => [...values].map(([key, texts]) => `${keyOf(key)}=${texts}`)))
+  return sources.flatMap(({ level, values }) =>
+    [...values].flatMap(([written, texts]) => {
+      const key = keyOf(written)
+      if (sharedSettings.has(key) || /^[-@/]/.test(key)) return []
+      if (level === "cli") return isPassedOn(key, texts, runsByName(command ?? "")) ? key : []
+      // An outer command puts the keys of its .npmrc files into the environment too.
+      const isAmbient = ofTheMachine.has(key) || inFiles.has(`${key}=${texts}`)
+      return level === "env" && !isAmbient && (!definitionOf(key) || otherCommands.has(key)) ? key : []
+    })
+  )
 }
 
 /** A registry's credentials never reach a script, and other secrets only if typed for this very command. */
@@ -48,7 +71,7 @@ export function exportedSettings({ sources, settings }: Config, command: string 
   const exported = new Map<string, string>()
   for (const { level, values } of sources.toReversed()) {
     for (const [written, texts] of values) {
-      const key = written.replaceAll("_", "-").toLowerCase()
+      const key = keyOf(written)
       if (!isPassedOn(key, texts, level === "cli" && runsByName(command ?? ""))) continue
       const isPath = definitionOf(key)?.expects === "path"
       const text = isPath ? String(settings[key as SettingName] ?? "") : texts.join("\n\n")

@@ -27,7 +27,7 @@ export interface ScriptSetup {
 /** Inherited, these would make a nested command select or run the same thing again. */
 const commandOnly = [...Object.keys(selectionSettings), "if-present", "call", "shard"]
 
-const variableOf = (key: string): string => `npm_config_${key.replaceAll("-", "_").toLowerCase()}`
+export const variableOf = (key: string): string => `npm_config_${key.replaceAll("-", "_").toLowerCase()}`
 
 /** Where npm's files are, which it tells every script. */
 function npmVariables(host: HostFacts, { settings, sources }: Config): Record<string, string> {

@@ -270,3 +270,16 @@ test("the tools' fields of the root's package.json count, and its other fields d
   edit("package.json", { browserslist: ["last 1 version"] })(box)
   expect(await build(box)).toBe("lib app")
 })
+
+test.for([
+  ["a flag for the script", { settings: { mode: "prod" } }, "passed"],
+  ["an outer command's flag", { env: { npm_config_mode: "prod" } }, "passed"],
+  ["a setting that the script names", { settings: { tag: "next" } }, "passed"],
+  ["a setting that it does not name", { settings: { loglevel: "warn" } }, "cached"],
+  ["what an outer npm says of the machine", { env: { npm_config_local_prefix: "/a", npm_config_kept: "1" } }, "cached"]
+])("after %s", async ([, options, status], { box }) => {
+  box.monorepo({ app: { scripts: { build: "echo $npm_config_tag" } } }, { pipeline: { build: {} } })
+  box.write({ ".npmrc": "kept=1" })
+  await runAll(box, "build")
+  expect((await runAll(box, "build", options)).value.tasks[0].status).toBe(status)
+})
