@@ -39,7 +39,7 @@ function isPassedOn(key: string, texts: readonly string[], isFlagOfRun: boolean)
 
 /** What npm tells every script, or a machine's image does, of that machine. */
 const ofTheMachine: ReadonlySet<string> = new Set(
-  "global-prefix local-prefix npm-version init-module nodedir devdir python update-notifier".split(" ")
+  "global-prefix local-prefix npm-version user-agent init-module nodedir devdir python update-notifier".split(" ")
 )
 
 /** The keys of the flags that can only be meant for scripts, given to this command or to the one that started it. */

@@ -276,7 +276,11 @@ test.for([
   ["an outer command's flag", { env: { npm_config_mode: "prod" } }, "passed"],
   ["a setting that the script names", { settings: { tag: "next" } }, "passed"],
   ["a setting that it does not name", { settings: { loglevel: "warn" } }, "cached"],
-  ["what an outer npm says of the machine", { env: { npm_config_local_prefix: "/a", npm_config_kept: "1" } }, "cached"]
+  [
+    "what an outer npm says of the machine",
+    { env: { npm_config_user_agent: "npm/11", npm_config_kept: "1" } },
+    "cached"
+  ]
 ])("after %s", async ([, options, status], { box }) => {
   box.monorepo({ app: { scripts: { build: "echo $npm_config_tag" } } }, { pipeline: { build: {} } })
   box.write({ ".npmrc": "kept=1" })
