@@ -1,6 +1,6 @@
 // What common tools read without being told.
 
-import { join, posix, sep } from "node:path"
+import { join, posix } from "node:path"
 import { bestEffort } from "../../model/best-effort.ts"
 import { limits } from "../../model/limits.ts"
 import { locationOf } from "../../model/location.ts"
@@ -9,28 +9,20 @@ import { isObject } from "../../model/records.ts"
 import { denoJsonNames } from "../../project/manifest/deno-json.ts"
 import { extensionsFrom, isTsconfig } from "../../project/manifest/tsconfig.ts"
 import { readText } from "../../system/files/text.ts"
+import { isEnvFile, isInherited } from "../tasks/tool-files.ts"
 import { digestOfJson } from "./digests.ts"
 import type { Files, Trail } from "./readings.ts"
-
-const isEnvFile = (name: string): boolean => name.startsWith(".env")
-
-/** The files that tools look for in the folders above the one where they start. */
-const inheritedFile =
-  /^(?:\.(?:browserslist|babel|swc|postcss|eslint|prettier|stylelint)rc\b|(?:babel|postcss|eslint|prettier|stylelint)\.config\.|(?:biome|deno)\.jsonc?$|\.editorconfig$|browserslist$|\.(?:eslint|prettier)ignore$)/
 
 interface Surroundings {
   readonly siblings: ReadonlyMap<string, string>
 }
 
-function filesIn(
-  folder: string,
-  isWanted: (name: string) => boolean,
-  { siblings }: Surroundings,
-  trail: Trail
-): Map<string, string> {
-  const own = trail.list(folder).flatMap((entry) => (!entry.isDirectory() && isWanted(entry.name) ? entry.name : []))
-  const found = new Map(own.map((name) => [name, folder + sep + name]))
-  const names = new Map(own.filter(isTsconfig).map((name) => [join(folder, name), name]))
+/** These paths from a folder, and all that the tsconfig files among them extend: absolute paths by their names. */
+export function withBases(folder: string, own: readonly string[], { siblings }: Surroundings): Map<string, string> {
+  const found = new Map(own.map((name) => [name, join(folder, name)]))
+  const names = new Map(
+    own.filter((name) => isTsconfig(posix.basename(name))).map((name) => [join(folder, name), name])
+  )
   for (const { from, written, to } of extensionsFrom([...names.keys()], siblings)) {
     if (to === undefined) continue
     const extender = names.get(from) ?? ""
@@ -44,6 +36,16 @@ function filesIn(
   return found
 }
 
+function filesIn(
+  folder: string,
+  isWanted: (name: string) => boolean,
+  around: Surroundings,
+  trail: Trail
+): Map<string, string> {
+  const own = trail.list(folder).flatMap((entry) => (!entry.isDirectory() && isWanted(entry.name) ? entry.name : []))
+  return withBases(folder, own, around)
+}
+
 /** A package's `.env*` files, deno.json, and tsconfig files with all that they extend: absolute paths by their names. */
 export const implicitInputs = (folder: string, around: Surroundings, trail: Trail): Map<string, string> =>
   filesIn(folder, (name) => isEnvFile(name) || isTsconfig(name) || denoJsonNames.includes(name), around, trail)
@@ -55,12 +57,7 @@ export const inheritedInputs = (
   around: Surroundings,
   trail: Trail
 ): Map<string, string> =>
-  filesIn(
-    folder,
-    (name) => isEnvFile(name) || inheritedFile.test(name) || (needsTsconfig && name === "tsconfig.json"),
-    around,
-    trail
-  )
+  filesIn(folder, (name) => isInherited(name) || (needsTsconfig && name === "tsconfig.json"), around, trail)
 
 const inheritedFields = ["babel", "browserslist", "eslintConfig", "eslintIgnore", "postcss", "prettier", "stylelint"]
 

@@ -9,11 +9,11 @@ import { scriptsOf } from "../../project/workspaces/scripts.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { foldersFrom } from "../../system/files/folders.ts"
 import { compileGlobs, type GlobSet } from "../tasks/globs.ts"
+import { filesNamedBy } from "../tasks/named-files.ts"
 import type { Pipeline, TaskDefinition } from "../tasks/pipeline.ts"
 import { undeclaredBuild } from "./built.ts"
-import { inheritedInputs, inheritedSettings } from "./implicit-inputs.ts"
+import { inheritedInputs, inheritedSettings, withBases } from "./implicit-inputs.ts"
 import { type InputRules, readFiles, readInputs, type Sources } from "./inputs.ts"
-import { filesNamedBy } from "./named-files.ts"
 import { type OutputOwners, ownerOf } from "./output-owners.ts"
 import { listOutputs, type OutputArea } from "./outputs.ts"
 import type { Files, Reading, Readings, Trail } from "./readings.ts"
@@ -110,10 +110,10 @@ export function keySources(project: Project, pipeline: Pipeline, disk: Disk, rea
     named: (workspace, script) =>
       remember(named, `${workspace.location}#${script}`, () => {
         const written = definitionOf(workspace, script)?.outputs
-        const names = filesNamedBy(scriptsOf(workspace), script).filter((name) => !written?.verdict(name))
+        const names = filesNamedBy(workspace, script).filter((name) => !written?.verdict(name))
         if (names.length === 0) return []
-        const paths = new Map(names.map((name) => [name, join(workspace.path, name)]))
-        const read = (trail: Trail): Files => readFiles(paths, () => false, disk, trail)
+        const read = (trail: Trail): Files =>
+          readFiles(withBases(workspace.path, names, disk), () => false, disk, trail)
         return [marked(readings.of(`named ${workspace.location}#${script}`, workspace.path, read), true)]
       }),
     patches: [

@@ -247,6 +247,12 @@ test.for([
   ["one in a pre script", { prebuild: "true '../../tools/make.sh'", build: "true" }, "tools/make.sh", "passed"],
   ["one in a script that it runs", { build: "true run inner", inner: "true ../../a.mjs" }, "a.mjs", "passed"],
   ["one in a script that it does not run", { build: "true", other: "true ../../a.mjs" }, "a.mjs", "cached"],
+  ["a program without its ending", { build: "node --no-warnings ../../make || true" }, "make.js", "passed"],
+  ["a program that it starts directly", { build: "A=1 ../../bin/make || true" }, "bin/make", "passed"],
+  ["one after a cd", { build: "cd ../.. && sh tools/make.sh" }, "tools/make.sh", "passed"],
+  ["one after a cd in a subshell", { build: "(cd ..) && sh ../../tools/make.sh" }, "tools/make.sh", "passed"],
+  ["one in a variable", { build: "FILE=../../app.config.json true" }, "app.config.json", "passed"],
+  ["one in a script under a wildcard", { build: "true 'js:*'", "js:a": "true ../../a.mjs" }, "a.mjs", "passed"],
   ["a file that it writes to", { build: "echo 1 >> ../../a.mjs" }, "a.mjs", "cached"],
   ["a log", { build: "true ../../build.log" }, "build.log", "cached"]
 ])("a change outside the workspace to %s", async ([, own, file, status], { box }) => {
@@ -260,6 +266,14 @@ test.for([
     "cached",
     status
   ])
+})
+
+test("what a named tsconfig extends counts too", async ({ box }) => {
+  box.monorepo({ app: { scripts: { build: "true -p ../../tsconfig.app.json" } } }, { pipeline: { build: {} } })
+  box.write({ "tsconfig.app.json": { extends: "./configs/base" }, "configs/base.json": {} })
+  await runAll(box, "build")
+  box.write({ "configs/base.json": { compilerOptions: {} } })
+  expect((await planAll(box, "build"))["app#build"].reasons).toEqual(["../../configs/base.json changed"])
 })
 
 test("the tools' fields of the root's package.json count, and its other fields do not", async ({ box }) => {
