@@ -11,6 +11,9 @@ interface IdleGlobs {
   readonly warnings: () => Warning[]
 }
 
+/** Such a file is among the outputs even where the written ones are mistaken. */
+const isBuildInfo = (path: string): boolean => path.includes("tsbuildinfo")
+
 /** Collects the tasks whose `inputs` or `outputs` match nothing. */
 export function watchIdleGlobs(): IdleGlobs {
   const idle: Record<"inputs" | "outputs", string[]> = { inputs: [], outputs: [] }
@@ -25,7 +28,8 @@ export function watchIdleGlobs(): IdleGlobs {
       if (![...parts.keys()].some(isMatch)) idle.inputs.push(task.id)
     },
     noteResult: ({ task, area }, { outputs, kept = [] }) => {
-      if (area.globs.written.length > 0 && outputs.length + kept.length === 0) idle.outputs.push(task.id)
+      const isIdle = [...outputs, ...kept].every(({ path }) => isBuildInfo(path))
+      if (area.globs.written.some((glob) => !isBuildInfo(glob)) && isIdle) idle.outputs.push(task.id)
     },
     warnings: () => [
       ...warningFor("inputs", "no edit causes a miss"),

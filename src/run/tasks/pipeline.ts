@@ -9,6 +9,7 @@ import { decodeField } from "../../project/manifest/manifest-schema.ts"
 import { withAbsentWorkspaces } from "../../project/workspaces/absent.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
+import { buildInfoFiles } from "./build-info.ts"
 import { compileGlobs, type GlobSet } from "./globs.ts"
 import { fromWorkspace, isDefaultWord, mistakeIn, startsAtRoot } from "./written-globs.ts"
 
@@ -134,6 +135,17 @@ export function readPipeline(project: Project): Pipeline {
     return remember(compiled, JSON.stringify(written), () => compileGlobs(written))
   }
 
+  const siblings = new Map(workspaces.map(({ name, path }) => [name, path]))
+  const completed = new Map<string, GlobSet>()
+  const withBuildInfo = (outputs: GlobSet, workspace: Workspace, script: string): GlobSet =>
+    remember(completed, `${workspace.location}#${script}`, () => {
+      const files = outputs.searches.length > 0 ? buildInfoFiles(workspace, script, siblings) : []
+      const implied = files.filter((file) => outputs.verdict(file) === undefined)
+      if (implied.length === 0) return outputs
+      const written = [...outputs.written, ...implied]
+      return remember(compiled, JSON.stringify(written), () => compileGlobs(written))
+    })
+
   const nothing = compileGlobs([])
   const defaults: TaskDefinition = {
     dependsOn: undefined,
@@ -156,7 +168,7 @@ export function readPipeline(project: Project): Pipeline {
       const definition = {
         ...merged,
         inputs: placed(merged.inputs, workspace),
-        outputs: placed(merged.outputs, workspace)
+        outputs: withBuildInfo(placed(merged.outputs, workspace), workspace, script)
       }
       return definition.persistent ? { ...definition, cache: false } : definition
     }
