@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import { attempt, ManifestError, ScriptError, type SystemError, WorkspaceError } from "../../model/errors.ts"
 import { didYouMean } from "../../model/suggest.ts"
+import type { Readers } from "../../project/selection/selection.ts"
 import { type Project, requireManifest } from "../../project/workspaces/project.ts"
 import { hasTaskDependencies, scriptsOf } from "../../project/workspaces/scripts.ts"
 import type { OpenRemote } from "../../run/cache/caching.ts"
@@ -50,6 +51,14 @@ function missingScript(script: string, missing: readonly Task[]): ScriptError {
   })
 }
 
+const readersFor =
+  (project: Project, script: string): Readers =>
+  (files) =>
+    Effect.flatMap(
+      Effect.promise(() => import("../../run/tasks/readers.ts")),
+      ({ readersOf }) => attempt(() => readersOf(project, script, files).map(({ location }) => location), ManifestError)
+    )
+
 export const prepareRun = (
   project: Project,
   { script, args = [] }: RunRequest
@@ -58,7 +67,11 @@ export const prepareRun = (
     yield* requireManifest(project)
     const { os, cores } = yield* Host
     const options = { args, hooks: !project.config.settings["ignore-scripts"], os }
-    const selected = yield* selectTasks(project, (one) => taskOf(one, script, stepsOf(one, script, options)))
+    const selected = yield* selectTasks(
+      project,
+      (one) => taskOf(one, script, stepsOf(one, script, options)),
+      readersFor(project, script)
+    )
     const { asked, named } = selected
     // A project without a pipeline loads none of its code.
     const hasPipeline =

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { attempt, ManifestError, type SystemError, WorkspaceError } from "../../model/errors.ts"
 import { parseShard } from "../../project/config/settings/run.ts"
-import { selectionOf } from "../../project/selection/selection.ts"
+import { type Readers, selectionOf } from "../../project/selection/selection.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import type { DryRunTask } from "../../run/cache/dry-run.ts"
@@ -31,10 +31,11 @@ export interface Preview extends Pick<SelectedTasks, "shards"> {
 
 export const selectTasks = (
   project: Project,
-  taskFor: (workspace: Workspace, at: number, all: readonly Workspace[]) => Task
+  taskFor: (workspace: Workspace, at: number, all: readonly Workspace[]) => Task,
+  readers?: Readers
 ): Effect.Effect<SelectedTasks, ManifestError | WorkspaceError | SystemError, Host> =>
   Effect.gen(function* () {
-    const { packages, named = [] } = yield* selectionOf(project)
+    const { packages, named = [] } = yield* selectionOf(project, readers)
     const asked = yield* attempt(() => packages.map(taskFor), ManifestError, WorkspaceError)
     const shard = parseShard(project.config.settings.shard ?? "")
     if (!shard) return { asked, named }

@@ -51,9 +51,13 @@ const readingOf = (project: Project, request: RunRequest, scope?: WatchScope): E
   })
 
 /** The old reading knows who depended on a workspace that has gone, and the new one who depends on a new one. */
-const affectedIn = (readings: readonly Reading[], paths: readonly string[]): Effect.Effect<Set<Location>, Failure> =>
+const affectedIn = (
+  readings: readonly Reading[],
+  script: string,
+  paths: readonly string[]
+): Effect.Effect<Set<Location>, Failure> =>
   attempt(
-    () => new Set(readings.flatMap(({ project, scope }) => [...affectedWorkspaces(project, scope, paths)])),
+    () => new Set(readings.flatMap(({ project, scope }) => [...affectedWorkspaces(project, scope, script, paths)])),
     ManifestError,
     WorkspaceError
   )
@@ -123,7 +127,7 @@ export const watchScripts = (
       reading = yield* readingOf(yield* readProject(first.site), request, kept)
       if (!kept) noteIdle(yield* watcher.look(reading.scope))
       const { plan } = reading.prepared
-      const affected = yield* affectedIn([before, reading], [...edited])
+      const affected = yield* affectedIn([before, reading], given.script, [...edited])
       const cause = named(edited)
       edited.clear()
       yield* servers.keepOnly(plan)

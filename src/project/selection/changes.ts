@@ -8,14 +8,19 @@ import { withChangedBases } from "./changed-bases.ts"
 import { withChangedReach } from "./changed-reach.ts"
 import { recatalogued } from "./recatalogued.ts"
 
-/** The files that changed since `ref`, and the folders of the workspaces for which a range, a package or a base did. */
-export const changedPaths = (
+interface Changes {
+  readonly files: readonly Location[]
+  /** The project's own among them, and the folders of the workspaces for which a range, a package or a base changed. */
+  readonly paths: Location[]
+}
+
+export const changesSince = (
   project: Project,
   ref: string
-): Effect.Effect<Location[], WorkspaceError | SystemError, Host> =>
+): Effect.Effect<Changes, WorkspaceError | SystemError, Host> =>
   Effect.gen(function* () {
     const { files, before, after } = yield* compareWith(project, ref)
-    if (files.length === 0) return []
+    if (files.length === 0) return { files, paths: [] }
     const affected = yield* Effect.all([before, after]).pipe(
       Effect.flatMap(([was, is]) =>
         attempt(() => [
@@ -32,5 +37,5 @@ export const changedPaths = (
     )
     const isOwned = (file: Location): boolean =>
       !isOutside(file) || project.workspaces.some(({ location }) => isWithin(file, location))
-    return [...files.filter(isOwned), ...affected.map(({ location }) => location)]
+    return { files, paths: [...files.filter(isOwned), ...affected.map(({ location }) => location)] }
   })

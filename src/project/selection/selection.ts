@@ -23,9 +23,13 @@ function selectingSettings({ config: { settings, sources }, current }: Project):
   }
 }
 
+/** Given the files that changed, names workspaces that count as changed for one command only. */
+export type Readers = (files: readonly Location[]) => Effect.Effect<readonly Location[], ManifestError | SystemError>
+
 /** The packages that a project's settings and current folder select. */
 export const selectionOf = (
-  project: Project
+  project: Project,
+  readers?: Readers
 ): Effect.Effect<Selection, WorkspaceError | ManifestError | SystemError, Host> =>
   Effect.gen(function* () {
     const settings = selectingSettings(project)
@@ -33,8 +37,9 @@ export const selectionOf = (
     const changes = new Map<string, Location[]>()
     for (const { changedSince: ref } of filters) {
       if (ref === undefined || changes.has(ref)) continue
-      const { changedPaths } = yield* Effect.promise(() => import("./changes.ts"))
-      changes.set(ref, yield* changedPaths(project, ref))
+      const { changesSince } = yield* Effect.promise(() => import("./changes.ts"))
+      const { files, paths } = yield* changesSince(project, ref)
+      changes.set(ref, readers ? [...paths, ...(yield* readers(files))] : paths)
     }
     const criteria = {
       cwd: project.cwd,

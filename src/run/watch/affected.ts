@@ -1,26 +1,53 @@
-import { basename, dirname } from "node:path"
-import type { Location } from "../../model/location.ts"
+import { basename, dirname, sep } from "node:path"
+import { type Location, locationOf } from "../../model/location.ts"
 import { appendTo } from "../../model/records.ts"
+import { withChangedBases } from "../../project/selection/changed-bases.ts"
+import { packageGraph } from "../../project/workspaces/package-graph.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import { siblingGraph } from "../../project/workspaces/siblings.ts"
+import type { Workspace } from "../../project/workspaces/workspace.ts"
 import type { TaskPlan } from "../tasks/plan.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
+import { readersOf } from "../tasks/readers.ts"
 import type { Task } from "../tasks/task.ts"
+import { isInherited } from "../tasks/tool-files.ts"
 import type { WatchScope } from "./scope.ts"
 
 /** Outside the workspaces, the files that tools read without being told. */
-const sharedFile = /^(?:\.env.*|[tj]sconfig.*\.json|.*\.patch)$/
+const sharedFile = /^(?:[tj]sconfig.*\.json|.*\.patch)$/
 const rootFile = /^package(?:-lock)?\.json$/
 
+/** The workspaces that depend on a folder that holds one of these files and is no workspace. */
+function linkingTo(project: Project, paths: readonly string[]): Workspace[] {
+  const edgesOf = packageGraph(project, { locked: undefined, installed: new Map() })
+  return everyPackage(project).filter((workspace) =>
+    edgesOf(workspace).some(([, to]) => to.kind === "folder" && paths.some((path) => path.startsWith(to.path + sep)))
+  )
+}
+
 /** The workspaces that own or read these files, and their dependents. Throws as `siblingGraph` does. */
-export function affectedWorkspaces(project: Project, scope: WatchScope, paths: readonly string[]): Set<Location> {
+export function affectedWorkspaces(
+  project: Project,
+  scope: WatchScope,
+  script: string,
+  paths: readonly string[]
+): Set<Location> {
   const { root } = project
+  const files = paths.map((path) => locationOf(root.path, path))
   const isShared = (path: string): boolean =>
     scope.ownerOf(path).path === root.path &&
-    (sharedFile.test(basename(path)) || (dirname(path) === root.path && rootFile.test(basename(path))))
+    (isInherited(basename(path)) ||
+      sharedFile.test(basename(path)) ||
+      (dirname(path) === root.path && rootFile.test(basename(path))))
   const touched = paths.some(isShared)
     ? everyPackage(project)
-    : paths.flatMap((path) => [root, scope.ownerOf(path), ...scope.readersOf(path)])
+    : [
+        root,
+        ...paths.map(scope.ownerOf),
+        ...readersOf(project, script, files),
+        ...withChangedBases(project, files),
+        ...linkingTo(project, paths)
+      ]
   const dependents = new Map<Location, Location[]>()
   for (const [from, edges] of siblingGraph(project, { allowsAbsent: true }).edges) {
     for (const { to } of edges) appendTo(dependents, to.location, from)

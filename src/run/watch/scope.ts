@@ -15,8 +15,6 @@ import type { TreeScope } from "./file-tree.ts"
 export interface WatchScope extends TreeScope {
   /** The deepest workspace around a path, or else the root. */
   readonly ownerOf: (path: string) => Workspace
-  /** The workspaces whose `inputs` name a file. */
-  readonly readersOf: (path: string) => Workspace[]
   readonly isTracked: (path: string) => boolean
   /** Whether git is writing the working tree, as when it switches branches. */
   readonly isGitBusy: () => boolean
@@ -88,7 +86,6 @@ export function watchScope(project: Project, pipeline: Pipeline | undefined, git
     tops: [root, ...project.workspaces.filter(({ location }) => isOutside(location))].map(({ path }) => path),
     includes: (path, isFolder) => remember(isFolder ? folders : files, path, () => isSource(path, isFolder)),
     ownerOf: (path) => foldersFrom(path).flatMap((folder) => byPath.get(folder) ?? [])[0] ?? root,
-    readersOf: (path) => inputs.matching(path, false),
     isTracked: git.isTracked,
     isGitBusy: () => indexLock !== undefined && existsSync(indexLock)
   }

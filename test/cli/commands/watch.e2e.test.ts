@@ -55,6 +55,29 @@ test("reruns what an edit affects, however it was saved, and goes on after a fai
   expect((await box.run("run build --ws")).stderr).toContain("3 cached")
 })
 
+test("reruns those that read a file outside their folder", async ({ box }) => {
+  const scripts = build("true")
+  box.monorepo({
+    named: { scripts: build("true ../../tools/make.js") },
+    typed: { scripts },
+    linked: { scripts, dependencies: { vendored: "file:../../vendor" } }
+  })
+  box.write({ "packages/typed/tsconfig.json": { extends: "../../configs/base" }, "configs/base.json": {} })
+  box.write({ "vendor/package.json": { name: "vendored" } })
+  await watching(box, "run build --ws", async (next) => {
+    await next()
+    for (const [file, expected] of [
+      ["tools/make.js", ["named"]],
+      ["configs/base.json", ["typed"]],
+      ["vendor/index.js", ["linked"]],
+      ["babel.config.js", ["linked", "named", "typed"]]
+    ]) {
+      box.write({ [file]: "{ }" })
+      expect((await next()).sort()).toEqual(expected)
+    }
+  })
+})
+
 test("follows the manifests, also through a broken one and a switch of branches", async ({ box }) => {
   box.monorepo({ lib: { scripts: build() } }, { pipeline: { build: { ...pipeline.build, cache: false } } })
   box.write({ ...sources("lib"), ".gitignore": "dist\n" })
