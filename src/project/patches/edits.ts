@@ -34,9 +34,12 @@ const withFileNames = (text: string): string =>
     kind === "new" ? `${header}\n--- ${noFile}\n+++ b/${path}` : `${header}\n--- a/${path}\n+++ ${noFile}`
   )
 
+/** `git format-patch` signs each commit with git's version. The next one's mail headers may follow. */
+const mailFooter = /^-- \r?\n\d+\.\d[\s\S]*?(?=^diff --git |(?![\s\S]))/gm
+
 /** One part for each file that it changes. Throws a ManifestError. */
 function partsOf({ file, bytes }: PatchFile): StructuredPatch[] {
-  const text = textOf(bytes)
+  const text = textOf(bytes).replace(mailFooter, "")
   const unsupported = /^(?:(?:rename|copy) from .*|GIT binary patch|Binary files .* differ)\r?$/m.exec(text)?.[0]
   if (unsupported) {
     const hint = "A patch can only change, add and delete text files. Make it with git diff --no-renames."
@@ -62,9 +65,19 @@ function pathIn(name: string | undefined, file: string): string | undefined {
   const bytes = name.replace(/\\([23][0-7]{2})/g, (_, octal: string) => String.fromCharCode(Number.parseInt(octal, 8)))
   const written = Buffer.from(bytes.replace(/^[ab]\//, ""), "latin1").toString()
   const path = joinLocation("", written)
-  if (path !== "" && !isOutside(path) && !path.includes("\0")) return path
-  const message = `The patch names ${written}, which is outside its package`
-  throw new ManifestError({ code: "EPATCHUNSAFE", message, file })
+  if (path === "" || isOutside(path) || path.includes("\0")) {
+    const message = `The patch names ${written}, which is outside its package`
+    throw new ManifestError({ code: "EPATCHUNSAFE", message, file })
+  }
+  // It may be a separator, a part of the name or one of git's escapes, and each means another file.
+  if (written.includes("\\")) {
+    throw failed(
+      file,
+      `The patch names ${written}, which has a backslash`,
+      "Write / between folders, or rename the file."
+    )
+  }
+  return path
 }
 
 /** The same diff for a folder further down. Throws a ManifestError where it names a file outside that. */

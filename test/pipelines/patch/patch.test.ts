@@ -130,3 +130,21 @@ test("the patch of any edit turns the original into the edited files", ({ box })
   })
   fc.assert(roundTrip, { seed: 4, numRuns: 300 })
 })
+
+test("the mails of git format-patch apply in turn", async ({ box }) => {
+  await box.git("init --quiet")
+  for (const list of ["a\n- \n", "a\n", "a\nb\n"]) {
+    box.write({ "list.md": list })
+    await box.git("add list.md")
+    await box.git("commit --quiet -m edit")
+  }
+  const { stdout } = await box.git("format-patch --stdout -2")
+  box.write({ "old/list.md": "a\n- \n" })
+  const edits = editsOf({ file: "p", bytes: Buffer.from(stdout) }, box.path("old"), "p")
+  expect(edits.get("list.md").toString()).toBe("a\nb\n")
+})
+
+test.for(["b/x\\y.js", '"b/x\\\\y.js"', '"b/x\\ty.js"'])("the name %s is not taken for a folder's", (name, { box }) => {
+  const bytes = Buffer.from(`--- /dev/null\n+++ ${name}\n@@ -0,0 +1 @@\n+x\n`)
+  expect(() => editsOf({ file: "p", bytes }, box.root, "p")).toThrow("has a backslash")
+})
