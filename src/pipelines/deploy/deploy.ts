@@ -21,6 +21,7 @@ import { withFlags } from "../../resolve/ideal/flags.ts"
 import { treeOfEntries } from "../../resolve/ideal/open.ts"
 import { styleOf } from "../../system/files/json.ts"
 import { plainUtf8 } from "../../system/files/text.ts"
+import { Reporter } from "../../system/host/reporter.ts"
 import { type InstallServices, install } from "../install/install.ts"
 import { plan } from "../install/plan.ts"
 import { deployedAmendments } from "./amendments.ts"
@@ -87,6 +88,20 @@ const writeLockfile = Effect.fnUntraced(function* (deployed: Project, entries: L
   if (settings["legacy-peer-deps"]) yield* attempt(() => writeFileSync(join(path, ".npmrc"), "legacy-peer-deps=true\n"))
 })
 
+/** The project and then its copy are planned, and both have the same to warn of. */
+function warningOnce({ emit }: Reporter["Type"]): Reporter["Type"] {
+  const said = new Set<string>()
+  return {
+    emit: (event) => {
+      if (event._tag === "Warning") {
+        if (said.has(event.message)) return
+        said.add(event.message)
+      }
+      emit(event)
+    }
+  }
+}
+
 /**
  * Fills a new or empty folder with the selected workspace, its siblings, its production dependencies at their locked
  * versions, and a lockfile of its own. The project is only read, and a failure leaves the folder as it was.
@@ -129,4 +144,4 @@ export const deploy = (project: Project, folder: string): Effect.Effect<DeployRe
       siblings: [...deployment.copies.keys()].filter((node) => node !== top && isSource(node)).map(({ name }) => name),
       packages: Object.values(deployment.entries).filter(({ link }) => !link).length
     }
-  }).pipe(Effect.scoped)
+  }).pipe(Effect.scoped, Effect.updateService(Reporter, warningOnce))

@@ -103,3 +103,12 @@ test.for([{}, { leaf: "1.0.0" }])(
     expect(box.versionOf(box.locate(".", "mid"), "leaf")).toBe("2.0.0")
   }
 )
+
+test("a bundled copy that stays unpatched is named once", async ({ box }) => {
+  const contents = { "node_modules/verse/package.json": JSON.stringify({ name: "verse", version: "1.0.0" }) }
+  const book = { dependencies: { verse: "^1" }, bundleDependencies: ["verse"], contents }
+  await box.registry.publish({ "verse@1.0.0": withPoem(), "book@1.0.0": book })
+  box.monorepo({ api: { dependencies: { verse: "^1", book: "^1" } } }, { patchedDependencies: { verse: "v.patch" } })
+  box.write({ "v.patch": rewording("mended") })
+  expect(await deployed(box)).toEqual([expect.stringContaining("stays unpatched")])
+})
