@@ -1,11 +1,10 @@
-import { readFileSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import { attempt, ConfigError, type Failure, ManifestError, UsageError, WorkspaceError } from "../../model/errors.ts"
 import { notice } from "../../model/events.ts"
 import { dependencyFields } from "../../model/manifest.ts"
 import { objectAt } from "../../model/records.ts"
 import type { Http } from "../../packages/http/http.ts"
-import { bytesOf, type Manifests } from "../../project/manifest/manifests.ts"
+import type { Manifests } from "../../project/manifest/manifests.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
 import { isPrivate } from "../../project/workspaces/privacy.ts"
 import { everyPackage, type Project, withManifests } from "../../project/workspaces/project.ts"
@@ -13,8 +12,6 @@ import { directoryOf } from "../../project/workspaces/protocols.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { serialOrder } from "../../run/schedule/ready-queue.ts"
 import type { ScriptRunner } from "../../run/scripts/script-runner.ts"
-import { unlessAbsent } from "../../system/files/absent.ts"
-import { writeAtomically } from "../../system/files/write.ts"
 import type { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 import { type Bump, bumpedManifests, bumpOf } from "./bump.ts"
@@ -23,6 +20,7 @@ import { releaseOrder, type ScriptOptions } from "./packages.ts"
 import { releasePackerFor } from "./packer.ts"
 import { publishedManifest } from "./published-manifest.ts"
 import { compareWithRelease, releasesOf } from "./released.ts"
+import { mayRestoreItself, restoreManifests } from "./restore-manifests.ts"
 import { idOf, type Tarball } from "./tarball.ts"
 
 /** A package whose version is in the registry. */
@@ -79,15 +77,6 @@ function spread(project: Project, released: readonly Compared[], wanted: string)
   return released.flatMap((compared) => bumps.get(compared) ?? [])
 }
 
-/** A script may strip its manifest and count on `postpublish` to put it back, which does not run here. */
-const restoreManifests = (packages: readonly Workspace[]): Effect.Effect<void> =>
-  Effect.sync(() => {
-    for (const { file } of packages.filter((one) => one.manifest.scripts?.prepublishOnly)) {
-      const [before, now] = [bytesOf(file), unlessAbsent(() => readFileSync(file.path))]
-      if (!now?.equals(before)) writeAtomically(file.path, before)
-    }
-  })
-
 /** Packs the selection, or with none every workspace, and plans a bump of each public one that differs from its release. */
 export const changedBumps = (
   project: Project,
@@ -100,9 +89,10 @@ export const changedBumps = (
     const isWhole = !explicit && config.settings.workspaces !== false
     const candidates = (isWhole ? everyPackage(project) : packages).filter((workspace) => !isPrivate(workspace))
     const packOne = releasePackerFor(project, options)
+    const rewriters = candidates.filter((one) => one.manifest.scripts?.prepublishOnly || mayRestoreItself(one))
     const packed = yield* Effect.forEach(serialOrder(yield* releaseOrder(project, candidates)), (workspace) =>
       Effect.map(packOne(workspace), (tarball) => ({ workspace, tarball }))
-    ).pipe(Effect.onExit(() => restoreManifests(candidates)))
+    ).pipe(Effect.onExit(() => restoreManifests(rewriters)))
     const compare = Effect.fnUntraced(function* ({ workspace, tarball }: Pick<Compared, "workspace" | "tarball">) {
       const { registry } = yield* attempt(
         () => destinationFor(config, tarball.json, tarball, workspace.file.path),

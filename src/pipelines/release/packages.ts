@@ -23,6 +23,12 @@ export interface ScriptOptions {
   readonly output?: ScriptOutput | undefined
 }
 
+export const buildEvents = ["prepublishOnly", "prepack", "prepare"]
+export const uploadEvents = ["publish", "postpublish"]
+
+export const hasScriptFor = ({ manifest }: Workspace, events: readonly string[]): boolean =>
+  events.some((event) => manifest.scripts?.[event])
+
 /** The package in a folder as it is now, which after a script may not be as it was. */
 export const rereadPackage = (
   known: Pick<Workspace, "path" | "location" | "listedBy" | "groups">

@@ -14,7 +14,7 @@ import { type Reporter, report } from "../../system/host/reporter.ts"
 import { destinationFor } from "./destination.ts"
 import { checkForgottenBumps, uncompared } from "./forgotten-bumps.ts"
 import { checkSiblings, privateError } from "./installable.ts"
-import { releaseOrder, type ScriptOptions } from "./packages.ts"
+import { buildEvents, hasScriptFor, releaseOrder, type ScriptOptions } from "./packages.ts"
 import { type Built, releasePackerFor } from "./packer.ts"
 import { type Cleared, isReleased, preflight, type Released, screen } from "./preflight.ts"
 import { about, type Publication, type PublishError, unfinished } from "./publication.ts"
@@ -22,13 +22,11 @@ import { publishedManifest } from "./published-manifest.ts"
 import { identityOf } from "./tarball.ts"
 import { warnOfUnpublishableDependencies } from "./unpublishable-dependencies.ts"
 
-const buildEvents = ["prepublishOnly", "prepack", "prepare"]
-
 /** Judges at once the packages that have no script to change their manifest. */
 const screenUnscripted = Effect.fnUntraced(function* (project: Project, candidates: readonly Workspace[]) {
   const { config } = project
   const unscripted = candidates.filter(
-    ({ manifest }) => config.settings["ignore-scripts"] || !buildEvents.some((event) => manifest.scripts?.[event])
+    (workspace) => config.settings["ignore-scripts"] || !hasScriptFor(workspace, buildEvents)
   )
   const directory = directoryOf(project)
   const checkPackable = (workspace: Workspace): void => {

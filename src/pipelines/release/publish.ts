@@ -16,10 +16,11 @@ import { openSession } from "../login/session.ts"
 import { checkForgottenBumps } from "./forgotten-bumps.ts"
 import { currentCommit } from "./git.ts"
 import { checkPortable, privateError } from "./installable.ts"
-import { packagesAt, releaseOrder, runEvents, type ScriptOptions } from "./packages.ts"
+import { packagesAt, releaseOrder, runEvents, type ScriptOptions, uploadEvents } from "./packages.ts"
 import { type Cleared, preflight } from "./preflight.ts"
 import { prepareRelease } from "./prepare.ts"
 import { about, type Publication, type PublishError, unfinished } from "./publication.ts"
+import { mayRestoreItself, restoreManifests } from "./restore-manifests.ts"
 import { readTarball, summaryOf, type TarballSummary } from "./tarball.ts"
 import { upload } from "./upload.ts"
 
@@ -75,7 +76,13 @@ export const publish = (
     }
     const results: Publication[] = selected.filter(isPrivate).map((one) => ({ ...about(one), status: "private" }))
     const candidates = selected.filter((workspace) => !isPrivate(workspace))
+    const unrestored = new Set(candidates.filter(mayRestoreItself))
+    yield* Effect.addFinalizer(() => restoreManifests(unrestored))
     const { cleared, settled } = yield* prepareRelease(project, candidates, options)
+    // At once, so as not to undo what another package's `postpublish` writes there.
+    const staying = [...unrestored].filter((workspace) => !cleared.has(workspace))
+    yield* restoreManifests(staying)
+    for (const workspace of staying) unrestored.delete(workspace)
     results.push(...settled)
     const leaving = [...cleared.keys()]
     const after = settled.find(({ status }) => status === "failed")?.name
@@ -86,7 +93,8 @@ export const publish = (
     const publishOne = Effect.fnUntraced(function* (workspace: Workspace) {
       const sent = yield* send(cleared.get(workspace) as Cleared)
       if (sent.status !== "published") return sent
-      return yield* runEvents(project, workspace, ["publish", "postpublish"], options).pipe(
+      unrestored.delete(workspace)
+      return yield* runEvents(project, workspace, uploadEvents, options).pipe(
         Effect.match({ onSuccess: () => sent, onFailure: (error): Publication => ({ ...sent, error }) })
       )
     })
@@ -96,7 +104,7 @@ export const publish = (
       results.push(outcome._tag === "Done" ? outcome.value : unfinished(workspace, outcome))
     }
     return results
-  })
+  }).pipe(Effect.scoped)
 
 /** Publishes a tarball as it is. No scripts run. */
 export const publishTarball = (

@@ -148,3 +148,17 @@ test("version --changed does not guess where the registry fails, or the next ver
   expect((await command(box, "version minor --changed")).error.code).toBe("E403")
   expect(versions()).toBe("1.0.0 1.0.0 1.0.0 1.0.0 1.0.0")
 })
+
+test("a manifest that postpublish would have put back is put back where nothing is uploaded", async ({ box }) => {
+  acceptUploads(box, ({ path }, response) => path === "refused" && reply(response, 403))
+  await box.registry.publish({ "out@1.0.0": {} })
+  const scripts = { prepack: "cp next.json package.json", postpublish: "true" }
+  const names = ["out", "refused", "sent"]
+  box.monorepo(Object.fromEntries(names.map((name) => [name, { scripts, notes: "uncommitted" }])))
+  for (const name of names) box.write({ [`packages/${name}/next.json`]: { name, version: "1.0.0", scripts } })
+  const notes = () => names.map((name) => box.json(`packages/${name}/package.json`).notes)
+  await succeed(box, "version patch --changed --dry-run")
+  expect(notes()).toEqual(["uncommitted", "uncommitted", "uncommitted"])
+  expect(statuses(await publishAll(box))).toEqual(["out already-published", "refused failed", "sent published"])
+  expect(notes()).toEqual(["uncommitted", "uncommitted", undefined])
+})
