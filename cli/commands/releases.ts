@@ -6,7 +6,7 @@ import { HttpLive } from "../../src/packages/http/http.ts"
 import { openSession } from "../../src/pipelines/login/session.ts"
 import { deprecate as deprecateTargets } from "../../src/pipelines/release/deprecate.ts"
 import { addTag, listTags, removeTag, type TagChange } from "../../src/pipelines/release/dist-tags.ts"
-import { namedTarget, selectedTargets } from "../../src/pipelines/release/targets.ts"
+import { namedTarget, selectedTargets, type Target } from "../../src/pipelines/release/targets.ts"
 import { sourceOf } from "../../src/project/config/config.ts"
 import { openProject } from "../../src/project/workspaces/project.ts"
 import type { Handler, Invocation } from "../command.ts"
@@ -100,6 +100,10 @@ export const deprecate: Handler = (invocation) =>
       )
     }
     const targets = yield* targetsOf(invocation, byFlag && isRange(spec) ? `.@${spec}` : spec)
+    const isTarget = ({ name }: Target): boolean => message === name || message.startsWith(`${name}@`)
+    if (given.length === 1 && /^\S+$/.test(message) && (isRange(message) || targets.some(isTarget))) {
+      return yield* usageError(`"${sanitize(message)}" says what to deprecate, and a message must follow it`)
+    }
     const session = openSession(site.config, "deprecate", yield* promptsIfAttended)
     const [action, done] = message ? ["deprecate", "Deprecated"] : ["undeprecate", "Undeprecated"]
     const verb = settings["dry-run"] ? `Would ${action}` : done

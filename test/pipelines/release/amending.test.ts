@@ -41,6 +41,8 @@ test.for([
   ["dist-tag add next", "EBADSEMVER"],
   ["dist-tag rm b next", "ENOTAG"],
   ["deprecate b", "EUSAGE"],
+  ["deprecate <1 --ws", "EUSAGE"],
+  ["deprecate b@0.9.0 --ws", "EUSAGE"],
   ["deprecate b@ old", "EBADSEMVER"],
   ["deprecate b@latest old", "EBADSEMVER"]
 ])("%s fails with %s and writes nothing", async ([line, code], { box }) => {
