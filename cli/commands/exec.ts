@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { type ExecRequest, execCommand, planExec, type ToolsRequest } from "../../src/pipelines/run/exec.ts"
+import { openForExec } from "../../src/pipelines/run/exec-project.ts"
 import { sourceOf } from "../../src/project/config/config.ts"
-import { openProject } from "../../src/project/workspaces/project.ts"
 import { Host } from "../../src/system/host/host.ts"
 import type { Handler, Invocation } from "../command.ts"
 import { usageError } from "../usage-error.ts"
@@ -19,7 +19,7 @@ const toolsFor = Effect.fnUntraced(function* (invocation: Invocation, request: T
 export const executing =
   (request: ExecRequest): Handler =>
   (invocation) =>
-    Effect.flatMap(openProject(invocation.site), (project) =>
+    Effect.flatMap(openForExec(invocation.site), (project) =>
       presentTasks(invocation, {
         plan: planExec(project, request),
         run: (options) =>

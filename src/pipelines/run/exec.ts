@@ -18,6 +18,7 @@ import { type Task, taskOf } from "../../run/tasks/task.ts"
 import { Host, type HostFacts } from "../../system/host/host.ts"
 import type { Reporter } from "../../system/host/reporter.ts"
 import { isCmd, quoteForSh, shellOf } from "../../system/process/shell.ts"
+import { selectsNothing } from "./exec-project.ts"
 import type { KeptTools } from "./kept-tools.ts"
 import { inNamedOrder } from "./named-order.ts"
 import { type Preview, type SelectedTasks, selectTasks } from "./select-tasks.ts"
@@ -98,9 +99,9 @@ const prepare = <R>(project: Project, request: ExecRequest<R>): Effect.Effect<Pr
   Effect.gen(function* () {
     const host = yield* Host
     const { command, shell, args = [], fetch } = request
-    const { workspace, workspaces, group, filter, "script-shell": scriptShell } = project.config.settings
+    const { "script-shell": scriptShell } = project.config.settings
     // Paths among the arguments were typed for the current folder, unless other folders were asked for.
-    const isImplied = !workspaces && workspace.length + group.length + filter.length === 0
+    const isImplied = selectsNothing(project)
     const cwdOf = ({ path }: Workspace, isAlone: boolean): string =>
       request.cwd ?? (isImplied && isAlone ? project.cwd : path)
     const quote = (program: string): string =>

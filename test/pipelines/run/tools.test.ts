@@ -97,3 +97,10 @@ test("an initializer's folder becomes a workspace only if it made a package ther
   await succeed(box, "create site make -w sites/blog")
   expect(box.json("package.json").workspaces).toEqual(["packages/*", "sites/blog"])
 })
+
+test.for(["package.json", "packages/b/package.json"])("a broken %s stops only a selection", async (file, { box }) => {
+  box.write({ [file]: '{ "name": <<<<<<<' })
+  expect((await box.run("npx drill")).stderr).toContain(box.path(file))
+  expect((await box.fails("exec --ws drill")).stderr).toContain("EJSONPARSE")
+  expect(box.marks()).toEqual(["one in project"])
+})
