@@ -3,14 +3,8 @@
 // names every error, so that a handler for any tag compiles.
 import * as Effect from "effect/Effect"
 import type { Services } from "./layers.ts"
-import {
-  attempt,
-  type ConfigError,
-  type Failure,
-  ManifestError,
-  type SystemError,
-  WorkspaceError
-} from "./model/errors.ts"
+import { attempt, ConfigError, type Failure, ManifestError, type SystemError, WorkspaceError } from "./model/errors.ts"
+import { isObject } from "./model/records.ts"
 import type { Http } from "./packages/http/http.ts"
 import * as installing from "./pipelines/install/install.ts"
 import * as planning from "./pipelines/install/plan.ts"
@@ -46,10 +40,48 @@ export interface ScriptOptions {
 export interface InstallOptions extends ProjectOptions, planning.PlanRequest {}
 export interface RunOptions extends ProjectOptions, ScriptOptions {}
 
+const isList = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === "string")
+const isRecord = (value: unknown): boolean => isObject(value) && !(Symbol.iterator in value)
+
+const optionKinds: Readonly<Record<string, readonly [string, (value: unknown) => boolean]>> = {
+  cwd: ["a path, as a string", (value) => typeof value === "string"],
+  settings: ["an object, such as { dryRun: true }", isRecord],
+  args: ["an array of strings", isList],
+  add: ["an array of strings", isList],
+  remove: ["an array of strings", isList],
+  update: [
+    'an array of strings, "all" or "duplicates"',
+    (value) => isList(value) || value === "all" || value === "duplicates"
+  ]
+}
+
+/** For callers with no compiler. A string would be read as its letters, and misplaced settings not at all. */
+function slipIn(options: unknown): string | undefined {
+  if (!isObject(options)) return "The options must be an object, such as { cwd }"
+  for (const [name, [kind, fits]] of Object.entries(optionKinds)) {
+    if (options[name] && !fits(options[name])) return `The option ${name} must be ${kind}`
+  }
+  return undefined
+}
+
+const refuse = (slip: string | undefined): Effect.Effect<void, ConfigError> =>
+  slip === undefined ? Effect.void : new ConfigError({ code: "ECONFIG", message: slip })
+
+/** A loaded project compiles as options, since it has a `cwd`. It must not lose its `dry-run` on the way. */
+function withOwnSettings(options: ProjectOptions & Partial<Project>): ProjectOptions {
+  if (!options.site?.config) return options
+  const given = options.site.config.sources.filter(({ level }) => level === "cli").flatMap(({ values }) => [...values])
+  return { cwd: options.cwd, settings: { ...Object.fromEntries(given), ...options.settings } }
+}
+
 /** Finds the project, and reads its settings and workspaces. */
 export const loadProject = (
   options: ProjectOptions = {}
-): Effect.Effect<Project, ConfigError | SelectError, LoadServices> => inSpan("load", projects.loadProject(options))
+): Effect.Effect<Project, ConfigError | SelectError, LoadServices> =>
+  inSpan(
+    "load",
+    Effect.flatMap(refuse(slipIn(options)), () => projects.loadProject(withOwnSettings(options)))
+  )
 
 const withProject = <A, E, R>(
   options: ProjectOptions,
@@ -84,10 +116,14 @@ export const planInstall = (
 ): Effect.Effect<planning.Plan, Failure, planning.PlanServices> => inSpan("plan", planning.plan(project, request))
 
 /** Runs a script in the selected workspaces. A script that fails is in the report; it does not fail the effect. */
-export const run = ({ script, args, ...options }: RunOptions): Pipeline<RunReport, RunServices> =>
+export const run = (options: RunOptions): Pipeline<RunReport, RunServices> =>
   inSpan(
     "run",
-    withProject(options, (project) => runScripts(project, { script, args }))
+    withProject(options, (project) => {
+      const { script, args } = options
+      const slip = typeof script === "string" ? undefined : "The option script must be a script's name"
+      return Effect.flatMap(refuse(slip), () => runScripts(project, { script, args }))
+    })
   )
 
 /** `run` for a project that is already loaded. */
