@@ -18,6 +18,8 @@ export interface Lockfile {
   readonly version: 1 | 2 | 3 | 4
   /** For version 1, converted from its nested form, and so lacking most manifest fields. */
   readonly packages: LockEntries
+  /** The entries as the file has them, where `packages` has been put under real paths. */
+  readonly written?: LockEntries
   /** The root's name and version, as the top of the file has them. */
   readonly heading?: { readonly name?: unknown; readonly version?: unknown }
   /** Top-level fields that we do not know. */

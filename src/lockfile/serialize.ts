@@ -6,6 +6,7 @@ import type { Tree } from "../model/tree.ts"
 import type { JsonStyle } from "../system/files/json.ts"
 import { entriesOfTree } from "./entries.ts"
 import type { LockEntries, LockEntry, Lockfile } from "./lockfile.ts"
+import { respelled, respelledTree, type Spellings } from "./respell.ts"
 import { nestedDependencies } from "./version-2.ts"
 
 export interface LockfileFormat {
@@ -16,7 +17,9 @@ export interface LockfileFormat {
   readonly omitRegistryUrls: boolean
   readonly unknown: JsonObject
   /** The lockfile that this one replaces, for what a tree does not hold. */
-  readonly earlier?: Pick<Lockfile, "heading" | "packages"> | undefined
+  readonly earlier?: Pick<Lockfile, "heading" | "packages" | "written"> | undefined
+  /** The paths to write for folders that the tree has under another. */
+  readonly spellings?: Spellings | undefined
 }
 
 const leadingKeys = [
@@ -67,8 +70,20 @@ function formerFolders(tree: Tree, earlier: LockEntries): (readonly [Location, L
   return Object.entries(earlier).filter(([at, { extraneous }]) => extraneous && !isInModules(at) && isHeld(at))
 }
 
+/** npm's second entries, by the real path, for what is installed in a linked workspace. Each stays while its package does. */
+function secondEntries(tree: Tree, earlier: LockEntries, spellings: Spellings): (readonly [Location, LockEntry])[] {
+  if (spellings.size === 0) return []
+  return Object.entries(earlier).filter(
+    ([at, { extraneous, version }]) =>
+      extraneous && respelled(spellings, at) !== at && tree.has(at) && tree.get(at)?.manifest.version === version
+  )
+}
+
 /** The text that npm would write for this tree. */
-export function serializeLockfile(tree: Tree, format: LockfileFormat): string {
+export function serializeLockfile(real: Tree, format: LockfileFormat): string {
+  const { spellings = new Map<Location, Location>() } = format
+  const tree = respelledTree(spellings, real)
+  const earlier = format.earlier?.written ?? format.earlier?.packages ?? {}
   const root = tree.get("")
   const entries = entriesOfTree(tree, format.omitRegistryUrls)
   if (isEmpty(entries.get("") ?? {})) entries.delete("")
@@ -84,7 +99,11 @@ export function serializeLockfile(tree: Tree, format: LockfileFormat): string {
     ...(version === 4 ? format.earlier?.heading : heading),
     lockfileVersion: version,
     requires: true,
-    packages: Object.fromEntries([...formerFolders(tree, format.earlier?.packages ?? {}), ...entries]),
+    packages: Object.fromEntries([
+      ...formerFolders(tree, earlier),
+      ...secondEntries(real, earlier, spellings),
+      ...entries
+    ]),
     dependencies: version === 2 ? nestedDependencies(tree, format.omitRegistryUrls) : undefined
   }
   return printLock(document, format.style)

@@ -9,6 +9,7 @@ import { declaredDependencies } from "../../model/manifest.ts"
 import { hiddenLockfile, stateFile } from "../../model/places.ts"
 import type { Tree } from "../../model/tree.ts"
 import type { Manifests } from "../../project/manifest/manifests.ts"
+import { entriesByRealPath } from "../../project/workspaces/linked-folders.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import { specContext } from "../../resolve/ideal/context.ts"
 import { treeOfEntries } from "../../resolve/ideal/open.ts"
@@ -26,7 +27,8 @@ function isIsolated({ root, workspaces, config }: Project, found: ReadonlyMap<Lo
 }
 
 /** A lockfile that cannot be read must not keep anyone from looking at node_modules. */
-const lockedEntries = (root: string): LockEntries => entriesIfReadable(lockfilePath(root))
+const lockedEntries = (project: Project): LockEntries =>
+  entriesByRealPath(project, entriesIfReadable(lockfilePath(project.root.path)))
 
 /** What is in node_modules now, whoever put it there and in whichever layout. */
 export const installedTree = (project: Project): Effect.Effect<Tree, Failure, Manifests> =>
@@ -34,7 +36,7 @@ export const installedTree = (project: Project): Effect.Effect<Tree, Failure, Ma
     const root = project.root.path
     const sources = new Set(everyPackage(project).map(({ location }) => location))
     let locked: LockEntries | undefined
-    const readLock = (): LockEntries => (locked ??= lockedEntries(root))
+    const readLock = (): LockEntries => (locked ??= lockedEntries(project))
     const found = yield* attempt(() => withAmendments(project, readModules(root, sources, readLock), readLock))
     // A source folder joins the tree when an entry links to it, and a workspace belongs there even without a link.
     const entries: Record<Location, LockEntry> = {}
@@ -51,7 +53,7 @@ export const installedTree = (project: Project): Effect.Effect<Tree, Failure, Ma
 export const lockedTree = (project: Project): Effect.Effect<Tree | undefined, Failure, Manifests | Lockfiles> =>
   Effect.gen(function* () {
     const lock = yield* (yield* Lockfiles).read(project.root.path)
-    return lock && (yield* treeOfEntries(project, lock.packages))
+    return lock && (yield* treeOfEntries(project, entriesByRealPath(project, lock.packages)))
   })
 
 export const missingLockfile = ({ root }: Project): LockfileError =>

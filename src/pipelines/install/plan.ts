@@ -14,6 +14,7 @@ import type { ManifestFile, Manifests } from "../../project/manifest/manifests.t
 import { type Selection, selectedLocations } from "../../project/selection/select.ts"
 import { selectionOf } from "../../project/selection/selection.ts"
 import { isAbsent, withAbsentWorkspaces } from "../../project/workspaces/absent.ts"
+import { lockByRealPath, lockedPaths } from "../../project/workspaces/linked-folders.ts"
 import { everyPackage, type Project, requireManifest } from "../../project/workspaces/project.ts"
 import { catalogNameOf, directoryOf, expandCatalog, isCatalogSpec } from "../../project/workspaces/protocols.ts"
 import { parseAddition } from "../../resolve/edit/additions.ts"
@@ -91,7 +92,8 @@ export const readPlanInputs = (
   Effect.gen(function* () {
     const { settings } = given.config
     if (!request.add?.length) yield* requireManifest(given)
-    const lock = yield* startingLockfile(given, request)
+    const found = yield* startingLockfile(given, request)
+    const lock = found && lockByRealPath(given, found)
     const isNarrowed =
       given.current !== undefined || settings.workspace.length + settings.group.length + settings.filter.length > 0
     const project = lock && (isNarrowed || settings.workspaces === false) ? withAbsentWorkspaces(given, lock) : given
@@ -181,7 +183,8 @@ export const resolveProject = (
       style: lockfileStyle(project.root.file),
       omitRegistryUrls: settings["omit-lockfile-registry-resolved"],
       unknown: lock?.unknown ?? {},
-      earlier: isNew && lock ? { packages: lock.packages } : lock
+      earlier: isNew && lock ? { packages: lock.written ?? lock.packages } : lock,
+      spellings: lockedPaths(project, lock)
     }
     return {
       project,

@@ -11,6 +11,7 @@ import { childOf, joinLocation, type Location, splitInstalled } from "../../mode
 import { declaredDependencies, type Manifest } from "../../model/manifest.ts"
 import { appendTo, own, remember } from "../../model/records.ts"
 import { isSameSource, type PackageSource, sourceOf } from "../../model/source.ts"
+import { entriesByRealPath } from "./linked-folders.ts"
 import { directoryOf, expandCatalog, listerOf } from "./protocols.ts"
 import { siblingGraph } from "./siblings.ts"
 import type { Members, Workspace } from "./workspace.ts"
@@ -79,8 +80,9 @@ function standIns(installed: Trees["installed"]): (location: Location, locked: P
 /** Gives each workspace's edges. Nodes are made as they are reached. Throws as `siblingGraph` does. */
 export function packageGraph(
   members: Members,
-  { locked = {}, installed }: Trees
+  { locked: written = {}, installed }: Trees
 ): (from: Workspace) => readonly PackageEdge[] {
+  const locked = entriesByRealPath(members, written)
   const directory = directoryOf(members)
   const siblings = siblingGraph(members, { allowsAbsent: true }).edges
   const standInsFor = standIns(installed)

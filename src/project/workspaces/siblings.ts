@@ -3,6 +3,7 @@ import { type Location, locationOf } from "../../model/location.ts"
 import { type Dependency, declaredDependencies } from "../../model/manifest.ts"
 import { tryParseSpec } from "../../model/spec.ts"
 import { accepts } from "../../model/versions.ts"
+import { specByRealPath } from "./linked-folders.ts"
 import { directoryOf, expandCatalog, followWorkspaceSpec, isDangling, isWorkspaceSpec } from "./protocols.ts"
 import type { Members, Workspace } from "./workspace.ts"
 
@@ -37,7 +38,8 @@ export function siblingGraph(members: Members, { allowsAbsent = false } = {}): S
       const namesake = directory.byName.get(name)
       if (isWorkspaceSpec(spec)) add(found, followWorkspaceSpec(directory, from, name, spec).target)
       else if (namesake || /^(?:file:|\.)/.test(spec)) {
-        const parsed = tryParseSpec(name, spec, from.path)
+        const written = tryParseSpec(name, spec, from.path)
+        const parsed = written && specByRealPath(members, written)
         if (parsed?.kind === "folder") add(found, directory.byLocation.get(locationOf(members.root.path, parsed.path)))
         else if (parsed?.kind === "tag" && parsed.name === name) add(outOfRange, namesake)
         else if (parsed?.kind === "range" && parsed.name === name && !spec.startsWith("npm:")) {

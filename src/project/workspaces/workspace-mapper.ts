@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { attempt, ManifestError, type SystemError, WorkspaceError } from "../../model/errors.ts"
 import {
+  isOutside,
   isSafeName,
   isWithin,
   joinLocation,
@@ -123,7 +124,15 @@ export const WorkspaceMapperLive: Layer.Layer<WorkspaceMapper, never, Manifests>
             // Where two roots list one folder, the first keeps it, unless the other is nearer above it.
             const isNearer = isWithin(location, parent.location) && isWithin(parent.location, known?.listedBy ?? "")
             const listedBy = !known || isNearer ? parent.location : known.listedBy
-            const member = { ...describe(path, file), location, listedBy, groups: [...new Set(named)] }
+            const isLinked = listed !== location && !isOutside(location)
+            const listedAt = isLinked && (known ? known.listedAt : listed)
+            const member = {
+              ...describe(path, file),
+              location,
+              listedBy,
+              groups: [...new Set(named)],
+              ...(listedAt && { listedAt })
+            }
             members.set(location, member)
             if (!known && file.manifest.workspaces) yield* addMembersOf(member)
           }

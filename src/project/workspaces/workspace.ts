@@ -6,6 +6,8 @@ import type { ManifestFile } from "../manifest/manifests.ts"
 export interface Workspace {
   readonly name: string
   readonly location: Location
+  /** Where it is listed, if a symbolic link leads from there to `location` and that is in the project. */
+  readonly listedAt?: Location | undefined
   /** Absolute. */
   readonly path: string
   readonly manifest: Manifest

@@ -6,6 +6,7 @@ import { remember } from "../../model/records.ts"
 import { parseSpec, type Spec } from "../../model/spec.ts"
 import type { EdgeType } from "../../model/tree.ts"
 import { blankManifest } from "../../project/manifest/manifests.ts"
+import { specByRealPath } from "../../project/workspaces/linked-folders.ts"
 import {
   expandCatalog,
   followWorkspaceSpec,
@@ -130,7 +131,10 @@ function baseOf(context: SpecContext, { from, spec, wanted, declared }: Edge): s
 function readSpec(context: SpecContext, edge: Edge): Spec {
   const { name, spec, wanted } = edge
   if (spec === wanted || !isWorkspaceSpec(spec)) {
-    return parseSpec(name, spec, /^[\d^~]\.?\d/.test(spec) ? "" : baseOf(context, edge))
+    return specByRealPath(
+      context.project,
+      parseSpec(name, spec, /^[\d^~]\.?\d/.test(spec) ? "" : baseOf(context, edge))
+    )
   }
   return { kind: "folder", path: followWorkspaceSpec(context.directory, context.project.root, name, spec).target.path }
 }
