@@ -30,8 +30,14 @@ function checkEntries(packages: JsonObject, file: string): LockEntries {
       file,
       hint: "Restore the file from version control, or remove the entry and install again."
     })
+  const strays = new Set<string>()
   for (const [location, entry] of Object.entries(packages)) {
-    if (!isSoundLocation(location)) throw invalid(location, "is not a place where a package can go")
+    if (!isSoundLocation(location)) {
+      if (!isObject(entry) || !entry.extraneous) throw invalid(location, "is not a place where a package can go")
+      // Something that lay about on the machine that wrote the lockfile. Nothing needs it, and npm passes over it.
+      strays.add(location)
+      continue
+    }
     if (!isObject(entry)) throw invalid(location, "is not an object")
     for (const field of ["name", "version", "resolved", "integrity"]) {
       if (entry[field] && typeof entry[field] !== "string") throw invalid(location, `has a "${field}" that is not text`)
@@ -40,7 +46,9 @@ function checkEntries(packages: JsonObject, file: string): LockEntries {
       throw invalid(location, "is a link that has no target, or is not in a node_modules folder")
     }
   }
-  return packages as LockEntries
+  const kept =
+    strays.size === 0 ? packages : Object.fromEntries(Object.entries(packages).filter(([at]) => !strays.has(at)))
+  return kept as LockEntries
 }
 
 function parseSide(

@@ -111,3 +111,16 @@ test("upgrading version 1 keeps a bundled package's address and hash", async ({ 
   await lockIn(box)
   expect(box.locked()["node_modules/out/node_modules/in"]).toEqual({ ...source, inBundle: true })
 })
+
+test.for(["node_modules/.leaf-Xk3v9QaB", "D:/code/lib"])(
+  "an extraneous entry at %s is dropped",
+  async (at, { box }) => {
+    box.monorepo({ a: {} })
+    await installIn(box)
+    const clean = box.read("package-lock.json")
+    editLock(box, ({ packages }) => Object.assign(packages, { [at]: { version: "1.0.0", extraneous: true } }))
+    await installIn(box, { frozen: true })
+    await installIn(box)
+    expect(box.read("package-lock.json")).toBe(clean)
+  }
+)
