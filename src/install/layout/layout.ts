@@ -4,7 +4,7 @@ import { own } from "../../model/records.ts"
 import { follow, reach, type Tree, type TreeEdge, type TreeNode } from "../../model/tree.ts"
 import type { Omittable } from "../../project/config/omitted.ts"
 import type { Settings } from "../../project/config/settings/index.ts"
-import { withLegacyPeers } from "./legacy-peers.ts"
+import { withEdgelessPeers } from "./edgeless-peers.ts"
 import { linkedLayout, type Sharing } from "./linked.ts"
 import { conforms, rearranged } from "./rearrange.ts"
 import { withShippedFoldersMoved } from "./shipped.ts"
@@ -66,7 +66,7 @@ export function layOut(locked: Tree, { settings, host, omitted, selected, sharin
   const hoistWorkspaces = settings["hoist-workspaces"]
   const arrange = (): Tree => {
     if (strategy !== "linked" && conforms(locked, { strategy, hoistWorkspaces })) return usable
-    const whole = settings["legacy-peer-deps"] ? withLegacyPeers(usable, omitted) : usable
+    const whole = withEdgelessPeers(usable, omitted, settings)
     const laidOut =
       strategy === "linked" ? linkedLayout(whole, sharing, host.os) : rearranged(whole, { strategy, hoistWorkspaces })
     return withShippedFoldersMoved(whole, laidOut)

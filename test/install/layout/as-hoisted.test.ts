@@ -19,6 +19,20 @@ test.for(names)("under %s, a legacy peer is found, unless it is omitted", async 
   expect([box.versionOf(theme, "core"), box.versionOf(theme, "types")]).toEqual(["1.0.0", undefined])
 })
 
+test.for(["hoisted", "linked", "shared"])(
+  "under %s, a peer named only in its meta field is found",
+  async (name, { box }) => {
+    await box.registry.publish({
+      "logger@1.0.0": { peerDependenciesMeta: { colours: { optional: true }, absent: { optional: true } } },
+      "colours@1.0.0": {}
+    })
+    box.monorepo({ w: { dependencies: { logger: "1", colours: "1" } } })
+    await installIn(box, { "package-lock-only": true })
+    await installIn(box, layouts[name])
+    expect(box.versionOf(box.locate("packages/w", "logger"), "colours")).toBe("1.0.0")
+  }
+)
+
 test.for(names)("under %s, a package finds a folder that it ships", async (name, { box }) => {
   const contents = { "vendor/part/package.json": JSON.stringify({ name: "part", version: "3.0.0" }) }
   await box.registry.publish({ "whole@1.0.0": { dependencies: { part: "file:vendor/part" }, contents } })
