@@ -8,11 +8,12 @@ import { lockfilePath } from "../../lockfile/lockfiles.ts"
 import { isAmended } from "../../model/amendments.ts"
 import { attempt, type Failure, ManifestError, WorkspaceError } from "../../model/errors.ts"
 import { type Warning, warning } from "../../model/events.ts"
-import { labelOf } from "../../model/manifest.ts"
-import type { Tree, TreeNode } from "../../model/tree.ts"
+import { declaredDependencies, labelOf } from "../../model/manifest.ts"
+import { isSource, type Tree, type TreeNode } from "../../model/tree.ts"
 import type { Project } from "../../project/workspaces/project.ts"
 import { outOfRangeWarning, siblingGraph } from "../../project/workspaces/siblings.ts"
 import { isIncomplete } from "../../resolve/ideal/complete.ts"
+import { slotOf } from "../../resolve/ideal/draft.ts"
 import { ProjectFiles } from "../../system/files/project-files.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
 
@@ -39,13 +40,26 @@ export const suggestImport = Effect.fnUntraced(function* ({ root, config: { sett
   }
 })
 
+/** Two names that differ only in case have one place, so the tree has one of them. */
+function namesakeWarnings({ name: dependent, manifest, edges }: TreeNode): Warning[] {
+  const kept = new Map(edges.map(({ name }) => [slotOf(name), name]))
+  return declaredDependencies(manifest).flatMap(({ name }) => {
+    const other = kept.get(slotOf(name)) ?? name
+    if (other === name) return []
+    return warning(
+      "WUNMET",
+      `${dependent} does not get ${name}, which differs from ${other} only in case; give one an alias`
+    )
+  })
+}
+
 export const lockfileWarnings = Effect.fnUntraced(function* (
   { root, config }: Project,
   lock: Lockfile | undefined,
   tree: Tree
 ) {
   const files = yield* ProjectFiles
-  const warnings: Warning[] = []
+  const warnings = [...tree.values()].filter(isSource).flatMap(namesakeWarnings)
   const warn = (code: string, message: string): void => void warnings.push(warning(code, message))
   const omitsUrls = config.settings["omit-lockfile-registry-resolved"]
   const isGap = (node: TreeNode): boolean => node.kind === "package" && !node.bundled && isIncomplete(node, omitsUrls)

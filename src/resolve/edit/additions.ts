@@ -6,17 +6,18 @@ import * as Effect from "effect/Effect"
 import { attempt, type Failure, ResolveError } from "../../model/errors.ts"
 import { isJsrSpec } from "../../model/jsr.ts"
 import { isSafeName, isTarballPath, locationOf, nameOfFolder } from "../../model/location.ts"
-import { declaredSpec } from "../../model/manifest.ts"
+import { declaredDependencies, declaredSpec } from "../../model/manifest.ts"
 import { redact } from "../../model/redact.ts"
 import { isRegistrySpec, parseArgument, type RegistrySpec, tryParseSpec, withSelector } from "../../model/spec.ts"
 import type { Downloads } from "../../packages/fetch/downloads.ts"
 import type { Registry } from "../../packages/registry/registry.ts"
 import { Manifests } from "../../project/manifest/manifests.ts"
-import type { Project } from "../../project/workspaces/project.ts"
+import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { ProjectFiles } from "../../system/files/project-files.ts"
 import type { Host } from "../../system/host/host.ts"
 import { makeChooser } from "../ideal/choose.ts"
+import { slotOf } from "../ideal/draft.ts"
 
 export interface Addition {
   readonly name: string
@@ -42,6 +43,11 @@ const bareJsrAddition = (name: string, text: string, spec: RegistrySpec): Additi
   }
 })
 
+/** Whether a name is new to a package that has it in another case. Only one of the two will be in the tree. */
+const hasNamesake = ({ manifest }: Workspace, name: string): boolean =>
+  declaredSpec(manifest, name) === undefined &&
+  declaredDependencies(manifest).some((other) => slotOf(other.name) === slotOf(name))
+
 export const parseAddition = (
   project: Project,
   downloads: Downloads,
@@ -62,14 +68,22 @@ export const parseAddition = (
       const isBare = text === "" || text === "*"
       // An optional peer is not installed, so the tree will not say which version to save.
       const isAbsentPeer = isBare && settings["save-peer"] && settings["save-optional"] && !isSiblingName(name)
-      if (spec.kind === "range" && !isAbsentPeer) return fixed(name, isBare ? undefined : text)
+      const isOpen = spec.kind === "range" && spec.selector === "*" && !isSiblingName(name)
+      const mayBeHidden = isOpen && everyPackage(project).some((each) => hasNamesake(each, name))
+      const typed = isBare ? undefined : text
+      if (spec.kind === "range" && !isAbsentPeer && !mayBeHidden) return fixed(name, typed)
       const { manifest } = yield* Effect.scoped(
         Effect.flatMap(
           makeChooser(project.config, () => {}),
           ({ choose }) => choose(spec)
         )
       )
-      if (isAbsentPeer) return fixed(name, (settings["save-exact"] ? "" : settings["save-prefix"]) + manifest.version)
+      const range = (settings["save-exact"] ? "" : settings["save-prefix"]) + manifest.version
+      if (isAbsentPeer) return fixed(name, range)
+      if (mayBeHidden) {
+        const saved = name === spec.name ? range : `npm:${spec.name}@${range}`
+        return { name, specFor: (dependent) => (hasNamesake(dependent, name) ? saved : typed) }
+      }
       if (isJsrSpec(text)) return fixed(name, withSelector(text, manifest.version ?? spec.selector))
       return fixed(name, name === spec.name ? manifest.version : `npm:${spec.name}@${manifest.version}`)
     }
