@@ -41,6 +41,16 @@ test("version 1 serves ci as it is, and an install makes it 3 with the same vers
   expect(box.json(lockfile)).toEqual({ name: "p", lockfileVersion: 3, requires: true, packages })
 })
 
+test("ci takes version 1 without the peers that npm 6 left out", async ({ box }) => {
+  await box.registry.publish({ "plugin@1.0.0": { peerDependencies: { host: "1" } }, "host@1.0.0": {} })
+  box.write({
+    "package.json": { name: "p", dependencies: { plugin: "1" } },
+    [lockfile]: { lockfileVersion: 1, dependencies: { plugin: { version: "1.0.0" } } }
+  })
+  await installIn(box, { frozen: true })
+  expect([box.versionOf(".", "plugin"), box.versionOf(".", "host")]).toEqual(["1.0.0", undefined])
+})
+
 test("a later version than 4 is refused and left alone", async ({ box }) => {
   await locked(box)
   editLock(box, (lock) => Object.assign(lock, { lockfileVersion: 5 }))

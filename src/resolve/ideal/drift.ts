@@ -74,13 +74,20 @@ export interface Drift {
  * Undefined where the lockfile will do. As with npm, an edge that can be
  * met by dropping a surplus entry is no drift; that entry is then gone from the draft.
  */
-export const driftOf = (context: SpecContext, draft: Draft, downloads: Downloads): Effect.Effect<Drift | undefined> =>
+export const driftOf = (
+  context: SpecContext,
+  draft: Draft,
+  downloads: Downloads,
+  predatesPeers: boolean
+): Effect.Effect<Drift | undefined> =>
   Effect.gen(function* () {
     const folders = [...context.folders.values()].filter((folder) => folder.draft && isManaged(folder))
     const catalogs = folders.flatMap(changedCatalogs)
     const open = [...new Set([...folders, ...brokenNodes(context, draft)])]
       .filter(({ content }) => !content.locked?.hasShrinkwrap && !content.bundled)
       .flatMap((node) => [...node.edges.values()].filter((edge) => needsWork(context, edge, () => false)))
+      // npm 6 installed no peers, and today's `npm ci` takes its lockfile without them.
+      .filter((edge) => !(predatesPeers && isPeerEdge(edge) && edge.from.parent && !targetOf(edge)))
     // npm lets a workspace's own nested copy stay wrong, so its lockfiles have that and its `ci` takes it.
     const isKeptByNpm = (edge: Edge): boolean =>
       edge.from.above !== undefined &&

@@ -49,7 +49,7 @@ const resolveFrozen = Effect.fnUntraced(function* (request: ResolveRequest, entr
   const extensions = yield* loadExtensions(request, entries, emit)
   if (extensions.drift.length > 0) return yield* outOfDate(request.project, extensions.drift)
   const { context, draft } = yield* openDraft(request.project, entries, true)
-  const drift = yield* driftOf(context, draft, request.downloads)
+  const drift = yield* driftOf(context, draft, request.downloads, request.lock?.version === 1)
   if (!drift) {
     prune(draft)
     return yield* concludePass(context, draft, emit)
