@@ -3,6 +3,7 @@ import { attempt, type SystemError, type WorkspaceError } from "../../model/erro
 import { isOutside, isWithin, type Location } from "../../model/location.ts"
 import type { Host } from "../../system/host/host.ts"
 import { compareWith } from "../git/comparison.ts"
+import { linksTo } from "../git/links.ts"
 import { everyPackage, type Project } from "../workspaces/project.ts"
 import { withChangedBases } from "./changed-bases.ts"
 import { withChangedReach } from "./changed-reach.ts"
@@ -10,7 +11,7 @@ import { recatalogued } from "./recatalogued.ts"
 
 interface Changes {
   readonly files: readonly Location[]
-  /** The project's own among them, and the folders of the workspaces for which a range, a package or a base changed. */
+  /** The project's own among them, links to them, and the workspaces for which a range, a package or a base changed. */
   readonly paths: Location[]
 }
 
@@ -37,5 +38,12 @@ export const changesSince = (
     )
     const isOwned = (file: Location): boolean =>
       !isOutside(file) || project.workspaces.some(({ location }) => isWithin(file, location))
-    return { files, paths: [...files.filter(isOwned), ...affected.map(({ location }) => location)] }
+    return {
+      files,
+      paths: [
+        ...files.filter(isOwned),
+        ...(yield* linksTo(project, files)),
+        ...affected.map(({ location }) => location)
+      ]
+    }
   })

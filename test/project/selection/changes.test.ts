@@ -1,3 +1,4 @@
+import { symlinkSync } from "node:fs"
 import { expect } from "vitest"
 import { selectionOf } from "../../../src/project/selection/selection.ts"
 import { commitAll, locked, writeLock } from "../../support/locking.ts"
@@ -67,6 +68,20 @@ test("a linked folder counts for those that load it", async ({ box }) => {
   await commitAll(box)
   box.write({ "vendor/index.js": "" })
   expect(await changed(box)).toBe("a")
+})
+
+test.for([
+  ["shared/index.js", "a"],
+  ["settings.json", "b"],
+  ["shared.js", ""]
+])("%s counts for those that have a link to it", async ([file, expected], { box }) => {
+  box.monorepo({ a: {}, b: {} })
+  box.write({ "shared/index.js": "", "settings.json": "" })
+  symlinkSync("../../shared", box.path("packages/a/shared"))
+  symlinkSync("../../settings.json", box.path("packages/b/settings.json"))
+  await commitAll(box)
+  box.write({ [file]: "new" })
+  expect(await changed(box)).toBe(expected)
 })
 
 test("a project in a subfolder sees a workspace beside it", async ({ box }) => {
