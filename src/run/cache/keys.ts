@@ -2,6 +2,7 @@ import { joinLocation, locationOf } from "../../model/location.ts"
 import { remember } from "../../model/records.ts"
 import {
   allBelow,
+  type PackageEdge,
   type PackageNode,
   packageGraph,
   type Trees,
@@ -17,6 +18,7 @@ import { configuredEnvironment } from "../scripts/environment.ts"
 import { flagsForScripts } from "../scripts/exported-settings.ts"
 import { settingVariables, variableOf } from "../scripts/setup.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
+import { siblingTools } from "../tasks/sibling-tools.ts"
 import { isIdle, type Task } from "../tasks/task.ts"
 import { buildScriptsFor } from "./built.ts"
 import { digestOfJson } from "./digests.ts"
@@ -121,6 +123,19 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
       })
     )
 
+  const toolsRunBy = siblingTools(project.workspaces)
+  const edgesFor = ({ workspace, script }: Task): PackageEdge[] => [
+    ...toolsRunBy(workspace, script).map(
+      (tool): PackageEdge => [tool.name, { kind: "workspace", workspace: tool, edges: () => edgesOf(tool) }]
+    ),
+    ...edgesOf(workspace)
+  ]
+  /** Those whose builds a task may load. A tool that depends on the workspace would bring in the task's own outputs. */
+  const siblingsFor = ({ workspace, script }: Task): Workspace[] => [
+    ...plan.siblingsOf(workspace),
+    ...toolsRunBy(workspace, script).filter((tool) => !allBelow([tool], plan.siblingsOf).includes(workspace))
+  ]
+
   const contentOf = (node: PackageNode, script: string): string => {
     if (node.kind === "pinned") return node.identity
     if (node.kind === "folder") return digestOfAll([sources.linkedFolder(node.path)])
@@ -144,12 +159,12 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
       ...partsOfWorkspace(workspace, script)
     ])
     const packages: Part[] = []
-    for (const [name, node] of edgesOf(workspace)) {
+    for (const [name, node] of edgesFor(task)) {
       if (node.kind === "pinned") packages.push([name, sourcesOf(node, script)])
       else parts.set(`sibling ${name}`, sourcesOf(node, script))
     }
     const scripts = buildScriptsFor(plan.pipeline, workspace, script)
-    for (const sibling of plan.siblingsOf(workspace)) parts.set(`built ${sibling.name}`, builtOf(sibling, scripts))
+    for (const sibling of siblingsFor(task)) parts.set(`built ${sibling.name}`, builtOf(sibling, scripts))
     return parts.set("packages", digestOfJson([packages, unlocked]))
   }
   const builtOf = (workspace: Workspace, scripts: readonly string[]): string =>
@@ -173,14 +188,14 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
   const readingsOf = (task: Task): Set<Reading> => {
     const { workspace, script } = task
     const scripts = buildScriptsFor(plan.pipeline, workspace, script)
-    const nodes = allBelow(targetsOf(edgesOf(workspace)), (node) => targetsOf(node.edges()))
+    const nodes = allBelow(targetsOf(edgesFor(task)), (node) => targetsOf(node.edges()))
     return new Set([
       sources.inputs(workspace, script),
       ...sharedBy(task),
       ...sources.patches,
       ...nodes.flatMap((node) => (node.kind === "folder" ? sources.linkedFolder(node.path) : [])),
       ...nodes.flatMap((node) => (node.kind === "workspace" ? sources.inputs(node.workspace, script) : [])),
-      ...allBelow(plan.siblingsOf(workspace), plan.siblingsOf).flatMap((sibling) => sources.built(sibling, scripts)),
+      ...allBelow(siblingsFor(task), plan.siblingsOf).flatMap((sibling) => sources.built(sibling, scripts)),
       ...allBelow(plan.prerequisitesOf(task), plan.prerequisitesOf).flatMap((one) =>
         sources.outputs(one.workspace, one.script)
       )

@@ -4,6 +4,7 @@ import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { filesNamedBy } from "./named-files.ts"
 import { type Pipeline, readPipeline } from "./pipeline.ts"
+import { siblingTools } from "./sibling-tools.ts"
 
 /** A script and those that `dependsOn` puts before it in some workspace. */
 function scriptsBefore(project: Project, pipeline: Pipeline, script: string): Set<string> {
@@ -16,16 +17,18 @@ function scriptsBefore(project: Project, pipeline: Pipeline, script: string): Se
   return scripts
 }
 
-/** The workspaces for which a run of `script` names one of these files, in a command or in `inputs`. */
+/** The workspaces for which a run of `script` names one of these files, in a command or in `inputs`, or starts its bin. */
 export function readersOf(project: Project, script: string, locations: readonly Location[]): Workspace[] {
   const pipeline = readPipeline(project)
   const files = locations.map((location) => join(project.root.path, location))
   const [scripts, changed] = [[...scriptsBefore(project, pipeline, script)], new Set(files)]
+  const toolsRunBy = siblingTools(project.workspaces)
+  const hasChanged = ({ path }: Workspace): boolean => files.some((file) => file.startsWith(path + sep))
   const reads = (workspace: Workspace, name: string): boolean => {
     const inputs = pipeline.definitionOf(workspace, name)?.inputs
     const isNamed = (path: string): boolean =>
       changed.has(join(workspace.path, path)) && inputs?.verdict(path) !== false
-    if (filesNamedBy(workspace, name).some(isNamed)) return true
+    if (filesNamedBy(workspace, name).some(isNamed) || toolsRunBy(workspace, name).some(hasChanged)) return true
     return (inputs?.searches ?? []).some(({ base }) => {
       const start = join(workspace.path, base, sep)
       return files.some(

@@ -268,6 +268,26 @@ test.for([
   ])
 })
 
+test.for([
+  ["packages/tool/src.js", "passed"],
+  ["packages/tool/dist/cli.js", "passed"],
+  ["packages/other/dist/cli.js", "cached"]
+])(
+  "a script that starts the bin of a sibling that it does not declare, after %s changes",
+  async ([file, status], { box }) => {
+    const tool = { bin: "dist/cli.js", scripts }
+    box.monorepo(
+      { app: { scripts: { build: "tool other || true" } }, tool, other: tool },
+      { pipeline: { build: { outputs: ["dist/**"] } } }
+    )
+    box.write({ ".gitignore": "dist\n", [file]: "1" })
+    const run = async () => (await runAll(box, "build", { settings: { workspace: ["app"] } })).statuses["app#build"]
+    expect([await run(), await run()]).toEqual(["passed", "cached"])
+    box.write({ [file]: "2" })
+    expect(await run()).toBe(status)
+  }
+)
+
 test("what a named tsconfig extends counts too", async ({ box }) => {
   box.monorepo({ app: { scripts: { build: "true -p ../../tsconfig.app.json" } } }, { pipeline: { build: {} } })
   box.write({ "tsconfig.app.json": { extends: "./configs/base" }, "configs/base.json": {} })
