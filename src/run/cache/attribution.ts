@@ -4,6 +4,7 @@ import { join } from "node:path"
 import { bestEffort } from "../../model/best-effort.ts"
 import { locationOf, parentOf } from "../../model/location.ts"
 import type { GitView } from "../../project/git/git-view.ts"
+import { isBuildInfo } from "../tasks/build-info.ts"
 import type { TaskRecord } from "./output-owners.ts"
 import { type Found, foldersAbove, type Listing, type OutputArea, statsAt } from "./outputs.ts"
 import type { Situation } from "./restoration.ts"
@@ -70,6 +71,12 @@ function clearedFolders({ before, after, removedFolders }: Evidence): string[] {
   return [...cleared]
 }
 
+/** A compiler that finds its build info without the files that it describes writes only some of them again. */
+function orphanedBuildInfo({ before }: Evidence, outputs: readonly Output[]): string | undefined {
+  const earlier = [...before.found].flatMap(([path, { output }]) => (output.kind === "folder" ? [] : path))
+  return earlier.every(isBuildInfo) && outputs.some(({ path }) => !isBuildInfo(path)) ? earlier[0] : undefined
+}
+
 export function attribute(evidence: Evidence): Attribution {
   const { before, after, removedFolders, record, git } = evidence
   const { area, ownerOf } = before
@@ -111,8 +118,10 @@ export function attribute(evidence: Evidence): Attribution {
     }
   }
   const link = hidingLink(area, foreign)
+  const orphan = orphanedBuildInfo(evidence, outputs)
   const doubt =
     (link && `its outputs lie behind the link ${link}`) ??
+    (orphan && `${orphan} outlived its outputs, so they may be incomplete; remove it`) ??
     (edited && `${edited} changed, and may not be the task's own`)
   return { made, cleared: clearedFolders(evidence), outputs, kept, doubt }
 }

@@ -1,5 +1,6 @@
 import { someOf } from "../../model/enumerate.ts"
 import { type Warning, warning } from "../../model/events.ts"
+import { isBuildInfo } from "../tasks/build-info.ts"
 import type { TaskDefinition } from "../tasks/pipeline.ts"
 import type { KeyedTask } from "./cache-session.ts"
 import type { CacheEntry } from "./task-cache.ts"
@@ -10,9 +11,6 @@ interface IdleGlobs {
   /** One for each kind, however many tasks share the mistake. */
   readonly warnings: () => Warning[]
 }
-
-/** Such a file is among the outputs even where the written ones are mistaken. */
-const isBuildInfo = (path: string): boolean => path.includes("tsbuildinfo")
 
 /** Collects the tasks whose `inputs` or `outputs` match nothing. */
 export function watchIdleGlobs(): IdleGlobs {
@@ -28,6 +26,7 @@ export function watchIdleGlobs(): IdleGlobs {
       if (![...parts.keys()].some(isMatch)) idle.inputs.push(task.id)
     },
     noteResult: ({ task, area }, { outputs, kept = [] }) => {
+      // Build info is among the outputs even where the written ones are mistaken.
       const isIdle = [...outputs, ...kept].every(({ path }) => isBuildInfo(path))
       if (area.globs.written.some((glob) => !isBuildInfo(glob)) && isIdle) idle.outputs.push(task.id)
     },

@@ -9,6 +9,8 @@ import { locateBase, readTsconfig } from "../../project/manifest/tsconfig.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { type Command, commandsReachedBy } from "./script-commands.ts"
 
+export const isBuildInfo = (path: string): boolean => basename(path).includes("tsbuildinfo")
+
 type Siblings = ReadonlyMap<string, string>
 
 /** Each of the compiler's options, with the folder that a path in it starts from. */

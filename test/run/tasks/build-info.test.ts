@@ -49,5 +49,11 @@ test.for([[{}], [{ tsBuildInfoFile: "node_modules/.cache/info.json" }]])(
     const statuses = [await build(1, 1), await build(2, 1), await build(1, 1), await build(2, 2)]
     expect(statuses).toEqual(["passed", "passed", "cached", "passed"])
     expect(box.read("packages/a/dist/one.js")).toContain("n = 2")
+    if (more.tsBuildInfoFile) return
+    // The compiler now writes only one of the two files, and that must not come back after a full clean.
+    box.remove("packages/a/dist")
+    await build(3, 2)
+    for (const path of ["dist", "tsconfig.tsbuildinfo"]) box.remove(`packages/a/${path}`)
+    expect([await build(3, 2), box.exists("packages/a/dist/two.js")]).toEqual(["passed", true])
   }
 )
