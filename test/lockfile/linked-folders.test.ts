@@ -1,7 +1,9 @@
 // Workspaces whose folder is a symbolic link.
 import { symlinkSync } from "node:fs"
 import { expect } from "vitest"
+import { selectionOf } from "../../src/project/selection/selection.ts"
 import { installIn } from "../support/planning.ts"
+import { inProject } from "../support/running.ts"
 import { test } from "../support/test.ts"
 
 async function linkedRepo(box) {
@@ -47,4 +49,12 @@ test("a lockfile with the real path keeps it", async ({ box }) => {
   await installIn(box)
   expect(box.read("package-lock.json")).not.toContain("packages/a")
   await expectKept(box)
+})
+
+test.for(["packages/a", "real/z"])("it is selected by the path %s", async (path, { box }) => {
+  await linkedRepo(box)
+  for (const settings of [{ workspace: [path] }, { filter: [`./${path}`] }]) {
+    const { value } = await inProject(box, selectionOf, { settings })
+    expect(value.packages.map(({ name }) => name)).toEqual(["a"])
+  }
 })

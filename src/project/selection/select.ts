@@ -52,14 +52,21 @@ function noWorkspace({ root, workspaces }: Members, typed: string): WorkspaceErr
   return typed === root.name ? amend(error, { hint: "That is the root, which --iwr adds to a selection." }) : error
 }
 
+/** A workspace whose folder is a link also goes by the link's path. */
+const isAt = ({ location, listedAt }: Workspace, matches: (path: Location) => boolean): boolean =>
+  matches(location) || (listedAt !== undefined && matches(listedAt))
+
+const below = (workspaces: readonly Workspace[], folder: Location): Workspace[] =>
+  workspaces.filter((one) => isAt(one, (path) => isWithin(path, folder)))
+
 function byNameOrPath(members: Members, cwd: string, typed: string): readonly Workspace[] {
   const { root, workspaces } = members
   const named = workspaces.filter(({ name }) => name === typed)
   if (named.length > 0) return named
   for (const base of [cwd, root.path]) {
     const folder = locationOf(root.path, resolve(base, typed))
-    const exact = workspaces.filter(({ location }) => location === folder)
-    const found = exact.length > 0 ? exact : workspaces.filter(({ location }) => isWithin(location, folder))
+    const exact = workspaces.filter((one) => isAt(one, (path) => path === folder))
+    const found = exact.length > 0 ? exact : below(workspaces, folder)
     if (found.length > 0) return found
   }
   throw noWorkspace(members, typed)
@@ -95,8 +102,8 @@ function subjectsOf(members: Members, criteria: Criteria, filter: Filter): reado
   let found = filter.name === undefined ? members.workspaces : byNameGlob(members, filter.name)
   if (filter.path !== undefined) {
     const glob = locationOf(members.root.path, resolve(criteria.cwd, filter.path))
-    const matching = found.filter(({ location }) => matchesGlob(location, glob))
-    found = matching.length > 0 || hasWildcards(glob) ? matching : found.filter((one) => isWithin(one.location, glob))
+    const matching = found.filter((one) => isAt(one, (path) => matchesGlob(path, glob)))
+    found = matching.length > 0 || hasWildcards(glob) ? matching : below(found, glob)
   }
   if (found.length === 0 && !filter.excludes && (filter.name ?? filter.path) !== undefined) {
     throw noWorkspace(members, filter.name ?? filter.path ?? "")

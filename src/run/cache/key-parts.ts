@@ -7,6 +7,8 @@ import { digestOfJson } from "./digests.ts"
 /** What a key is made of: digests by `kind` or `kind subject`. No value is readable, so entries hold no secrets. */
 export type KeyParts = ReadonlyMap<string, string>
 
+export type Part = [name: string, digest: string]
+
 export const keyOf = (parts: KeyParts): string => digestOfJson([...parts])
 
 const short = (value: string): string => (value.length === 64 ? value : digestOf(value)).slice(0, 12)
@@ -16,7 +18,7 @@ export const abridge = (parts: KeyParts): Record<string, string> =>
   Object.fromEntries([...parts].map(([name, value]) => [name, short(value)]))
 
 /** The variables that a task's `env` names: `*` is a wildcard and `!` excludes. Unset differs from empty. */
-export function namedVariables(patterns: readonly string[], env: Environment, os: string): [string, string][] {
+export function namedVariables(patterns: readonly string[], env: Environment, os: string): Part[] {
   if (patterns.length === 0) return []
   const fold = (name: string): string => (os === "win32" ? name.toUpperCase() : name)
   const isNamed = (name: string): boolean =>

@@ -10,24 +10,20 @@ import {
   unlockedIdentities
 } from "../../project/workspaces/package-graph.ts"
 import type { Project } from "../../project/workspaces/project.ts"
-import { scriptsOf } from "../../project/workspaces/scripts.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { closureDigests } from "../../system/files/closure-digest.ts"
 import type { Environment, HostFacts } from "../../system/host/host.ts"
-import { configuredEnvironment } from "../scripts/environment.ts"
-import { flagsForScripts } from "../scripts/exported-settings.ts"
-import { settingVariables, variableOf } from "../scripts/setup.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import { siblingTools } from "../tasks/sibling-tools.ts"
 import { isIdle, type Task } from "../tasks/task.ts"
 import { buildScriptsFor } from "./built.ts"
 import { digestOfJson } from "./digests.ts"
-import { implicitVariables } from "./implicit-inputs.ts"
 import type { Installed } from "./installed.ts"
-import { type KeyParts, keyOf, namedVariables } from "./key-parts.ts"
+import { type KeyParts, keyOf, type Part } from "./key-parts.ts"
 import { type Disk, keySources, leavesFolder, ownShare } from "./key-sources.ts"
 import type { OutputArea } from "./outputs.ts"
 import { contentsOf, type Files, firstChange, openReadings, type Reading, type Trail } from "./readings.ts"
+import { definitionParts, platformDigest } from "./settled-parts.ts"
 
 export interface TaskKey {
   readonly key: string
@@ -59,18 +55,13 @@ interface Surroundings {
   readonly installed: () => Installed
 }
 
-type Part = [name: string, digest: string]
-
 export const commandsOf = ({ steps }: Task): string => digestOfJson(steps.map(({ event, command }) => [event, command]))
 
 const digestOfAll = (readings: readonly Reading[]): string =>
   digestOfJson(readings.map((one) => contentsOf(one.files())))
 
 export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, disk, ...around }: Surroundings): Keys {
-  const { settings } = project.config
-  const env = { ...configuredEnvironment(host, settingVariables(host, project.config)), ...around.env }
-  const runtime = [host.runtime, host.nodeVersion.split(".")[0], settings["script-shell"], settings["node-options"]]
-  const platform = digestOfJson([host.os, host.cpu, host.libc(), ...runtime])
+  const platform = platformDigest(project, host)
   const edgesOf = packageGraph(project, trees)
   const unlocked = digestOfJson(unlockedIdentities(trees))
   const keys = new Map<Task, string>()
@@ -84,24 +75,7 @@ export function makeKeys(project: Project, plan: PipelinePlan, { host, trees, di
     resultOf = undefined
   })
   const sources = keySources(project, plan.pipeline, disk, readings)
-  const rootVariables = [
-    ...implicitVariables({ ...project.root.manifest, scripts: {} }),
-    ...flagsForScripts(project.config, host.env.npm_command).map(variableOf)
-  ]
-  const variablesByPatterns = new Map<string, Part[]>()
-  const definitionParts = new Map<string, Part[]>()
-
-  const variablesFor = (workspace: Workspace, named: readonly string[]): Part[] => {
-    const own = implicitVariables({ ...workspace.manifest, scripts: scriptsOf(workspace) })
-    const patterns = [...new Set([...rootVariables, ...own]), ...named]
-    return remember(variablesByPatterns, JSON.stringify(patterns), () => namedVariables(patterns, env, host.os))
-  }
-  const partsOfDefinition = (workspace: Workspace, script: string): Part[] =>
-    remember(definitionParts, `${workspace.location}#${script}`, () => {
-      const definition = sources.definitionOf(workspace, script)
-      const globs = [definition?.inputs.written, definition?.hasDefaultInputs, definition?.outputs.written]
-      return [["definition", digestOfJson(globs)], ...(definition ? variablesFor(workspace, definition.env) : [])]
-    })
+  const partsOfDefinition = definitionParts(project, host, around.env, sources.definitionOf)
   const partsOfWorkspace = (workspace: Workspace, script: string): Part[] => {
     const parts = [...partsOfDefinition(workspace, script)]
     sources
