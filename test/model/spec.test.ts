@@ -10,7 +10,7 @@ const requests = names.flatMap((name) =>
 const asRegistrySpec = ({ type, name, fetchSpec }) => ({
   kind: type === "tag" ? "tag" : "range",
   name,
-  selector: fetchSpec
+  selector: fetchSpec || "*"
 })
 
 test("a request for a registry package is read as npm reads it", () => {

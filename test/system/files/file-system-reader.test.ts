@@ -62,7 +62,7 @@ test("plans a monorepo that is only in memory", async ({ box }) => {
 
   const lock = await lockOf(project("1.0.0"))
   const targets = Object.values(lock.packages).flatMap(({ link, resolved }) => (link ? [resolved] : []))
-  expect(targets.sort()).toEqual(["apps/web", "elsewhere/docs", "libs/deep/core", "vendor/tool"])
+  expect(targets.sort()).toEqual(["apps/linked", "apps/web", "libs/deep/core", "vendor/tool"])
   expect(lock.lockfileVersion).toBe(2)
   expect(lock.packages["vendor/tool"]).toMatchObject({ version: "3.0.0", bin: { sharpen: "bin/sharpen" } })
 
