@@ -78,6 +78,21 @@ export const overrideKinds = {
     }
     return ofOurs.unmet.every((edge) => ofTheirs.unmet.includes(edge)) && placements.some(isEarly)
   },
+  "npm places a release for an override that, by its own account, does not hold there in the end": (facts) =>
+    isSound(facts.ofOurs) &&
+    somePackage(facts.ofTheirs, ({ name, version }, users) =>
+      users.some(
+        ({ from, spec, rawSpec }) =>
+          spec === rawSpec &&
+          facts.placements.some(
+            ({ id, dependent, wanted }) =>
+              id === `${name}@${version}` &&
+              dependent === `${from.name}@${from.version}` &&
+              wanted !== spec &&
+              JSON.stringify(JSON.parse(facts.before["package.json"]).overrides ?? {}).includes(`"${name}":"${wanted}"`)
+          )
+      )
+    ),
   "npm does not apply an override to what the root bundles": ({ ofTheirs }) =>
     overriddenEdges(ofTheirs).some(({ to, spec }) => to?.inBundle && !satisfies(to.version, spec)),
   "npm saves a range from the override, not from what was typed; the trees are alike": (facts) =>
