@@ -107,6 +107,16 @@ export const whenNpmSucceeds = {
     movedPlaces(facts).length === 0 &&
     facts.again !== facts.theirs[lockfile] &&
     (facts.request.add || facts.request.remove),
+  "npm writes into package.json a dependency that nobody added; the trees are alike": (facts) => {
+    const namesIn = (text) => Object.keys(JSON.parse(text).dependencies ?? {})
+    const gainsUnasked = (path) =>
+      namesIn(facts.theirs[path]).some(
+        (name) =>
+          !namesIn(facts.before[path]).includes(name) && !facts.request.add?.some((spec) => spec.startsWith(name))
+      )
+    const manifests = differing(facts.ours, facts.theirs).filter((path) => path !== lockfile)
+    return movedPlaces(facts).length === 0 && manifests.some(gainsUnasked)
+  },
   "npm saves a peer and turns its dev range into *; the trees are alike": (facts) =>
     movedPlaces(facts).length === 0 &&
     Object.entries(entriesIn(facts.theirs)).some(([at, { devDependencies = {}, peerDependencies = {} }]) =>

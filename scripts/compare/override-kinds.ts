@@ -93,6 +93,14 @@ export const overrideKinds = {
           )
       )
     ),
+  "npm resolves a declared range that, by its own account, is overridden": ({ ofOurs, ofTheirs, placements }) =>
+    isSound(ofOurs) &&
+    overriddenEdges(ofTheirs).some(({ from, name, rawSpec, to }) =>
+      placements.some(
+        ({ id, dependent, wanted }) =>
+          id === `${name}@${to?.version}` && dependent === `${from.name}@${from.version}` && wanted === rawSpec
+      )
+    ),
   "npm does not apply an override to what the root bundles": ({ ofTheirs }) =>
     overriddenEdges(ofTheirs).some(({ to, spec }) => to?.inBundle && !satisfies(to.version, spec)),
   "npm saves a range from the override, not from what was typed; the trees are alike": (facts) =>
