@@ -52,7 +52,7 @@ export const whenNpmFails = {
       ...edges.filter(({ peer }) => peer).map(({ name }) => name)
     ]
     return (
-      ofOurs.unmet.every((edge) => edge.includes("peerOptional")) &&
+      ofOurs.unmet.every((edge) => /needs (?:peerOptional|optional)/.test(edge)) &&
       peers.some((name) => ofOurs.root.workspaces?.has(name))
     )
   },
@@ -87,8 +87,12 @@ export const whenNpmSucceeds = {
       facts.ofTheirs.surplus.some((at) => at.replaceAll("node_modules/", "") === place)
     ),
   "npm gives an alias another package than it names": ({ ofTheirs }) =>
-    somePackage(ofTheirs, ({ packageName }, users) =>
-      users.some(({ spec }) => spec.startsWith("npm:") && !spec.startsWith(`npm:${packageName}@`))
+    somePackage(ofTheirs, ({ packageName, version }, users) =>
+      users.some(({ spec, rawSpec }) => {
+        // An override that the package does not meet leaves the alias to decide.
+        const deciding = spec.startsWith("npm:") || satisfies(version, spec) ? spec : rawSpec
+        return deciding.startsWith("npm:") && !deciding.startsWith(`npm:${packageName}@`)
+      })
     ),
   "npm keeps a fork or a folder that no spec names any more": ({ ofTheirs }) =>
     somePackage(
@@ -107,12 +111,12 @@ export const whenNpmSucceeds = {
     movedPlaces(facts).length === 0 &&
     facts.again !== facts.theirs[lockfile] &&
     (facts.request.add || facts.request.remove),
-  "npm writes into package.json a dependency that nobody added; the trees are alike": (facts) => {
-    const namesIn = (text) => Object.keys(JSON.parse(text).dependencies ?? {})
+  "npm writes into package.json a range that nobody asked for; the trees are alike": (facts) => {
+    const specsIn = (text) => JSON.parse(text).dependencies ?? {}
     const gainsUnasked = (path) =>
-      namesIn(facts.theirs[path]).some(
-        (name) =>
-          !namesIn(facts.before[path]).includes(name) && !facts.request.add?.some((spec) => spec.startsWith(name))
+      Object.entries(specsIn(facts.theirs[path])).some(
+        ([name, spec]) =>
+          specsIn(facts.before[path])[name] !== spec && !facts.request.add?.some((typed) => typed.startsWith(name))
       )
     const manifests = differing(facts.ours, facts.theirs).filter((path) => path !== lockfile)
     return movedPlaces(facts).length === 0 && manifests.some(gainsUnasked)

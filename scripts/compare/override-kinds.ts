@@ -74,7 +74,10 @@ export const overrideKinds = {
       const { dependencies, optionalDependencies } = packuments.get(holder)?.versions[version] ?? {}
       const declared = { ...dependencies, ...optionalDependencies }[name]
       const isOverridden = declared && declared !== wanted && scoped.some((rules) => rules[name] === wanted)
-      return isOverridden && placements.slice(at).some((later) => later.name === holder && later.id !== dependent)
+      const line = new Set([dependent])
+      for (const id of line) for (const placed of placements) if (placed.id === id) line.add(placed.dependent)
+      const getsRound = ({ id, name: later }) => !line.has(id) && [...line].some((one) => one.startsWith(`${later}@`))
+      return isOverridden && placements.slice(at).some(getsRound)
     }
     return ofOurs.unmet.every((edge) => ofTheirs.unmet.includes(edge)) && placements.some(isEarly)
   },
