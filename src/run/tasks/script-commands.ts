@@ -1,6 +1,6 @@
 // What can be told of a script's commands without a shell.
 import { isAbsolute, resolve } from "node:path"
-import { own } from "../../model/records.ts"
+import { own, remember } from "../../model/records.ts"
 import { scriptsOf } from "../../project/workspaces/scripts.ts"
 import type { Workspace } from "../../project/workspaces/workspace.ts"
 
@@ -31,8 +31,7 @@ function commandsIn(line: string, start: string): Command[] {
   return commands
 }
 
-/** It follows the script into its `pre` and `post` and the scripts that it names, also as `build:*` or `npm:build`. */
-export function commandsReachedBy(workspace: Workspace, script: string): Command[] {
+function followScript(workspace: Workspace, script: string): Command[] {
   const scripts = scriptsOf(workspace)
   const scriptsNamed = (word: string): string[] => {
     const [name = "", wildcard] = word.replace(/^npm:/, "").split("*")
@@ -49,4 +48,14 @@ export function commandsReachedBy(workspace: Workspace, script: string): Command
     }
   }
   return commands
+}
+
+/** A task's outputs, its key and its tools each ask for the same commands. */
+const followed = new WeakMap<Workspace, Map<string, readonly Command[]>>()
+
+/** It follows the script into its `pre` and `post` and the scripts that it names, also as `build:*` or `npm:build`. */
+export function commandsReachedBy(workspace: Workspace, script: string): readonly Command[] {
+  const byScript = followed.get(workspace) ?? new Map<string, readonly Command[]>()
+  followed.set(workspace, byScript)
+  return remember(byScript, script, () => followScript(workspace, script))
 }
