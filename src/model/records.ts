@@ -13,6 +13,9 @@ export function objectAt(record: JsonObject, key: string): JsonObject {
   return isObject(value) ? value : {}
 }
 
+export const withoutKeys = (record: JsonObject, keys: readonly string[]): JsonObject =>
+  Object.fromEntries(Object.entries(record).filter(([key]) => !keys.includes(key)))
+
 export const isEmpty = (record: object): boolean => Object.keys(record).length === 0
 
 export function appendTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {

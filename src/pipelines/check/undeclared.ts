@@ -7,7 +7,7 @@ import { sortedBy } from "../../model/order.ts"
 import { appendTo, remember } from "../../model/records.ts"
 import type { GitView } from "../../project/git/git-view.ts"
 import { everyPackage } from "../../project/workspaces/project.ts"
-import type { Members, Workspace } from "../../project/workspaces/workspace.ts"
+import { foldersByName, type Members, type Workspace } from "../../project/workspaces/workspace.ts"
 import { readText } from "../../system/files/text.ts"
 import { type Aliases, aliasReader, isAliased } from "./aliases.ts"
 import type { Finding } from "./finding.ts"
@@ -32,7 +32,7 @@ function importsIn(path: string): Import[] {
 export function importChecker(members: Members, git: GitView): (workspace: Workspace) => Finding[] {
   const { root, workspaces } = members
   const packageFolders = new Set(everyPackage(members).map(({ path }) => path))
-  const readAliases = aliasReader(new Map(workspaces.map(({ name, path }) => [name, path])))
+  const readAliases = aliasReader(foldersByName(workspaces))
   const aliases = new Map<string, Aliases>()
   const aliasesIn = (file: string): Aliases => remember(aliases, file, () => readAliases(file))
   const configs = new Map<string, readonly string[]>()

@@ -14,7 +14,8 @@ import {
   type ProjectSite,
   readProject,
   requireManifest,
-  withSettings
+  withSettings,
+  wouldBeListed
 } from "../../project/workspaces/project.ts"
 import { directoryOf } from "../../project/workspaces/protocols.ts"
 import { withFlags } from "../../resolve/ideal/flags.ts"
@@ -25,7 +26,7 @@ import { Reporter } from "../../system/host/reporter.ts"
 import { type InstallServices, install } from "../install/install.ts"
 import { plan } from "../install/plan.ts"
 import { deployedAmendments } from "./amendments.ts"
-import { checkVacant, occupy, wouldBeListed } from "./files.ts"
+import { checkVacant, occupy } from "./files.ts"
 import { type DeployPlan, planDeployment } from "./plan.ts"
 import { overridesThatAdmit } from "./shared-copies.ts"
 import { localModulesFolderFor, writeSources } from "./write.ts"

@@ -3,11 +3,8 @@ import { dirname, join, posix } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { attempt, type SystemError, UsageError } from "../../model/errors.ts"
-import { locationOf } from "../../model/location.ts"
 import { stringsIn } from "../../model/records.ts"
 import { type PackageFolder, packageFiles, type Surroundings } from "../../packages/pack/file-set.ts"
-import { listingOf, lists } from "../../project/workspaces/patterns.ts"
-import { everyPackage, type Project } from "../../project/workspaces/project.ts"
 import { entriesOf, unlessAbsent } from "../../system/files/absent.ts"
 import { remove } from "../../system/files/remove.ts"
 import { revocably } from "../../system/files/transaction.ts"
@@ -43,10 +40,6 @@ export function copyFile(from: string, to: string): void {
   mkdirSync(dirname(to), { recursive: true })
   copyFileSync(from, to, constants.COPYFILE_FICLONE)
 }
-
-/** Whether a package.json in this folder would make it a workspace. */
-export const wouldBeListed = (project: Project, folder: string): boolean =>
-  everyPackage(project).some(({ path, manifest }) => lists(listingOf(manifest), locationOf(path, folder)))
 
 /** Throws a UsageError unless there is nothing at the path, or an empty folder. */
 export function checkVacant(folder: string): void {

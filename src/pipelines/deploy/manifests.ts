@@ -1,7 +1,7 @@
 import { posix } from "node:path"
 import { originOf, scriptPolicyFor, scriptRules } from "../../install/rebuild/policy.ts"
 import { declaredSpec, hasInstallScript } from "../../model/manifest.ts"
-import { isEmpty, isObject, type JsonObject, objectAt } from "../../model/records.ts"
+import { isEmpty, isObject, type JsonObject, objectAt, withoutKeys } from "../../model/records.ts"
 import { withoutSpec } from "../../model/spec.ts"
 import { follow, isSource, type Tree, type TreeNode } from "../../model/tree.ts"
 import type { Project } from "../../project/workspaces/project.ts"
@@ -10,9 +10,6 @@ import type { Workspace } from "../../project/workspaces/workspace.ts"
 import { mapSpecs, portableSpecs } from "../release/published-manifest.ts"
 import type { DeployedAmendments } from "./amendments.ts"
 import type { DeployPlan } from "./plan.ts"
-
-const without = (json: JsonObject, keys: readonly string[]): JsonObject =>
-  Object.fromEntries(Object.entries(json).filter(([key]) => !keys.includes(key)))
 
 const monorepoFields = [
   "workspaces",
@@ -56,27 +53,30 @@ export function deployedManifest({ tree, directory, plan }: Move, node: TreeNode
   const edges = new Map(node.edges.map((edge) => [edge.name, edge]))
   const portable = portableSpecs(directory, source)
   const { scripts } = source.file.json
-  const json = mapSpecs(without(source.file.json, [...monorepoFields, ...developmentFields]), (name, spec, field) => {
-    const edge = edges.get(name)
-    const target = follow(tree, edge?.to)
-    const home = target && plan.copies.get(target)
-    if (home !== undefined) return `file:${posix.relative(`/${plan.copies.get(node)}`, `/${home}`) || "."}`
-    const isPeerBehindDev = field === "peerDependencies" && edge?.type === "dev"
-    if (isPeerBehindDev && edge.spec === expandCatalog(directory, source, name, edge.declared)) {
-      return portable(name, spec, field)
+  const json = mapSpecs(
+    withoutKeys(source.file.json, [...monorepoFields, ...developmentFields]),
+    (name, spec, field) => {
+      const edge = edges.get(name)
+      const target = follow(tree, edge?.to)
+      const home = target && plan.copies.get(target)
+      if (home !== undefined) return `file:${posix.relative(`/${plan.copies.get(node)}`, `/${home}`) || "."}`
+      const isPeerBehindDev = field === "peerDependencies" && edge?.type === "dev"
+      if (isPeerBehindDev && edge.spec === expandCatalog(directory, source, name, edge.declared)) {
+        return portable(name, spec, field)
+      }
+      // The edge's spec is the one that the locked version answers to, after overrides and catalogs.
+      return edge && !isWorkspaceSpec(edge.spec) ? edge.spec : portable(name, spec, field)
     }
-    // The edge's spec is the one that the locked version answers to, after overrides and catalogs.
-    return edge && !isWorkspaceSpec(edge.spec) ? edge.spec : portable(name, spec, field)
-  })
-  return isObject(scripts) ? { ...json, scripts: withoutPatchPackage(without(scripts, buildEvents)) } : json
+  )
+  return isObject(scripts) ? { ...json, scripts: withoutPatchPackage(withoutKeys(scripts, buildEvents)) } : json
 }
 
 /** Once the workspace is the root, nothing depends on it, so the rules in its scope move to the top, ahead of the rest. */
 function overridesSeenFrom(workspace: string | undefined, root: Workspace): JsonObject | undefined {
   const overrides = objectAt(root.manifest, "overrides")
   const scope = Object.keys(overrides).find((key) => withoutSpec(key) === workspace)
-  const inner = scope === undefined ? {} : without(objectAt(overrides, scope), ["."])
-  return isEmpty(overrides) ? undefined : { ...inner, ...without(overrides, Object.keys(inner)) }
+  const inner = scope === undefined ? {} : withoutKeys(objectAt(overrides, scope), ["."])
+  return isEmpty(overrides) ? undefined : { ...inner, ...withoutKeys(overrides, Object.keys(inner)) }
 }
 
 /** The root's overrides, without references to its other fields. One for a sibling has given way to a path. */

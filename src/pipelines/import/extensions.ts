@@ -1,16 +1,13 @@
 // The other tools allow package extensions that ours refuse, which shows only once the package's manifest is known.
 import type { Failure } from "../../model/errors.ts"
-import { isEmpty, type JsonObject, objectAt, own } from "../../model/records.ts"
+import { isEmpty, type JsonObject, objectAt, own, withoutKeys } from "../../model/records.ts"
 import { withContent } from "../../project/manifest/manifests.ts"
 import { type Project, withManifests } from "../../project/workspaces/project.ts"
-
-const without = (record: JsonObject, name: string): JsonObject =>
-  Object.fromEntries(Object.entries(record).filter(([key]) => key !== name))
 
 function withoutDependency(body: JsonObject, name: string): JsonObject {
   const fields = Object.keys(body).map((field) => {
     const values = objectAt(body, field)
-    return [field, field.startsWith("peer") ? values : without(values, name)] as const
+    return [field, field.startsWith("peer") ? values : withoutKeys(values, [name])] as const
   })
   return Object.fromEntries(fields.filter(([, values]) => !isEmpty(values)))
 }
@@ -31,7 +28,7 @@ export function withExtensionMended(
   const impliesPeer = code === "EEXTENSIONORPHANMETA" && own(peers, name) === undefined
   const reduced = code === "EEXTENSIONDUPDEP" ? withoutDependency(body, name) : {}
   const mended = impliesPeer ? { ...body, peerDependencies: { ...peers, [name]: "*" } } : reduced
-  const extensions = isEmpty(mended) ? without(present, key) : { ...present, [key]: mended }
+  const extensions = isEmpty(mended) ? withoutKeys(present, [key]) : { ...present, [key]: mended }
   const json = { ...file.json, packageExtensions: isEmpty(extensions) ? undefined : extensions }
   return {
     project: withManifests(project, [withContent(file, json)]),

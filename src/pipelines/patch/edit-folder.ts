@@ -7,12 +7,11 @@ import { limits } from "../../model/limits.ts"
 import { isInModules, isOutside, locationOf } from "../../model/location.ts"
 import type { JsonObject } from "../../model/records.ts"
 import { foreignManifest } from "../../packages/store/manifests.ts"
-import { everyPackage, type Project } from "../../project/workspaces/project.ts"
+import { everyPackage, type Project, wouldBeListed } from "../../project/workspaces/project.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import { realPathOf } from "../../system/files/folders.ts"
 import { parseJsonObject } from "../../system/files/json.ts"
 import { readText } from "../../system/files/text.ts"
-import { wouldBeListed } from "../deploy/files.ts"
 import { keyOf, type PackageId } from "./originals.ts"
 
 /** npm's note in a folder with conflicts, by which `commit` finishes an update. */

@@ -3,7 +3,7 @@ import { type Location, locationOf } from "../../model/location.ts"
 import { entriesOf } from "../../system/files/absent.ts"
 import { type Extension, extensionsFrom, isTsconfig } from "../manifest/tsconfig.ts"
 import type { Project } from "../workspaces/project.ts"
-import type { Workspace } from "../workspaces/workspace.ts"
+import { foldersByName, type Workspace } from "../workspaces/workspace.ts"
 
 /** A base that was deleted is known only by what names it. */
 const filesOf = ({ from, written, to }: Extension): string[] =>
@@ -12,7 +12,7 @@ const filesOf = ({ from, written, to }: Extension): string[] =>
 /** The workspaces with a tsconfig that extends one of these files, as most do a base in the root. */
 export function withChangedBases({ root, workspaces }: Project, files: readonly Location[]): Workspace[] {
   const changed = new Set(files)
-  const siblings = new Map(workspaces.map(({ name, path }) => [name, path]))
+  const siblings = foldersByName(workspaces)
   return workspaces.filter(({ path }) => {
     const own = entriesOf(path).flatMap((entry) =>
       isTsconfig(entry.name) && !entry.isDirectory() ? join(path, entry.name) : []

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { attempt, ConfigError, ManifestError, type SystemError, type WorkspaceError } from "../../model/errors.ts"
 import { warning } from "../../model/events.ts"
+import { locationOf } from "../../model/location.ts"
 import type { Stamps } from "../../system/files/stamp.ts"
 import { Host } from "../../system/host/host.ts"
 import { type Reporter, report } from "../../system/host/reporter.ts"
@@ -11,6 +12,7 @@ import { type GivenSettings, givenSettings } from "../config/given.ts"
 import { miscasedKeys } from "../config/miscased.ts"
 import { type ManifestFile, type Manifests, ManifestsLive } from "../manifest/manifests.ts"
 import { denoWarnings, withImports } from "./deno-members.ts"
+import { listingOf, lists } from "./patterns.ts"
 import { type FoundRoot, RootFinder, RootFinderLive } from "./root-finder.ts"
 import type { Members, Workspace } from "./workspace.ts"
 import { WorkspaceMapper, WorkspaceMapperLive } from "./workspace-mapper.ts"
@@ -129,3 +131,7 @@ export const withSettings = <A extends { readonly config: Config }>(
   ...holder,
   config: { ...holder.config, settings: { ...holder.config.settings, ...settings } }
 })
+
+/** Whether a package.json in this folder would make it a workspace. */
+export const wouldBeListed = (project: Project, folder: string): boolean =>
+  everyPackage(project).some(({ path, manifest }) => lists(listingOf(manifest), locationOf(path, folder)))

@@ -28,3 +28,6 @@ export interface Members {
 /** The members, after the root where that lists itself. */
 export const listedPackages = ({ root, workspaces }: Members): readonly Workspace[] =>
   root.listsItself ? [root, ...workspaces] : workspaces
+
+export const foldersByName = (workspaces: readonly Workspace[]): ReadonlyMap<string, string> =>
+  new Map(workspaces.map(({ name, path }) => [name, path]))

@@ -5,6 +5,7 @@ import { locationOf } from "../../model/location.ts"
 import { openGitView } from "../../project/git/git-view.ts"
 import { readTrees } from "../../project/workspaces/package-graph.ts"
 import { everyPackage, type Project } from "../../project/workspaces/project.ts"
+import { foldersByName } from "../../project/workspaces/workspace.ts"
 import { type Environment, Host } from "../../system/host/host.ts"
 import type { PipelinePlan } from "../tasks/plan-pipeline.ts"
 import type { Task } from "../tasks/task.ts"
@@ -54,7 +55,7 @@ export const openSession = (
       git: yield* openGitView(project),
       digestFile,
       cacheFolder: config.cacheFolder,
-      siblings: new Map(project.workspaces.map(({ name, path }) => [name, path])),
+      siblings: foldersByName(project.workspaces),
       owners,
       areaOf: (workspace, script, globs) => ({ root, workspace, script, globs, digestFile, isMember }),
       isMade: (path) => {

@@ -8,7 +8,7 @@ import { didYouMean } from "../../model/suggest.ts"
 import { decodeField } from "../../project/manifest/manifest-schema.ts"
 import { withAbsentWorkspaces } from "../../project/workspaces/absent.ts"
 import type { Project } from "../../project/workspaces/project.ts"
-import type { Workspace } from "../../project/workspaces/workspace.ts"
+import { foldersByName, type Workspace } from "../../project/workspaces/workspace.ts"
 import { buildInfoFiles } from "./build-info.ts"
 import { compileGlobs, type GlobSet } from "./globs.ts"
 import { fromWorkspace, isDefaultWord, mistakeIn, startsAtRoot } from "./written-globs.ts"
@@ -135,7 +135,7 @@ export function readPipeline(project: Project): Pipeline {
     return remember(compiled, JSON.stringify(written), () => compileGlobs(written))
   }
 
-  const siblings = new Map(workspaces.map(({ name, path }) => [name, path]))
+  const siblings = foldersByName(workspaces)
   const completed = new Map<string, GlobSet>()
   const withBuildInfo = (outputs: GlobSet, workspace: Workspace, script: string): GlobSet =>
     remember(completed, `${workspace.location}#${script}`, () => {
